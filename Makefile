@@ -19,6 +19,7 @@ lint: env
 	$(PYTHON_M) ruff check .
 	$(PYTHON_M) ruff format --check .
 	$(PYTHON_M) mypy
+	$(IN_ENV) lint-imports --no-cache
 	$(PYTHON_M) snakemake --lint
 
 benchmark: env

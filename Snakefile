@@ -1,7 +1,7 @@
 # snakemake --cores N [--configfile STUDY.yaml] [--config machine=FILE retry_failed=true]
 # Without a study file it runs config/default.yaml. A few coarse jobs run here, and Dask runs the cases inside them.
 
-from hvac.study.workflow import Run
+from hvac.study.workflow.run import Run
 
 RUN = Run(workflow)
 RESULTS = RUN.results

@@ -6,8 +6,8 @@ channels:
 dependencies:
   - python=3.12
   - numpy
-  - scipy
-  - numba
+  - scipy>=1.15
+  - numba>=0.60,<0.69
   - osqp>=1
   - cyipopt
   - xarray
@@ -26,12 +26,13 @@ dependencies:
   - matplotlib-base
   - jinja2
   - openpyxl
-  - pint
+  - pint>=0.24.4
+  - pvlib
+  - lazy-loader
   - tzdata
   - packaging<26 # Snakemake's own limit
   - pytest>=8
   - hypothesis
-  - pvlib # the tests' independent reader of weather files
   - ruff=0.16
   - mypy=1.20
   - pip

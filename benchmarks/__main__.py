@@ -10,7 +10,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 def main() -> None:
     from benchmarks import kernels, methods, studies
-    from hvac.study.provenance import provenance
+    from hvac.study.storage.provenance import provenance
 
     folder = Path("results", "benchmark")
     parts = {

@@ -10,14 +10,15 @@ import numpy as np
 
 import hvac
 from benchmarks.trials import table
-from hvac.methods.comfort import least_air
-from hvac.methods.hybrid_gradient import exact, relaxed
-from hvac.methods.hybrid_gradient.air_handler import make_air_handler
-from hvac.methods.hybrid_gradient.iteration import marginal_cooling_cost, start_iterate
-from hvac.methods.hybrid_gradient.lanes import WIDTH, greater, load, spread, store
-from hvac.methods.hybrid_gradient.layout import Packed, blank, pack, pack_boxed
-from hvac.methods.locality import in_cache_order
-from hvac.model.physics import temperature_box
+from hvac.control.paper.comfort import least_air
+from hvac.model.paper.physics import temperature_box
+from hvac.model.paper.scenario import PaperScenario
+from hvac.numerics.lanes import WIDTH, greater, load, spread, store
+from hvac.numerics.ordering import in_cache_order
+from hvac.numerics.paper import exact, relaxed
+from hvac.numerics.paper.air_handler import make_air_handler
+from hvac.numerics.paper.iteration import marginal_cooling_cost, start_iterate
+from hvac.numerics.paper.packing import Packed, blank, pack, pack_boxed
 
 
 @numba.njit
@@ -44,6 +45,7 @@ def _nanoseconds(iteration: Callable[[], Any], cells: int) -> str:
 
 def _row(zones: int) -> list[str]:
     scenario, _ = in_cache_order(hvac.build_scenario({"zones": zones, "fan": "sized"}))
+    assert isinstance(scenario, PaperScenario)
     flow, ends, _ = least_air(scenario)
     temperature = np.vstack([scenario.initial_temperature, ends])
     handler = make_air_handler(scenario, scenario.price, flow.sum(axis=1))

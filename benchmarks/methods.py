@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from benchmarks.trials import Timing, Trial, duration, table, time_trials
-from hvac.report import style
+from hvac.report.figures import style
 
 
 def _office(zones: int) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import psutil
 
-from hvac.study.stored import read_cases
+from hvac.study.storage.reading import read_cases
 
 CORES = 2
 _SAMPLING_SECONDS = 0.25

@@ -69,8 +69,9 @@ def _visit(trial: Trial) -> Timing:
     hvac.solve(hvac.build_scenario({"steps": 4}), trial.method, **trial.options)  # loads libraries and kernels
     seconds: list[float] = []
     while sum(seconds) < _SECONDS_A_VISIT and len(seconds) < 15:
-        load = hvac.read_scenario if isinstance(trial.scenario, Path) else hvac.build_scenario
-        scalars = hvac.solve(load(trial.scenario), trial.method, **trial.options).scalars()
+        source = trial.scenario
+        scenario = hvac.read_scenario(source) if isinstance(source, Path) else hvac.build_scenario(source)
+        scalars = hvac.solve(scenario, trial.method, **trial.options).scalars()
         if scalars["status"] in ("unavailable", "failed"):
             raise RuntimeError(f"{trial.method}: {scalars['message']}")
         seconds.append(scalars["solve_seconds"])

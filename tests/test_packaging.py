@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from hvac.study.stored import read_cases
+from hvac.study.storage.reading import read_cases
 
 ROOT = Path(__file__).parents[1]
 

@@ -6,8 +6,8 @@ import sys
 from collections.abc import Sequence
 
 from hvac.cli.parser import build_parser
-from hvac.model.errors import InputError
-from hvac.study.terminal import never_fail_on_text, plain_warnings
+from hvac.support.errors import InputError
+from hvac.support.terminal import never_fail_on_text, plain_warnings
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

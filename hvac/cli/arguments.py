@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from hvac.model.errors import InputError
-from hvac.study.yaml_text import parse_yaml
+from hvac.support.errors import InputError
+from hvac.support.yaml_text import parse_yaml
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:

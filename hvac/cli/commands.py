@@ -15,7 +15,7 @@ from hvac.cli.arguments import check_output, parse_assignments
 
 def run(options: Namespace) -> None:
     """Run a study, and write its results and report to results/<name>."""
-    from hvac.study.launch import closing_words
+    from hvac.study.workflow.launch import closing_words
 
     # Unwinding, where the default would end this process at once, waits for workers and queued jobs to stop.
     previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))

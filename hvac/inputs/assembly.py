@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from hvac.inputs import defaults
-from hvac.inputs.forecast import with_forecast
-from hvac.inputs.keys import Folder, Keys, resolve_keys
-from hvac.inputs.networks import generate_links
-from hvac.inputs.timeline import Timeline, timeline_of
-from hvac.model.scenario import Scenario, make_scenario
-from hvac.model.variables import STEP_VARIABLES, VARIABLES, Floats
+from hvac.inputs.generators import defaults
+from hvac.inputs.generators.forecast import with_forecast
+from hvac.inputs.generators.networks import generate_links
+from hvac.inputs.keys.resolving import Folder, Keys, resolve_keys
+from hvac.inputs.keys.timeline import Timeline, timeline_of
+from hvac.model.models import make_scenario
+from hvac.model.paper.scenario import STEP_VARIABLES, VARIABLES
+from hvac.model.scenario import Scenario
+from hvac.model.variables import Floats
 
 
 def build_scenario(keys: Keys, folder: Folder = ".") -> Scenario:
@@ -33,7 +35,13 @@ def build_scenario(keys: Keys, folder: Folder = ".") -> Scenario:
         values["price"] = _stretched(values["price"], keys["price_spread"], timeline.steps)
     lookahead = _split_off_lookahead(values, timeline.steps)
     truth = make_scenario(
-        steps=timeline.steps, zones=zones, zone_names=names, start=timeline.start, lookahead=lookahead, **values
+        steps=timeline.steps,
+        zones=zones,
+        zone_names=names,
+        start=timeline.start,
+        lookahead=lookahead,
+        seed=keys["seed"],
+        **values,
     )
     return with_forecast(truth, keys)
 

@@ -1,35 +1,15 @@
-"""A proven lower bound on the cost of every schedule that keeps a scenario's limits.
-
-For any multipliers, the Lagrangian's minimum over the variables' boxes is such a bound. An iteration on P2 looks
-for good multipliers in single precision. The proof is their evaluation, in double precision, and holds whether or
-not that iteration converged.
-"""
+"""A proven lower bound on the objective of every schedule that keeps a scenario's limits."""
 
 import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
-from hvac.methods.comfort import Attainable, attainable_comfort
-from hvac.methods.hybrid_gradient import relaxed
-from hvac.methods.hybrid_gradient.air_handler import AirHandler, make_air_handler
-from hvac.methods.hybrid_gradient.annealing import first_round_length
-from hvac.methods.hybrid_gradient.iteration import cooling_values, marginal_cooling_cost, run, start_iterate
-from hvac.methods.hybrid_gradient.layout import pack, pack_boxed
-from hvac.methods.interface import price_scale, scaled_price
-from hvac.methods.locality import in_cache_order
-from hvac.model.compiled import clock, kernel
-from hvac.model.physics import Conditions, coldest_mixed_air, conditions_of, cost_terms, step_costs, temperature_box
-from hvac.model.scenario import Scenario
-from hvac.model.variables import Floats, rows
-
-#: The search ends when the last half of its iterations raised the bound by less than this share.
-_TOLERANCE = 1e-3
-#: Each look at the bound comes after √2 times the iterations of the one before.
-_MOST_LOOKS = 18
-#: The dual step, over the mean worth of cooling.
-_DUAL_STEP = 0.05
+from hvac.control.feasibility import FEASIBILITY
+from hvac.model.paper.scenario import PaperScenario
+from hvac.model.scenario import Scenario, trusted
+from hvac.numerics.ordering import in_cache_order
+from hvac.numerics.paper.bound import search_bound
+from hvac.support.kernels import clock
 
 
 class Bound(NamedTuple):
@@ -38,113 +18,17 @@ class Bound(NamedTuple):
 
 
 def lower_bound(scenario: Scenario) -> float:
-    """A cost that no schedule within all of the scenario's limits can beat. NaN if no such schedule was found."""
-    return find_bound(scenario).value
+    """An objective that no schedule within all of the scenario's limits can beat. NaN if none such was found."""
+    return find_bound(trusted(scenario)).value
 
 
 def find_bound(scenario: Scenario, deadline: float = math.inf, threads: Callable[[], int] = lambda: 1) -> Bound:
     """`lower_bound` with its time, or the best so far at the deadline. `threads` tells how many are free."""
     started = clock()
-    attainable = attainable_comfort(in_cache_order(scenario)[0], deadline)
-    value = math.nan if attainable.widened else _search(attainable, deadline, threads)
-    if value < 0 and (scenario.price >= 0).all():
-        value = 0.0
+    attainable = FEASIBILITY[scenario.model].attainable(in_cache_order(scenario)[0], deadline)
+    value = math.nan
+    if not attainable.widened and isinstance(scenario, PaperScenario):
+        value = search_bound(attainable.scenario, attainable.flow, attainable.temperature, deadline, threads)
+        if value < 0 and (scenario.price >= 0).all():
+            value = 0.0
     return Bound(value, clock() - started)
-
-
-def _search(attainable: Attainable, deadline: float, threads: Callable[[], int]) -> float:
-    scenario, flow, ends, _ = attainable
-    scale = price_scale(scenario)
-    price = scaled_price(scenario, scale)
-    box = temperature_box(scenario)
-    deficit = np.maximum(-coldest_mixed_air(scenario, box[0]), 0)
-    handler = make_air_handler(scenario, price, flow.sum(axis=1))
-    handler.has_floor[:] = (deficit > 0) & (price > 0)
-    handler.per_flow[:] += _floor_allowance(scenario, price, deficit)
-
-    temperature = np.vstack([scenario.initial_temperature, ends])
-    worth = marginal_cooling_cost(scenario, handler, temperature)
-    dual_step = _DUAL_STEP * float(np.abs(worth).mean())
-    if dual_step == 0:
-        return _evaluate(scenario, scale, box, deficit, handler, worth)
-    least_flow = rows(scenario.flow_min)
-    opening = flow - least_flow
-    opening /= np.maximum(rows(scenario.flow_max) - least_flow, 1e-9)
-    iterate = start_iterate(temperature, worth)
-    problem = (pack_boxed(scenario, *box), handler, iterate, relaxed.Envelope(pack(opening), pack(opening)))
-    costs = step_costs(scenario, scenario.price, flow, ends)
-
-    best: list[float] = []
-    done = 0
-    for look in range(_MOST_LOOKS):
-        wanted = round(first_round_length(scenario) * 2 ** (look / 2))
-        done += run(relaxed.PASSES, problem, np.full(wanted - done, dual_step), deadline, threads)
-        value = _evaluate(scenario, scale, box, deficit, handler, cooling_values(iterate, scenario.steps))
-        best.append(max([*best[-1:], value]))
-        small = _TOLERANCE * max(abs(best[-1]), 0.1 * np.abs(costs).sum())
-        if _settled(best, value, small) or done < wanted or costs.sum() - best[-1] <= small:
-            break
-    return best[-1]
-
-
-def _settled(best: list[float], latest: float, small: float) -> bool:
-    """Whether little is left to gain. Gains that shrink slowly have a long tail, and must be smaller still."""
-    if len(best) < 5:
-        return False
-    # A bound that swings below its best has not settled, even though its best stands still.
-    gain, earlier_gain = best[-1] - min(best[-3], latest), best[-3] - best[-5]
-    return gain <= (small if gain <= earlier_gain / 4 else small / 4)
-
-
-def _floor_allowance(scenario: Scenario, price: Floats, deficit: Floats) -> Floats:
-    """At a negative price, the most revenue per kg/s that the coil's floor adds to the smooth formula, (step,)."""
-    return np.minimum(price, 0) * deficit * scenario.step_seconds / 3600 * scenario.air_heat_capacity / scenario.cop
-
-
-def _evaluate(
-    scenario: Scenario, scale: float, box: tuple[Floats, Floats], deficit: Floats, handler: AirHandler, worth: Floats
-) -> float:
-    """The Lagrangian's minimum at the given multipliers, in the price's currency. `worth` is (step, zone)."""
-    price = scenario.price / scale
-    per_cooling, per_flow, per_flow_cubed = cost_terms(scenario, price)
-    zones = _zone_minimum(conditions_of(scenario), *box, worth, handler.coil_share * per_cooling, handler.air_price)
-
-    margin = handler.coil_share * per_flow + _floor_allowance(scenario, price, deficit) - handler.air_price
-    # The cubic is least at zero, at the limit or, if it is convex, where its slope vanishes.
-    squared = np.divide(-margin, 3 * per_flow_cubed, out=np.full(scenario.steps, np.inf), where=per_flow_cubed > 0)
-    total_flow = np.minimum(np.sqrt(np.maximum(squared, 0)), handler.limit)
-    plant = np.minimum(margin * total_flow + per_flow_cubed * total_flow**3, 0).sum()
-    rounding = 1e-10 * (abs(zones) + abs(plant))
-    return float(zones + plant - rounding) * scale
-
-
-@kernel()
-def _zone_minimum(
-    conditions: Conditions, low: Floats, high: Floats, worth: Floats, cooling_price: Floats, air_price: Floats
-) -> float:
-    """The zones' part of the Lagrangian. Each term is bilinear in temperature and flow, so least at a corner."""
-    network = conditions.network
-    steps, zones = worth.shape
-    total = 0.0
-    for step in range(steps):
-        gain = conditions.heat_gain[step % len(conditions.heat_gain)]
-        flow_min = conditions.flow_min[step % len(conditions.flow_min)]
-        flow_max = conditions.flow_max[step % len(conditions.flow_max)]
-        outdoor, supply = conditions.outdoor_temperature[step], conditions.supply_temperature[step]
-        limit, own = conditions.total_flow_max[step], worth[step]
-        step_total = 0.0
-        for zone in range(zones):
-            per_kelvin = network.retention[zone] * own[zone] - (worth[step - 1, zone] if step else 0.0)
-            for entry in range(network.offsets[zone], network.offsets[zone + 1]):
-                per_kelvin += network.inflow[entry] * own[network.neighbour[entry]]
-            least = np.inf
-            for start in (low[step, zone], high[step, zone]):
-                per_flow = air_price[step] + (cooling_price[step] - own[zone]) * (start - supply)
-                air = min(per_flow * flow_min[zone], per_flow * min(flow_max[zone], limit))
-                least = min(least, per_kelvin * start + network.cooling[zone] * air)
-            least += own[zone] * (network.warming[zone] * gain[zone] + network.outdoor_coupling[zone] * outdoor)
-            if step == steps - 1:
-                least -= max(own[zone] * low[steps, zone], own[zone] * high[steps, zone])
-            step_total += least / network.cooling[zone]
-        total += step_total
-    return total

@@ -1,13 +1,13 @@
 """A researcher's own method, named as `package.module:function`."""
 
-import ast
+import contextlib
 import importlib
 import inspect
 import json
 import os
 import sys
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
@@ -17,10 +17,14 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 import numpy as np
 from pydantic import ConfigDict, create_model
 
-from hvac.methods.interface import Context, Method, Options, Plan
-from hvac.model.errors import InputError, suggest
-from hvac.model.scenario import Scenario
+from hvac.control.plans import Context, Plan
+from hvac.methods.interface import BaseOptions, Method, Options
+from hvac.methods.sources import is_installed, user_sources
+from hvac.model.models import MODELS
+from hvac.model.scenario import Scenario, private_copy
+from hvac.model.state import Controls
 from hvac.model.validation import as_numbers
+from hvac.support.errors import InputError, suggest
 
 #: Parameters that are filled in on each call, and so are not options.
 _SUPPLIED: dict[str, Callable[[Context], Any]] = {
@@ -31,7 +35,7 @@ _EXAMPLE = "def my_method(scenario, *, my_option=1.0)"
 
 
 def load_method(name: str) -> Method:
-    """The function that `name` points to, as a line of the table of methods."""
+    """The function that `name` points to, as a registry entry."""
     module_name, _, function_name = name.partition(":")
     if not all(part.isidentifier() for part in [*module_name.split("."), function_name]) or module_name.endswith(".py"):
         raise InputError(
@@ -63,15 +67,13 @@ def _describe(error: BaseException) -> str:
     places = [
         f" at {frame.filename}, line {frame.lineno}"
         for frame in traceback.extract_tb(error.__traceback__)
-        if (path := Path(frame.filename)).is_file() and not _installed(path) and not any(map(path.is_relative_to, ours))
+        if (path := Path(frame.filename)).is_file()
+        and not is_installed(path)
+        and not any(map(path.is_relative_to, ours))
     ]
     if isinstance(error, SyntaxError):
         return f"{type(error).__name__} at {error.filename}, line {error.lineno}: {error.msg}"
     return f"{type(error).__name__}{places[-1] if places else ''}: {error}".rstrip(":. ")
-
-
-def _installed(path: Path) -> bool:
-    return not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
 
 
 @cache
@@ -82,13 +84,19 @@ def _method_of(name: str, module: ModuleType, function_name: str) -> Method:
         remedy = suggest(function_name, known) if known else f"Add one, as in {_EXAMPLE}."
         place = getattr(module, "__file__", None) or module.__name__
         raise InputError(f"Method {name}: {place} has no function '{function_name}'. {remedy}")
+    return replace(method_of(name, function), sources=user_sources(module))
+
+
+def method_of(name: str, function: Callable[..., Any]) -> Method:
+    """A user's function as a registry entry."""
     parameters = _parameters_after_scenario(name, function)
     supplied = [parameter.name for parameter in parameters if parameter.name in _SUPPLIED]
+    own_names = frozenset(parameter.name for parameter in parameters) & Options.model_fields.keys()
     return Method(
-        plan=partial(_call, name, function, supplied),
+        plans=dict.fromkeys(MODELS, partial(_call, name, function, supplied, Options.model_fields.keys() - own_names)),
         options=_options_of(name, function, parameters),
         optimises=False,
-        sources=_sources(module),
+        own_names=frozenset(own_names),
     )
 
 
@@ -105,26 +113,26 @@ def _parameters_after_scenario(name: str, function: Callable[..., Any]) -> list[
     return by_name + [other for other in others if other.kind is other.VAR_KEYWORD]
 
 
-def _options_of(name: str, function: Callable[..., Any], parameters: list[inspect.Parameter]) -> type[Options]:
+def _options_of(name: str, function: Callable[..., Any], parameters: list[inspect.Parameter]) -> type[BaseOptions]:
     """The options of every method, and one for each parameter whose default a study file could hold."""
     takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters)
-    fields: dict[str, Any] = {}
+    fields: dict[str, Any] = {key: (field.annotation, field) for key, field in Options.model_fields.items()}
     for parameter in parameters:
         key, required = parameter.name, parameter.default is parameter.empty
         if key in _SUPPLIED or parameter.kind is parameter.VAR_KEYWORD:
             continue
-        if key in Options.model_fields:
+        if key in BaseOptions.model_fields:
             raise InputError(
                 f"Method {name} has a parameter '{key}', which is an option of every method and is applied for you. "
                 "Rename or remove it: the scenario is already one window, and seconds_left gives the time."
             )
         if not required and (key.startswith("_") or not _is_data(parameter.default)):
             continue
-        if key.startswith(("_", "model_dump", "model_validate")) or hasattr(Options, key):
+        if key.startswith(("_", "model_dump", "model_validate")) or hasattr(BaseOptions, key):
             raise InputError(f"Method {name} has a parameter '{key}', a name that no option can have. Rename it.")
         fields[key] = (_type_of(function, parameter), ... if required else parameter.default)
 
-    class Base(Options):
+    class Base(BaseOptions):
         model_config = ConfigDict(extra="allow" if takes_any else "forbid", protected_namespaces=())
 
     return create_model("OwnOptions", __base__=Base, **fields)
@@ -164,59 +172,35 @@ def _is_plain(annotation: Any) -> bool:
 
 
 def _call(
-    name: str, function: Callable[..., Any], supplied: list[str], scenario: Scenario, options: Options, context: Context
+    name: str,
+    function: Callable[..., Any],
+    supplied: list[str],
+    shared: set[str],
+    scenario: Scenario,
+    options: BaseOptions,
+    context: Context,
 ) -> Plan:
-    arguments = options.model_dump(exclude=set(Options.model_fields))
+    arguments = options.model_dump(exclude=shared)
     arguments |= {key: _SUPPLIED[key](context) for key in supplied}
     try:
-        answer = function(scenario, **arguments)
+        # Whatever it changes of its scenario, the folder or NumPy's error handling reaches no other case.
+        with contextlib.chdir(os.getcwd()), np.errstate(**np.geterr()):
+            answer = function(private_copy(scenario), **arguments)
     except (Exception, SystemExit) as error:
         raise InputError(f"Method {name} raised {_describe(error)}.") from error
     if answer is None:
         raise InputError(f"Method {name} returned nothing. Return flows of shape (steps, zones), or an hvac.Plan.")
-    plan = answer if isinstance(answer, Plan) else Plan(answer)
+    plan = answer if isinstance(answer, Plan) else Plan(*answer) if isinstance(answer, Controls) else Plan(answer)
     history = {str(key): as_numbers(f"history['{key}']", series) for key, series in plan.history.items()}
     if len({series.shape for series in history.values()}) > 1 or any(series.ndim != 1 for series in history.values()):
         raise InputError(f"Method {name} returned a history of unequal series. Give each one number an iteration.")
-    return replace(
-        plan,
-        flow=np.array(as_numbers("flow", plan.flow)),  # a copy, as the function may use its array again
+    # Copies, as the function may use its arrays again.
+    copies = {key: np.array(as_numbers(key, one)) for key, one in plan.controls._asdict().items() if one is not None}
+    return plan.with_controls(
+        plan.controls._replace(**copies),
         iterations=int(plan.iterations),
         timed_out=bool(plan.timed_out) or context.seconds_left() <= 0,
         message=str(plan.message),
         relaxed_cost=float(plan.relaxed_cost),
         history=history,
     )
-
-
-def _sources(module: ModuleType) -> tuple[Path, ...]:
-    """The module or its whole package, and whatever those import from beside themselves."""
-    top = sys.modules[module.__name__.partition(".")[0]]
-    homes = getattr(top, "__path__", None) or filter(None, [getattr(top, "__file__", None)])
-    waiting = [Path(home).resolve() for home in homes]
-    seen: set[Path] = set()
-    files: set[Path] = set()
-    while waiting:
-        home = waiting.pop()
-        if home in seen or home == Path(__file__).resolve().parents[1]:
-            continue
-        seen.add(home)
-        found = [path for path in (home.rglob("*.py") if home.is_dir() else [home]) if path.is_file()]
-        files.update(found)
-        if not _installed(home):
-            imported = {top_name for path in found for top_name in _imports(path)}
-            waiting += [home.parent / f"{top_name}{suffix}" for top_name in imported for suffix in ("", ".py")]
-    return tuple(sorted(files))
-
-
-def _imports(path: Path) -> Iterator[str]:
-    """The top-level names that a file imports, inside functions too."""
-    try:
-        tree = ast.parse(path.read_bytes())
-    except (SyntaxError, ValueError, OSError):  # compiled, or a draft that the method does not use
-        return
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            yield from (alias.name.partition(".")[0] for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
-            yield node.module.partition(".")[0]

@@ -5,62 +5,76 @@ from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+from hvac.control.loop import MeteredSimulator, Simulator
+from hvac.control.plans import Context, Plan
 from hvac.methods.bound import Bound, find_bound
-from hvac.methods.interface import Context, Method, Options, Plan, price_scale
-from hvac.methods.planning import plan_run
-from hvac.methods.table import find_method, parse_options
-from hvac.model.compiled import clock
-from hvac.model.errors import InputError
-from hvac.model.limits import check_memory
-from hvac.model.result import Result, gap
-from hvac.model.scenario import Scenario
-from hvac.model.scoring import Score, score, worst_breach
+from hvac.methods.interface import BaseOptions, Method
+from hvac.methods.registry import MethodName, check_model, find_method, name_of, parse_options
+from hvac.methods.running import plan_run
+from hvac.model.result import Result, Score, gap
+from hvac.model.scenario import Scenario, trusted
+from hvac.model.scoring import score, worst_breach
+from hvac.numerics.scaling import price_scale
+from hvac.support.errors import InputError
+from hvac.support.kernels import clock
+from hvac.support.memory import check_memory
 
 
-def solve(scenario: Scenario, method: str, /, **options: Any) -> Result:
-    """Plan `scenario` with `method`, and score the flows on the true building.
+def solve_case(
+    scenario: Scenario,
+    named: MethodName,
+    options: Mapping[str, Any],
+    bound: Bound | None = None,
+    simulator: MeteredSimulator | None = None,
+) -> Result:
+    """Run a method in closed loop, and score it. `bound` is the scenario's from `find_bound`, if already known.
 
-    Bad options, and a scenario that the method cannot take, raise InputError before any solving. Whatever
-    happens after that is told by the result's `status` and `message`.
+    `simulator` is the building, if that is not the scenario's own model. Its meters then give the score.
     """
-    return solve_case(scenario, method, options)
-
-
-def solve_case(scenario: Scenario, name: str, options: Mapping[str, Any], bound: Bound | None = None) -> Result:
-    """`solve`, for a caller that may already have the scenario's bound from `find_bound`."""
-    method, settings = find_method(name), parse_options(name, options)
+    scenario, name = trusted(scenario), name_of(named)
+    method, settings = find_method(named), parse_options(named, options)
     identity: dict[str, Any] = {"method": name, "options": settings.model_dump(), "scenario": scenario}
+    check_model(named, scenario.model)
     if missing := method.prepare():
         return Result(**identity, status="unavailable", message=missing)
     _check_fits(scenario, name, method, settings)
+    if simulator is not None:
+        bound = Bound(math.nan, 0.0)  # it would hold only for our model
 
     started = clock()
     context = Context(deadline=started + (settings.time_limit or math.inf), price_scale=price_scale(scenario))
     try:
-        plan, bound, seconds = _plan_and_bound(scenario, method, settings, context, bound)
+        plan, bound, seconds = _plan_and_bound(scenario, method, settings, context, bound, simulator)
+        verdict = simulator.score() if simulator else score(scenario, *plan.controls)
     except Exception as error:
         message = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         return Result(**identity, status="failed", message=message, solve_seconds=clock() - started)
 
-    verdict = score(scenario, plan.flow)
     return Result(
         **identity,
         **vars(verdict),
         status=_status(plan, verdict),
-        message=" ".join(filter(None, [plan.message, worst_breach(scenario, plan.flow, verdict)])),
-        feasible=verdict.feasible,
+        message=" ".join(filter(None, [plan.message, worst_breach(scenario, plan.controls, verdict)])),
         lower_bound=bound.value,
         relaxed_cost=plan.relaxed_cost,
-        gap=gap(verdict.cost, bound.value, verdict.feasible),
+        gap=gap(verdict.objective, bound.value, verdict.feasible),
         iterations=plan.iterations,
         solve_seconds=seconds,
-        flow=plan.flow,
+        communication_rounds=plan.communication_rounds,
+        messages=plan.messages,
+        metrics=plan.metrics,
+        **plan.controls._asdict(),
         history=plan.history,
     )
 
 
 def _plan_and_bound(
-    scenario: Scenario, method: Method, settings: Options, context: Context, bound: Bound | None
+    scenario: Scenario,
+    method: Method,
+    settings: BaseOptions,
+    context: Context,
+    bound: Bound | None,
+    simulator: Simulator | None,
 ) -> tuple[Plan, Bound, float]:
     """With the seconds that count as the method's."""
     started = clock()
@@ -74,13 +88,13 @@ def _plan_and_bound(
             plan = plan_run(scenario, method, settings.model_copy(update={"threads": planning}), context)
             planning = 0  # the bound takes longer, and now has them all
             return plan, finding.result(), clock() - started
-    plan = plan_run(scenario, method, settings, context)
+    plan = plan_run(scenario, method, settings, context, simulator)
     seconds = clock() - started
     bound = bound or find_bound(scenario, context.deadline)
     return plan, bound, seconds + bound.seconds * certifies
 
 
-def _check_fits(scenario: Scenario, name: str, method: Method, settings: Options) -> None:
+def _check_fits(scenario: Scenario, name: str, method: Method, settings: BaseOptions) -> None:
     planned = settings.horizon or scenario.steps
     check_memory(
         method.bytes_per_zone_step * planned * scenario.zones,

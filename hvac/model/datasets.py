@@ -1,5 +1,6 @@
 """A scenario as an xarray dataset, and back."""
 
+import json
 import re
 from functools import cache
 from typing import Any
@@ -7,20 +8,21 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from hvac.model.errors import InputError, suggest
 from hvac.model.limits import check_size
-from hvac.model.scenario import Scenario, make_scenario
-from hvac.model.variables import STEP_VARIABLES, VARIABLES, Floats
+from hvac.model.models import make_scenario, scenario_class
+from hvac.model.scenario import Scenario, unknown_variable
+from hvac.model.variables import Floats
+from hvac.support.errors import InputError
 
 _LOOKAHEAD, _FORECAST = "lookahead_", "forecast_"
 _CELSIUS = {degree + scale for degree in ("", "deg", "degree", "degrees") for scale in ("c", "celsius")}
-_OWN_NAMES = [*VARIABLES, *(_LOOKAHEAD + name for name in STEP_VARIABLES)]
-_KNOWN_NAMES = {*_OWN_NAMES, *(_FORECAST + name for name in _OWN_NAMES)}
 
 
-def step_zone_coordinates(scenario: Scenario) -> dict[str, Any]:
-    zone = np.array(scenario.zone_names) if scenario.zone_names else np.arange(scenario.zones)
-    return {"step": np.arange(scenario.steps), "zone": zone}
+def coordinates_of(scenario: Scenario) -> dict[str, Any]:
+    """The names along each dimension but `link`, or else positions."""
+    names = scenario.names
+    sizes = {dim: size for dim, size in scenario.sizes.items() if dim != "link"}
+    return {dim: np.array(names[dim]) if dim in names else np.arange(size) for dim, size in sizes.items()}
 
 
 def scenario_to_dataset(scenario: Scenario) -> xr.Dataset:
@@ -30,16 +32,28 @@ def scenario_to_dataset(scenario: Scenario) -> xr.Dataset:
         for name, believed in _variables(scenario.forecast).items():
             if name not in variables or not believed.equals(variables[name]):
                 variables[_FORECAST + name] = _with_own_steps(_FORECAST + name, believed)
-    coordinates = step_zone_coordinates(scenario) | {"link": np.arange(len(scenario.link_from))}
-    return xr.Dataset(variables, coordinates, {"start": scenario.start} if scenario.start else {})
+    if scenario.format_version == 1:  # so that a file which uses no later variable opens in every release
+        for name, variable in scenario.variables().items():
+            if isinstance(variable.default, int | float) and np.all(getattr(scenario, name) == variable.default):
+                del variables[name]
+    attributes = {
+        "model": scenario.model,
+        "start": scenario.start,
+        "seed": scenario.seed and str(scenario.seed),  # netCDF holds no integer beyond 64 bits
+        "metadata": scenario.metadata and json.dumps(scenario.metadata),
+    }
+    coordinates = coordinates_of(scenario) | {"link": np.arange(len(scenario.link_from))}
+    return xr.Dataset(variables, coordinates, {name: value for name, value in attributes.items() if value})
 
 
 def _variables(scenario: Scenario) -> dict[str, xr.Variable]:
+    entries = scenario.variables()
+
     def labelled(name: str, values: Floats) -> xr.Variable:
         encoding = {"zlib": True, "complevel": 1} if np.size(values) > 1000 else {}
-        return xr.Variable(VARIABLES[name].dims, values, {"units": VARIABLES[name].unit}, encoding)
+        return xr.Variable(entries[name].dims, values, {"units": entries[name].unit}, encoding)
 
-    variables = {name: labelled(name, getattr(scenario, name)) for name in VARIABLES}
+    variables = {name: labelled(name, values) for name in entries if (values := getattr(scenario, name)) is not None}
     for name, ahead in scenario.lookahead.items():
         variables[_LOOKAHEAD + name] = _with_own_steps(_LOOKAHEAD + name, labelled(name, ahead))
     return variables
@@ -56,23 +70,27 @@ def scenario_from_dataset(dataset: xr.Dataset) -> Scenario:
     """Validate a dataset. A variable may leave out any of its dimensions, and have them in any order."""
     if "flow" in dataset and "status" in dataset:
         raise InputError("this is a result file. Give a scenario file, as `hvac scenario` writes.")
-    for name in dataset.data_vars:
-        if name not in _KNOWN_NAMES:
-            raise InputError(f"'{name}' is not a scenario variable. {suggest(name, VARIABLES)}")
+    # Version 1 left the attributes free, so its `model` may be the user's own note.
+    model = dataset.attrs.get("model", "paper")
+    kind = scenario_class(
+        model if model == "vav" or str(dataset.attrs.get("format_version")).startswith("2") else "paper"
+    )
+    own = [*kind.variables(), *(_LOOKAHEAD + name for name in kind.along("step"))]
+    if unknown := [name for name in dataset.data_vars if str(name).removeprefix(_FORECAST) not in own]:
+        raise InputError(unknown_variable(kind, unknown[0]))
     for dim in ("step", "zone"):
         if dim not in dataset.sizes:
             raise InputError(f"there is no dimension '{dim}'. Give it to a variable, or add it as a coordinate.")
     check_size(dataset.sizes["step"], dataset.sizes["zone"], dataset.sizes.get("link", 0))
 
-    labels = dataset["zone"].values
-    shared: dict[str, Any] = {
-        "steps": dataset.sizes["step"],
-        "zones": dataset.sizes["zone"],
-        "zone_names": None if np.array_equal(labels, np.arange(len(labels))) else labels.astype(str).tolist(),
-        "start": dataset.attrs.get("start"),
-    }
-    truth = _arguments(dataset, "")
-    believed = _arguments(dataset, _FORECAST)
+    shared: dict[str, Any] = _annotations(dataset) | {"model": kind.model, "steps": dataset.sizes["step"]}
+    for dim in kind.named_dims:
+        if dim in dataset.sizes:
+            labels = dataset[dim].values
+            shared[f"{dim}s"] = len(labels)
+            if not np.array_equal(labels, np.arange(len(labels))):
+                shared[f"{dim}_names"] = labels.astype(str).tolist()
+    truth, believed = _arguments(kind, dataset, ""), _arguments(kind, dataset, _FORECAST)
     scenario = make_scenario(**shared, **truth)
     if believed == {"lookahead": {}}:
         return scenario
@@ -83,9 +101,23 @@ def scenario_from_dataset(dataset: xr.Dataset) -> Scenario:
         raise InputError(f"in the forecast, {error}") from None
 
 
-def _arguments(dataset: xr.Dataset, prefix: str) -> dict[str, Any]:
+def _annotations(dataset: xr.Dataset) -> dict[str, Any]:
+    """The start, seed and metadata. An attribute of another form is the user's own, and is passed over."""
+    seed = str(dataset.attrs.get("seed", 0))
+    try:
+        metadata = json.loads(dataset.attrs.get("metadata", "{}"))
+    except (TypeError, ValueError):
+        metadata = None
+    return {
+        "start": dataset.attrs.get("start"),
+        "seed": int(seed) if seed.isdecimal() else 0,
+        "metadata": metadata if isinstance(metadata, dict) else None,
+    }
+
+
+def _arguments(kind: type[Scenario], dataset: xr.Dataset, prefix: str) -> dict[str, Any]:
     arguments: dict[str, Any] = {"lookahead": {}}
-    for name, variable in VARIABLES.items():
+    for name, variable in kind.variables().items():
         if prefix + name in dataset:
             arguments[name] = _values(dataset[prefix + name], variable.dims, variable.unit)
         if (stored := prefix + _LOOKAHEAD + name) in dataset:
@@ -108,6 +140,8 @@ def _values(array: xr.DataArray, dims: tuple[str, ...], unit: str) -> Floats:
 def _same_unit(stated: str, unit: str) -> bool:
     if unit == "1/kWh":  # in any currency
         return "wh" not in stated.lower() or stated.lower().replace(" ", "").removesuffix("-1").endswith("kwh")
+    if unit in ("1/kW", "1/(K h)", "1/kg"):  # likewise, with anything before the slash
+        return re.sub(r"[ ()*.·]", "", stated).lower().endswith(re.sub(r"[ ()]", "", unit[1:]).lower())
     if unit == "1":
         return stated.lower() not in ("%", "percent")
     if unit == "degC":

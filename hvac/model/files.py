@@ -11,23 +11,21 @@ import numpy as np
 import xarray as xr
 
 from hvac import __version__
-from hvac.model.atomic import replacing
-from hvac.model.datasets import scenario_from_dataset, scenario_to_dataset, step_zone_coordinates
-from hvac.model.errors import InputError
-from hvac.model.result import SCALARS, Result
+from hvac.model.datasets import coordinates_of, scenario_from_dataset, scenario_to_dataset
+from hvac.model.result import COMMON_SCALARS, SCALARS, TRAJECTORIES, Result
 from hvac.model.scenario import Scenario
+from hvac.support.atomic import replacing
+from hvac.support.errors import InputError
+from hvac.support.versions import checked_version
 
-SCENARIO_FORMAT_VERSION = 1
-RESULT_FORMAT_VERSION = 1
+#: The newest that can be read. A file is written in the version of its model.
+SCENARIO_FORMAT_VERSION = RESULT_FORMAT_VERSION = 2
 
 PathLike = str | os.PathLike[str]
 
-_TRAJECTORIES = {
-    "flow": (("step", "zone"), "kg/s"),
-    "temperature": (("step", "zone"), "degC"),
-    "zone_discomfort": (("zone",), "K h"),
-}
-_HISTORY = "history_"
+_HISTORY, _METRIC = "history_", "metric_"
+#: A result without a schedule has these too, filled with NaN.
+_ALWAYS_WRITTEN = ("flow", "temperature", "zone_discomfort")
 
 
 @contextmanager
@@ -39,7 +37,7 @@ def open_netcdf(path: PathLike, kind: str, newest_version: int, group: str | Non
         with xr.open_dataset(
             path, engine="netcdf4", group=group, decode_times=False, decode_timedelta=False
         ) as dataset:
-            _check_version(dataset.attrs.get("format_version"), newest_version)
+            checked_version(dataset.attrs.get("format_version"), newest_version)
             yield dataset
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -48,16 +46,6 @@ def open_netcdf(path: PathLike, kind: str, newest_version: int, group: str | Non
             f"{path} cannot be read as netCDF ({getattr(error, 'strerror', None) or error}). "
             f"Give a whole {kind} file, or write this one again."
         ) from None
-
-
-def _check_version(version: Any, newest: int) -> None:
-    if not str(version).removesuffix(".0").isdecimal() or float(version) < 1:
-        found = "missing" if version is None else f"'{version}'"
-        raise InputError(f"the attribute format_version is {found}. Set it to {newest}.")
-    if float(version) > newest:
-        raise InputError(
-            f"format_version is {version}, and this release reads up to {newest}. Upgrade hvac-studies to open it."
-        )
 
 
 def _stamped(dataset: xr.Dataset, version: int) -> xr.Dataset:
@@ -73,49 +61,52 @@ def read_scenario(path: PathLike) -> Scenario:
 def write_scenario(scenario: Scenario, path: PathLike) -> None:
     """Write a scenario file, with units and coordinates."""
     with replacing(path) as scratch:
-        _stamped(scenario_to_dataset(scenario), SCENARIO_FORMAT_VERSION).to_netcdf(scratch, engine="netcdf4")
+        _stamped(scenario_to_dataset(scenario), scenario.format_version).to_netcdf(scratch, engine="netcdf4")
 
 
 def write_result(result: Result, path: PathLike) -> None:
     """Write a result file. Its scenario goes along in the group `scenario`, so that the file stands alone."""
-    scenario = result.scenario
+    scenario, scalars = result.scenario, result.scalars() | {"objective": result.objective}
     dataset = xr.Dataset(
-        {name: ((), getattr(result, name), {"units": unit} if unit else {}) for name, unit in SCALARS.items()},
-        coords=step_zone_coordinates(scenario) if scenario else None,
+        {name: ((), value, {"units": SCALARS[name]} if SCALARS[name] else {}) for name, value in scalars.items()},
+        coords=coordinates_of(scenario) if scenario else None,
         attrs={"method": result.method, "options": json.dumps(dict(result.options), default=str)},
     )
-    for name, (dims, unit) in _TRAJECTORIES.items():
+    for name, measure in TRAJECTORIES.items():
         values = getattr(result, name)
-        if values is None and scenario:
-            values = np.full([dataset.sizes[dim] for dim in dims], np.nan)
+        if values is None and scenario and name in _ALWAYS_WRITTEN:
+            values = np.full([dataset.sizes[dim] for dim in measure.dims], np.nan)
         if values is not None:
-            dataset[name] = (dims, values, {"units": unit})
+            dataset[name] = (measure.dims, values, {"units": measure.unit})
+    for name, value in result.metrics.items():
+        dataset[_METRIC + name] = value
     for name, series in result.history.items():
         dataset[_HISTORY + name] = ("iteration", series)
     with replacing(path) as scratch:
-        _stamped(dataset, RESULT_FORMAT_VERSION).to_netcdf(scratch, engine="netcdf4")
+        _stamped(dataset, scenario.format_version if scenario else 1).to_netcdf(scratch, engine="netcdf4")
         if scenario:
-            stored = _stamped(scenario_to_dataset(scenario), SCENARIO_FORMAT_VERSION)
+            stored = _stamped(scenario_to_dataset(scenario), scenario.format_version)
             stored.to_netcdf(scratch, engine="netcdf4", mode="a", group="scenario")
 
 
 def read_result(path: PathLike) -> Result:
     """Read a result file, with its scenario."""
     with open_netcdf(path, "result", RESULT_FORMAT_VERSION) as dataset:
-        if "method" not in dataset.attrs or not SCALARS.keys() <= dataset.variables.keys():
+        if "method" not in dataset.attrs or not dataset.variables.keys() >= COMMON_SCALARS:
             raise InputError("this is not a result file. Make one with `hvac solve`.")
-        values: dict[str, Any] = {name: dataset[name].item() for name in SCALARS}
-        for name, (dims, _) in _TRAJECTORIES.items():
-            if name in dataset and not np.isnan(dataset[name].values).all():
-                values[name] = dataset[name].transpose(*dims).values
-        values["history"] = {
-            str(name).removeprefix(_HISTORY): series.values
-            for name, series in dataset.data_vars.items()
-            if str(name).startswith(_HISTORY)
-        }
+        values: dict[str, Any] = {name: dataset[name].item() for name in SCALARS if name in dataset}
+        for name, measure in TRAJECTORIES.items():
+            if name in dataset and not (dataset[name].size and np.isnan(dataset[name].values).all()):
+                values[name] = dataset[name].transpose(*measure.dims).values
+        values["history"] = _under(_HISTORY, dataset)
+        values["metrics"] = {name: float(value) for name, value in _under(_METRIC, dataset).items()}
         values |= {"method": dataset.attrs["method"], "options": json.loads(dataset.attrs["options"])}
         has_scenario = "zone" in dataset.coords
     if has_scenario:
         with open_netcdf(path, "result", SCENARIO_FORMAT_VERSION, group="scenario") as dataset:
             values["scenario"] = scenario_from_dataset(dataset)
     return Result(**values)
+
+
+def _under(prefix: str, dataset: xr.Dataset) -> dict[str, Any]:
+    return {str(name).removeprefix(prefix): dataset[name].values for name in dataset if str(name).startswith(prefix)}

@@ -1,11 +1,7 @@
 """The largest scenario that is accepted, checked before anything of that size is allocated."""
 
-from functools import cache
-from pathlib import Path
-
-import psutil
-
-from hvac.model.errors import InputError
+from hvac.support.errors import InputError
+from hvac.support.memory import check_memory
 
 MOST_ZONES = 1_000_000
 MOST_STEPS = 200_000
@@ -14,27 +10,6 @@ MOST_ZONE_STEPS = 200_000_000
 
 #: Bytes per zone and step that a scenario, a schedule and its score take together.
 _SCENARIO_BYTES = 64
-
-
-@cache
-def machine_memory() -> int:
-    """Bytes of memory that this process may use: the machine's, or its container's if that is less."""
-    limits = [psutil.virtual_memory().total]
-    for path in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
-        try:
-            limits.append(int(Path(path).read_text()))
-        except (OSError, ValueError):  # no such controller, or "max"
-            continue
-    return min(limits)
-
-
-def check_memory(needed: float, task: str, remedy: str) -> None:
-    """Refuse a `task` that needs more bytes than the machine has."""
-    if needed > machine_memory():
-        raise InputError(
-            f"{task} needs about {needed / 1e9:.3g} GB of memory, and this machine has "
-            f"{machine_memory() / 1e9:.3g} GB. {remedy}"
-        )
 
 
 def check_size(steps: int, zones: int, links: int = 0) -> None:

@@ -1,77 +1,149 @@
-"""The outcome of one method on one scenario."""
+"""The outcome of one method on one scenario. A new measure is one entry here, and files that lack it still open."""
 
+import dataclasses
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from hvac.model.scenario import Scenario
-from hvac.model.variables import Floats
+from hvac.model.state import Controls
+from hvac.model.variables import Floats, Variable, variables_of
 
 #: A result has the first of these that applies.
 STATUSES = ("unavailable", "failed", "timed_out", "not_converged", "infeasible", "solved")
 
-#: Every scalar of a result, with its unit. "currency" is that of the price.
-SCALARS = {
-    "status": "",
-    "message": "",
-    "feasible": "",
-    "cost": "currency",
-    "coil_cost": "currency",
-    "fan_cost": "currency",
-    "energy": "kWh",
-    "peak_power": "kW",
-    "discomfort": "K h",
-    "comfort_excess": "K",
-    "zone_flow_excess": "kg/s",
-    "total_flow_excess": "1",
-    "lower_bound": "currency",
-    "relaxed_cost": "currency",
-    "gap": "1",
-    "iterations": "1",
-    "solve_seconds": "s",
-}
+#: The excess over a control's limit that is still feasible, in its own unit.
+FLOW_TOLERANCE = 1e-6
 
 
-def gap(cost: float, lower_bound: float, feasible: bool) -> float:
-    """(cost − bound) / |cost|. NaN unless the schedule is feasible, and where only the cost is zero."""
-    if not feasible:
-        return math.nan
-    if cost == 0:
-        return 0.0 if lower_bound == 0 else math.nan
-    return (cost - lower_bound) / abs(cost)
+def _scalar(unit: str, description: str, default: Any = math.nan) -> Any:
+    """The unit "currency" is that of the price."""
+    return field(default=default, metadata={"variable": Variable((), unit, description=description)})
+
+
+def _array(dims: str, unit: str, description: str) -> Any:
+    entry = Variable(tuple(dims.split()), unit, description=description)
+    return field(default=None, repr=False, metadata={"variable": entry})
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Result:
-    """A schedule, its score (see `Score`) and how it was found. Without a schedule, the numbers are NaN."""
+class Score:
+    """What a schedule costs, and how far it breaks each limit. What its model does not have is NaN or None."""
+
+    feasible: bool = _scalar("", "Whether it keeps every limit", False)
+    cost: float = _scalar("currency", "The HVAC's part of the bill")
+    coil_cost: float = _scalar("currency", "Energy cost of cooling")
+    fan_cost: float = _scalar("currency", "Energy cost of the fans")
+    energy: float = _scalar("kWh", "Electricity")
+    peak_power: float = _scalar("kW", "The HVAC's highest electric power")
+    discomfort: float = _scalar("K h", "Outside the band, as a mean over zones")
+    comfort_excess: float = _scalar("K", "Outside the band, worst zone and step")
+    zone_flow_excess: float = _scalar("kg/s", "Outside a zone's flow limits, worst zone and step")
+    total_flow_excess: float = _scalar("1", "Over an air handler's limit, as a share of it (kg/s below a limit of 1)")
+    objective: float = _scalar("currency", "The cost, with priced discomfort, carbon and broken caps")
+    energy_cost: float = _scalar("currency", "Energy charges for electricity")
+    fuel_cost: float = _scalar("currency", "Cost of fuel")
+    demand_cost: float = _scalar("currency", "What the HVAC adds to the demand charges")
+    comfort_cost: float = _scalar("currency", "Priced discomfort")
+    reheat_cost: float = _scalar("currency", "Electricity and fuel for reheat")
+    heating_cost: float = _scalar("currency", "Electricity and fuel for central heating")
+    auxiliary_cost: float = _scalar("currency", "Energy cost of pumps and the like")
+    cooling_energy: float = _scalar("kWh", "Electricity for cooling")
+    fan_energy: float = _scalar("kWh", "Electricity for the fans")
+    reheat_energy: float = _scalar("kWh", "Electricity for reheat")
+    heating_energy: float = _scalar("kWh", "Electricity for central heating")
+    auxiliary_energy: float = _scalar("kWh", "Electricity for pumps and the like")
+    fuel: float = _scalar("kWh", "Fuel")
+    carbon: float = _scalar("kg", "CO₂ of the HVAC's electricity and fuel")
+    peak_demand: float = _scalar("kW", "The whole meter's highest power")
+    control_excess: float = _scalar("1", "Worst breach of a limit on flow (kg/s), reheat (kW) or supply air (K)")
+
+    temperature: Floats | None = _array("step zone", "degC", "Air temperature at each step's end")
+    zone_discomfort: Floats | None = _array("zone", "K h", "Outside the band")
+    power: Floats | None = _array("step", "kW", "The HVAC's electricity")
+    fuel_power: Floats | None = _array("step", "kW", "The HVAC's fuel")
+    cooling_power: Floats | None = _array("step", "kW", "Electricity for cooling")
+    fan_power: Floats | None = _array("step", "kW", "Electricity for the fans")
+    reheat_power: Floats | None = _array("step", "kW", "Electricity for reheat")
+    heating_power: Floats | None = _array("step", "kW", "Electricity for central heating")
+    auxiliary_power: Floats | None = _array("step", "kW", "Electricity for pumps and the like")
+    reheat_fuel: Floats | None = _array("step", "kW", "Fuel for reheat")
+    heating_fuel: Floats | None = _array("step", "kW", "Fuel for central heating")
+    other_power: Floats | None = _array("step", "kW", "The rest of the meter")
+    charge_cost: Floats | None = _array("charge", "currency", "What the HVAC adds to each demand charge")
+    charge_peak: Floats | None = _array("charge", "kW", "The whole meter's peak in each charge's window")
+
+    def __post_init__(self) -> None:
+        if math.isnan(self.objective):  # the paper's model prices nothing but energy
+            object.__setattr__(self, "objective", self.cost)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result(Score):
+    """A schedule, its score and how it was found. Without a schedule, the numbers are NaN."""
 
     method: str
     options: Mapping[str, Any]
-    status: str
-    message: str = ""
-    feasible: bool = False
-    cost: float = math.nan
-    coil_cost: float = math.nan
-    fan_cost: float = math.nan
-    energy: float = math.nan
-    peak_power: float = math.nan
-    discomfort: float = math.nan
-    comfort_excess: float = math.nan
-    zone_flow_excess: float = math.nan
-    total_flow_excess: float = math.nan
-    lower_bound: float = math.nan  #: no schedule that keeps every limit costs less over the whole run
-    relaxed_cost: float = math.nan  #: P2's cost, for `adal` on all steps at once
-    gap: float = math.nan  #: (cost − lower_bound) / |cost|, if feasible
-    iterations: int = 0  #: summed over a receding horizon's windows
-    solve_seconds: float = math.nan  #: wall time, without imports, compiling or file access
-    flow: Floats | None = field(default=None, repr=False)  #: kg/s, (step, zone)
-    temperature: Floats | None = field(default=None, repr=False)  #: °C at each step's end, (step, zone)
-    zone_discomfort: Floats | None = field(default=None, repr=False)  #: K·h, (zone,)
-    #: Series over iterations, by name. On a receding horizon they are the first window's.
+    status: str = _scalar("", "The first of `STATUSES` that applies", dataclasses.MISSING)
+    message: str = _scalar("", "The reason for the status, and caveats", "")
+    lower_bound: float = _scalar("currency", "No schedule that keeps every limit has a lower objective")
+    relaxed_cost: float = _scalar("currency", "P2's cost, for `adal` on all steps at once")
+    gap: float = _scalar("1", "(objective − lower_bound) / |objective|, if feasible")
+    iterations: int = _scalar("1", "Summed over a receding horizon's windows", 0)
+    solve_seconds: float = _scalar("s", "Wall time, without imports, compiling or file access")
+    communication_rounds: float = _scalar("1", "Rounds of communication, summed over windows")
+    messages: float = _scalar("1", "Messages between agents, summed over windows")
+    predicted_cost: float = _scalar("currency", "The cost on our model, where another simulator gave `cost`")
+
+    flow: Floats | None = _array("step zone", "kg/s", "Supply air")
+    reheat: Floats | None = _array("step zone", "kW", "Reheat")
+    supply_temperature: Floats | None = _array("step handler", "degC", "Temperature of the supply air")
+    predicted_power: Floats | None = _array(
+        "step", "kW", "The power on our model, where another simulator gave `power`"
+    )
+
+    #: Series over iterations, by name. On a receding horizon they are the first window's, unless all were asked for.
     history: Mapping[str, Floats] = field(default_factory=dict, repr=False)
+    #: A method's or a simulator's own numbers, by name.
+    metrics: Mapping[str, float] = field(default_factory=dict)
     scenario: Scenario | None = field(default=None, repr=False)
 
+    @property
+    def controls(self) -> Controls | None:
+        return None if self.flow is None else Controls(self.flow, self.reheat, self.supply_temperature)
+
     def scalars(self) -> dict[str, Any]:
-        """The result's row in a table of cases."""
-        return {name: getattr(self, name) for name in SCALARS}
+        """The result's row in a table of cases: `COMMON_SCALARS`, and the others that it has."""
+        values = vars(self)
+        return {name: values[name] for name in SCALARS if name in COMMON_SCALARS or not math.isnan(values[name])}
+
+    def trajectories(self) -> dict[str, Floats]:
+        """The arrays of `TRAJECTORIES` that it has."""
+        return {name: values for name in TRAJECTORIES if (values := getattr(self, name)) is not None}
+
+
+MEASURES = variables_of(Result)
+#: The scalars that every result has, in the order of a table's columns.
+COMMON_SCALARS = dict.fromkeys(
+    (
+        *("status", "message", "feasible", "cost", "coil_cost", "fan_cost", "energy", "peak_power", "discomfort"),
+        *("comfort_excess", "zone_flow_excess", "total_flow_excess", "lower_bound", "relaxed_cost", "gap"),
+        *("iterations", "solve_seconds"),
+    )
+).keys()
+#: The unit of every scalar.
+SCALARS = {name: MEASURES[name].unit for name in (*COMMON_SCALARS, *MEASURES) if not MEASURES[name].dims}
+TRAJECTORIES = {name: measure for name, measure in MEASURES.items() if measure.dims}
+
+
+def gap(objective: float, lower_bound: float, feasible: bool) -> float:
+    """(objective − bound) / |objective|, or NaN unless the schedule is feasible.
+
+    At an objective of zero it is 0 if the bound is zero to rounding, and otherwise 1, the share of the bound.
+    """
+    if not feasible or math.isnan(lower_bound):
+        return math.nan
+    if objective == 0:
+        return float(lower_bound < -1e-9)
+    return (objective - lower_bound) / abs(objective)

@@ -1,57 +1,92 @@
-"""A scenario: one building, its limits, and the weather, loads and prices over a run of steps."""
+"""What the scenarios of all models share: a building, its limits, and weather, loads and prices over a run of steps."""
 
 from __future__ import annotations
 
+import copy
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any
+from functools import cache
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hvac.model import validation
-from hvac.model.errors import InputError, suggest
 from hvac.model.limits import check_size
-from hvac.model.network import Network, build_network
-from hvac.model.variables import STEP_VARIABLES, VARIABLES, Floats, Indices
+from hvac.model.state import State
+from hvac.model.variables import Default, Floats, Indices, Variable, temperature, variable, variables_of
+from hvac.support.errors import InputError, suggest
+
+#: K outside the band that a schedule may be by default, and still be feasible.
+COMFORT_TOLERANCE = 1e-3
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Scenario:
-    """The data of problem P1. Make one with `make_scenario` or `read_scenario`, which validate it.
+    """The data of one problem. Make one with `make_scenario` or `read_scenario`, which validate it.
 
-    Arrays are read-only and have their full shape, whatever dimensions the input left out.
+    Each model has a subclass that adds its own variables. Arrays are read-only and have their full shape, whatever
+    dimensions the input left out.
     """
 
-    heat_gain: Floats  #: kW, (step, zone)
-    temperature_min: Floats  #: °C at the step's end, (step, zone); −inf for no limit
-    temperature_max: Floats  #: °C at the step's end, (step, zone); inf for no limit
-    flow_min: Floats  #: kg/s, (step, zone)
-    flow_max: Floats  #: kg/s, (step, zone)
-    capacitance: Floats  #: kJ/K, (zone,)
-    outdoor_resistance: Floats  #: K/kW, (zone,); inf for an interior zone
-    initial_temperature: Floats  #: °C, (zone,)
-    link_from: Indices  #: zone position from 0, (link,)
-    link_to: Indices  #: zone position from 0, (link,)
-    link_resistance: Floats  #: K/kW, (link,)
-    outdoor_temperature: Floats  #: °C, (step,)
-    supply_temperature: Floats  #: °C, (step,)
-    price: Floats  #: per kWh, (step,)
-    return_air_fraction: Floats  #: (step,)
-    total_flow_max: Floats  #: kg/s, (step,); inf for no limit
-    step_seconds: float
-    air_heat_capacity: float  #: kJ/(kg K)
-    cop: float
-    fan_coefficient: float  #: kW/(kg/s)³
+    model: ClassVar[str]
+    #: The `format_version` of its files.
+    format_version: ClassVar[int]
+    #: The dimensions that may have names, each in the field `<dimension>_names`.
+    named_dims: ClassVar[tuple[str, ...]] = ("zone",)
+
+    heat_gain: Floats = variable("step zone", "kW", "Heat given to the air")
+    temperature_min: Floats = temperature("step zone", "Lowest temperature at the step's end", unlimited=-np.inf)
+    temperature_max: Floats = temperature("step zone", "Highest temperature at the step's end", unlimited=np.inf)
+    flow_min: Floats = variable("step zone", "kg/s", "Least supply air", least=0)
+    flow_max: Floats = variable("step zone", "kg/s", "Most supply air", least=0)
+    capacitance: Floats = variable("zone", "kJ/K", "Heat capacity of the air node", positive=True)
+    outdoor_resistance: Floats = variable("zone", "K/kW", "Resistance to outdoors", positive=True, unlimited=np.inf)
+    initial_temperature: Floats = temperature("zone", "Temperature before the first step")
+    link_from: Indices = variable("link", "1", "One zone of a link, as a position from 0")
+    link_to: Indices = variable("link", "1", "The link's other zone")
+    link_resistance: Floats = variable("link", "K/kW", "Resistance between them", positive=True, unlimited=np.inf)
+    outdoor_temperature: Floats = temperature("step", "Outdoor dry-bulb temperature")
+    price: Floats = variable("step", "1/kWh", "Price of electricity")
+    step_seconds: float = variable("", "s", "Length of a step", positive=True)
+    air_heat_capacity: float = variable("", "kJ/(kg K)", "Specific heat of air", positive=True)
+    comfort_tolerance: float = variable(
+        "", "K", "Excess over the band that is still feasible", least=0, default=COMFORT_TOLERANCE
+    )
+    measurement_noise: float = variable("", "K", "Standard deviation of a measured temperature", least=0, default=0.0)
+
     zone_names: tuple[str, ...] | None = None
     #: When the first step starts, in ISO 8601, with a UTC offset where one is known.
     start: str | None = None
     #: For variables whose source goes on past the last step: their next values, step first.
     lookahead: Mapping[str, Floats] = field(default_factory=dict)
     #: What the controller believes, where that differs from the truth.
-    forecast: Scenario | None = None
+    forecast: Self | None = None
+    #: Seeds what is random while the scenario runs, such as measurement noise.
+    seed: int = 0
+    #: JSON-able facts that no equation uses, such as the warnings about its inputs.
+    metadata: Mapping[str, Any] = field(default_factory=dict)
+
+    if not TYPE_CHECKING:
+
+        def __new__(cls, **_):
+            """`Scenario(...)` itself is one of the paper's model, as `Path(...)` is one of this system."""
+            if cls is Scenario:
+                cls = next(kind for kind in Scenario.__subclasses__() if kind.model == "paper")
+            return object.__new__(cls)
+
+    @classmethod
+    @cache
+    def variables(cls) -> Mapping[str, Variable]:
+        """This model's variables, by name."""
+        return variables_of(cls)
+
+    @classmethod
+    @cache
+    def along(cls, dim: str) -> tuple[str, ...]:
+        """The names of the variables that have the dimension `dim`."""
+        return tuple(name for name, entry in cls.variables().items() if dim in entry.dims)
 
     @property
     def steps(self) -> int:
@@ -61,95 +96,173 @@ class Scenario:
     def zones(self) -> int:
         return self.heat_gain.shape[1]
 
-    @cached_property
-    def network(self) -> Network:
-        """The coefficients of equation (2)."""
-        return build_network(
-            self.step_seconds / self.capacitance,
-            self.air_heat_capacity,
-            self.outdoor_resistance,
-            (self.link_from, self.link_to, self.link_resistance),
-        )
+    @property
+    def sizes(self) -> dict[str, int]:
+        """The length of each dimension."""
+        return {"step": self.steps, "zone": self.zones, "link": len(self.link_from)}
+
+    @property
+    def names(self) -> validation.Names:
+        """The user's names along each dimension that has them."""
+        return {dim: names for dim in self.named_dims if (names := getattr(self, f"{dim}_names"))}
+
+    @property
+    def network(self) -> Any:
+        """The coefficients of the model's dynamics."""
+        raise NotImplementedError
 
     def zone_label(self, zone: int) -> str:
         """How a message names a zone: by the user's name for it, or else by its position."""
-        return validation.zone_label(self.zone_names, zone)
+        return validation.label(self.names, "zone", zone)
 
-    def replace(self, **changes: Any) -> Scenario:
+    def initial_state(self) -> State:
+        return State(0, self.initial_temperature)
+
+    def replace(self, **changes: Any) -> Self:
         """A validated copy with some variables changed. A changed variable loses its lookahead."""
         values = {entry.name: getattr(self, entry.name) for entry in dataclasses.fields(self)}
         values["lookahead"] = {name: ahead for name, ahead in self.lookahead.items() if name not in changes}
-        return make_scenario(steps=self.steps, zones=self.zones, **(values | changes))
+        return validated(type(self), self.sizes, **(values | changes))
+
+    def variables_at(self, state: State) -> dict[str, Floats]:
+        """The values that make a scenario start from `state`."""
+        return {"initial_temperature": np.array(state.temperature)}
+
+    def check(self) -> None:
+        """Refuse variables that contradict each other. Each has passed its own check."""
+        for quantity in ("temperature", "flow"):
+            validation.check_order(self, f"{quantity}_min", f"{quantity}_max")
 
     def __repr__(self) -> str:
         return f"Scenario({self.zones} zones, {len(self.link_from)} links, {self.steps} × {self.step_seconds:g} s)"
 
 
-def make_scenario(
+AnyScenario = TypeVar("AnyScenario", bound=Scenario)
+
+
+def validated(
+    kind: type[AnyScenario],
+    sizes: Mapping[str, int],
+    /,
     *,
-    steps: int,
-    zones: int,
-    zone_names: Sequence[str] | None = None,
     start: str | None = None,
     lookahead: Mapping[str, ArrayLike] | None = None,
     forecast: Scenario | None = None,
-    **variables: ArrayLike,
-) -> Scenario:
-    """Validate a value for every variable of `Scenario`, and spread each to its full shape.
-
-    A number stands for every step and zone. A (step, zone) variable also takes the shapes (steps, 1) and
-    (1, zones), and a flat list whose length fits the steps or the zones but not both.
-    """
-    for name in sorted(variables.keys() - VARIABLES.keys()):
-        raise InputError(f"'{name}' is not a scenario variable. {suggest(name, VARIABLES)}")
-    for name in sorted(VARIABLES.keys() - variables.keys()):
-        raise InputError(f"The scenario has no variable '{name}' ({VARIABLES[name].unit}). Add it.")
-    sizes = {"step": steps, "zone": zones, "link": validation.as_numbers("link_from", variables["link_from"]).size}
-    check_size(steps, zones, sizes["link"])
-    names = validation.checked_names(zone_names, zones)
-    values: dict[str, Any] = {
-        name: validation.checked_variable(name, variables[name], sizes, names) for name in VARIABLES
+    seed: int = 0,
+    metadata: Mapping[str, Any] | None = None,
+    **given: Any,
+) -> AnyScenario:
+    """A scenario of `kind` from its variables and names, each checked and spread to its full shape."""
+    entries = kind.variables()
+    labels: dict[str, Sequence[str] | None] = {dim: given.pop(f"{dim}_names", None) for dim in kind.named_dims}
+    if unknown := sorted(given.keys() - entries.keys()):
+        raise InputError(unknown_variable(kind, unknown[0]))
+    if missing := [name for name, entry in entries.items() if entry.default is Default.REQUIRED and name not in given]:
+        raise InputError(f"The scenario has no variable '{missing[0]}' ({entries[missing[0]].unit}). Add it.")
+    sizes = {**sizes, "link": validation.as_numbers("link_from", given["link_from"]).size}
+    check_size(sizes["step"], sizes["zone"], sizes["link"])
+    names = {
+        dim: validation.checked_names(dim, named, sizes[dim]) for dim, named in labels.items() if named is not None
     }
-    values["link_from"], values["link_to"] = validation.checked_links(values["link_from"], values["link_to"], zones)
-    ahead = {name: validation.checked_lookahead(name, later, sizes, names) for name, later in (lookahead or {}).items()}
-    scenario = Scenario(
-        **values, zone_names=names, start=validation.checked_start(start), lookahead=ahead, forecast=forecast
+
+    ahead = {
+        name: validation.checked_lookahead(name, entries, later, sizes, names)
+        for name, later in (lookahead or {}).items()
+    }
+    values: dict[str, Any] = {}
+    for name, entry in entries.items():
+        if name in given and not (given[name] is None and entry.default is None):
+            values[name] = validation.checked_variable(name, entry, given[name], sizes, names)
+        elif isinstance(entry.default, str):
+            values[name] = values[entry.default]
+            if entry.default in ahead:
+                ahead[name] = ahead[entry.default]
+        elif isinstance(entry.default, int | float):
+            values[name] = validation.checked_variable(name, entry, entry.default, sizes, names)
+        else:
+            values[name] = None
+    values["link_from"], values["link_to"] = validation.checked_links(
+        values["link_from"], values["link_to"], sizes["zone"]
     )
-    validation.check_stable(scenario.network, scenario.step_seconds, names)
+    values |= {f"{dim}_names": named for dim, named in names.items()}
+    values |= {"start": validation.checked_start(start), "lookahead": ahead, "forecast": forecast}
+    scenario = kind(**values, seed=validation.checked_seed(seed), metadata=validation.checked_metadata(metadata))
+
     reach = max((len(later) for later in ahead.values()), default=0)
-    seen = window(scenario, 0, steps + reach, scenario.initial_temperature) if reach else scenario
-    validation.check_limits_meet({name: getattr(seen, name) for name in STEP_VARIABLES}, names)
-    if forecast is not None and (forecast.steps, forecast.zones, len(forecast.link_from)) != tuple(sizes.values()):
+    (window(scenario, scenario.initial_state(), scenario.steps + reach) if reach else scenario).check()
+    if forecast is not None and (forecast.model, forecast.sizes) != (scenario.model, scenario.sizes):
         raise InputError(f"The forecast is a {forecast}, but it must have the same sizes as the {scenario}.")
     return scenario
 
 
-def vary(scenario: Scenario, **changes: Any) -> Scenario:
+def unknown_variable(kind: type[Scenario], name: object) -> str:
+    """The message for a `name` that is no variable of `kind`."""
+    for other in Scenario.__subclasses__():
+        if name in other.variables():
+            return (
+                f"'{name}' is a variable of model: {other.model}, not of model: {kind.model}. Remove it, or set model."
+            )
+    return f"'{name}' is not a scenario variable. {suggest(name, kind.variables())}"
+
+
+def vary(scenario: AnyScenario, **changes: Any) -> AnyScenario:
     """An unvalidated copy of the same building, for arrays that already have their full shape."""
     for values in changes.values():
         if isinstance(values, np.ndarray):
             values.flags.writeable = False
-    varied = dataclasses.replace(scenario, **changes)
-    varied.__dict__["network"] = scenario.network
+    varied = object.__new__(type(scenario))
+    vars(varied).update(vars(scenario), network=scenario.network, **changes)
     return varied
 
 
-def window(scenario: Scenario, first: int, length: int, temperature: Floats) -> Scenario:
-    """What a controller sees at step `first`: `length` steps, from zones at `temperature` (°C, (zone,)).
+def window(scenario: AnyScenario, state: State, length: int) -> AnyScenario:
+    """What a controller sees from `state`: `length` steps, with the state's offsets added.
 
     Past the last step a variable takes its lookahead, and beyond that starts again from the first step.
     """
-    wanted = np.arange(first, first + length)
-    beyond = wanted - scenario.steps
-    changes = {}
-    for name in STEP_VARIABLES:
-        values = getattr(scenario, name)
-        ahead = scenario.lookahead.get(name)
-        if values.ndim == 2 and values.strides[0] == 0 and ahead is None:
-            changes[name] = np.broadcast_to(values[:1], (length, scenario.zones))
+    first, last = state.step, state.step + length
+    wrapped = np.arange(first, last) % scenario.steps if last > scenario.steps else None
+    changes: dict[str, Any] = {}
+    for name in scenario.along("step"):
+        if (values := getattr(scenario, name)) is None:
             continue
-        changes[name] = np.ascontiguousarray(values[wanted % scenario.steps])
-        if ahead is not None:
-            known = (beyond >= 0) & (beyond < len(ahead))
-            changes[name][known] = ahead[beyond[known]]
-    return vary(scenario, **changes, initial_temperature=np.array(temperature), start=None, lookahead={}, forecast=None)
+        ahead = scenario.lookahead.get(name)
+        if wrapped is None:
+            changes[name] = values[first:last]
+        elif values.ndim == 2 and values.strides[0] == 0 and ahead is None:
+            changes[name] = np.broadcast_to(values[:1], (length, values.shape[1]))
+        else:
+            changes[name] = np.ascontiguousarray(values[wrapped])
+            if ahead is not None:
+                known = ahead[max(first - scenario.steps, 0) : last - scenario.steps]
+                changes[name][max(scenario.steps - first, 0) :][: len(known)] = known
+    for name, offset in state.offsets.items():
+        changes[name] = np.ascontiguousarray(changes[name] + offset)
+    return vary(scenario, **changes, **scenario.variables_at(state), start=None, lookahead={}, forecast=None)
+
+
+def private_copy(scenario: AnyScenario) -> AnyScenario:
+    """A copy that shares no memory with `scenario`, for code that is not ours. Its `network` may be written to."""
+
+    def own(values: Any) -> Any:
+        if not isinstance(values, np.ndarray):
+            return values
+        return np.broadcast_to((values[:1] if values.strides[0] == 0 else values).copy(), values.shape)
+
+    network = scenario.network
+    copied = vary(
+        scenario,
+        **{name: own(getattr(scenario, name)) for name in scenario.variables()},
+        lookahead={name: own(ahead) for name, ahead in scenario.lookahead.items()},
+        forecast=scenario.forecast and private_copy(scenario.forecast),
+        metadata=copy.deepcopy(scenario.metadata),
+    )
+    vars(copied)["network"] = network._make(values.copy() for values in network)
+    return copied
+
+
+def trusted(scenario: AnyScenario) -> AnyScenario:
+    """`scenario` with the network that its variables give, whatever was written to that of a `private_copy`."""
+    if not scenario.network[0].flags.writeable:
+        return scenario
+    return dataclasses.replace(scenario, forecast=scenario.forecast and trusted(scenario.forecast))

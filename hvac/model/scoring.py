@@ -1,122 +1,98 @@
-"""The one scorer: it simulates any method's flows, and measures cost, energy and comfort."""
+"""The one scorer: it simulates any method's controls on their model, and measures cost, energy and comfort."""
 
-from dataclasses import dataclass, field
+import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hvac.model.compiled import kernel
-from hvac.model.errors import InputError
-from hvac.model.physics import Conditions, conditions_of, power, simulate
-from hvac.model.scenario import Scenario
-from hvac.model.validation import as_numbers
+from hvac.model.paper.scenario import PaperScenario
+from hvac.model.paper.scoring import score_flow
+from hvac.model.result import FLOW_TOLERANCE, Score
+from hvac.model.scenario import Scenario, trusted
+from hvac.model.state import Controls
+from hvac.model.validation import as_numbers, label
 from hvac.model.variables import Floats
-
-COMFORT_TOLERANCE = 1e-3  # K
-FLOW_TOLERANCE = 1e-6  # kg/s for a zone, and a share of the limit for the air handler
-
-
-@dataclass(frozen=True, eq=False)
-class Score:
-    """What a schedule costs, and how far it breaks each limit."""
-
-    cost: float  #: in the price's currency
-    coil_cost: float
-    fan_cost: float
-    energy: float  #: kWh of electricity
-    peak_power: float  #: kW
-    discomfort: float  #: K·h outside the band, per zone
-    comfort_excess: float  #: K, worst zone and step
-    zone_flow_excess: float  #: kg/s, worst zone and step
-    total_flow_excess: float  #: share of the air handler's limit (kg/s below a limit of 1), worst step
-    temperature: Floats = field(repr=False)  #: °C at the end of each step, (step, zone)
-    zone_discomfort: Floats = field(repr=False)  #: K·h, (zone,)
-
-    @property
-    def feasible(self) -> bool:
-        return (
-            self.comfort_excess <= COMFORT_TOLERANCE
-            and max(self.zone_flow_excess, self.total_flow_excess) <= FLOW_TOLERANCE
-        )
+from hvac.model.vav.scenario import VavScenario
+from hvac.model.vav.scoring import score_controls
+from hvac.support.errors import InputError
 
 
-def checked_flow(scenario: Scenario, flow: ArrayLike) -> Floats:
-    """`flow` as an array that kernels take, if it is a finite number for each step and zone."""
-    array = as_numbers("flow", flow)
-    if array.shape != (scenario.steps, scenario.zones):
-        raise InputError(f"flow has the shape {array.shape}. Give {scenario.steps} steps × {scenario.zones} zones.")
-    if not np.isfinite(array).all():
-        step, zone = np.argwhere(~np.isfinite(array))[0]
-        raise InputError(f"flow is {array[step, zone]} at step {step}, {scenario.zone_label(zone)}. Give a number.")
-    return np.require(array, float, ["C", "W"])
+def score(
+    scenario: Scenario, flow: ArrayLike, reheat: ArrayLike | None = None, supply_temperature: ArrayLike | None = None
+) -> Score:
+    """Simulate a schedule, and measure the outcome.
+
+    `flow` (kg/s) and `reheat` (kW) are (step, zone), and `supply_temperature` (°C) is (step, handler). The last two
+    belong to the VAV model, where they default to no reheat and the lowest supply temperature.
+    """
+    scenario = trusted(scenario)
+    controls = checked_controls(scenario, flow, reheat, supply_temperature)
+    if isinstance(scenario, VavScenario):
+        return score_controls(scenario, controls)
+    assert isinstance(scenario, PaperScenario)
+    return score_flow(scenario, controls.flow)
 
 
-def score(scenario: Scenario, flow: ArrayLike) -> Score:
-    """Simulate `flow` (kg/s, (step, zone)) through equations (1), (5) and (7), and measure the outcome."""
-    schedule = checked_flow(scenario, flow)
-    temperature = simulate(scenario, schedule)
-    coil, fan = power(scenario, schedule, temperature)
-    hours = scenario.step_seconds / 3600
-    outside, comfort_excess, zone_flow_excess = _excesses(conditions_of(scenario), schedule, temperature)
-    coil_cost, fan_cost = float(scenario.price @ coil) * hours, float(scenario.price @ fan) * hours
-    return Score(
-        cost=coil_cost + fan_cost,
-        coil_cost=coil_cost,
-        fan_cost=fan_cost,
-        energy=float((coil + fan).sum()) * hours,
-        peak_power=float((coil + fan).max()),
-        discomfort=float(outside.mean()) * hours,
-        comfort_excess=comfort_excess,
-        zone_flow_excess=zone_flow_excess,
-        total_flow_excess=float(_total_flow_excess(scenario, schedule).max()),
-        temperature=temperature,
-        zone_discomfort=outside * hours,
+def checked_controls(
+    scenario: Scenario, flow: ArrayLike, reheat: ArrayLike | None = None, supply_temperature: ArrayLike | None = None
+) -> Controls:
+    """The controls of the scenario's model, as arrays that kernels take, if they are finite and of the right shape."""
+    checked_flow = _checked(scenario, "flow", flow, "zone")
+    if not isinstance(scenario, VavScenario):
+        if reheat is not None or supply_temperature is not None:
+            raise InputError("The paper's model has no control but flow. Leave the others out, or use model: vav.")
+        return Controls(checked_flow)
+    supply = scenario.supply_temperature if supply_temperature is None else supply_temperature
+    return Controls(
+        checked_flow,
+        np.zeros(checked_flow.shape) if reheat is None else _checked(scenario, "reheat", reheat, "zone"),
+        _checked(scenario, "supply_temperature", supply, "handler"),
     )
 
 
-@kernel()
-def _excesses(conditions: Conditions, flow: Floats, temperature: Floats) -> tuple[Floats, float, float]:
-    """Each zone's kelvins outside the band, summed over steps, and the worst comfort and flow excess."""
-    outside = np.zeros(flow.shape[1])
-    worst_comfort = worst_flow = 0.0
-    for step in range(len(flow)):
-        floor = conditions.temperature_min[step % len(conditions.temperature_min)]
-        ceiling = conditions.temperature_max[step % len(conditions.temperature_max)]
-        flow_min = conditions.flow_min[step % len(conditions.flow_min)]
-        flow_max = conditions.flow_max[step % len(conditions.flow_max)]
-        for zone in range(len(outside)):
-            reached = temperature[step, zone]
-            excess = max(reached - ceiling[zone], floor[zone] - reached, 0.0) if np.isfinite(reached) else np.inf
-            outside[zone] += excess
-            worst_comfort = max(worst_comfort, excess)
-            worst_flow = max(worst_flow, flow[step, zone] - flow_max[zone], flow_min[zone] - flow[step, zone])
-    return outside, worst_comfort, worst_flow
+def _checked(scenario: Scenario, name: str, values: ArrayLike, dim: str) -> Floats:
+    array, columns = as_numbers(name, values), scenario.sizes[dim]
+    if array.shape != (scenario.steps, columns):
+        raise InputError(f"{name} has the shape {array.shape}. Give {scenario.steps} steps × {columns} {dim}s.")
+    if not np.isfinite(array).all():
+        step, column = np.argwhere(~np.isfinite(array))[0]
+        place = label(scenario.names, dim, column)
+        raise InputError(f"{name} is {array[step, column]} at step {step}, {place}. Give a number.")
+    return np.require(array, float, ["C", "W"])
 
 
-def _total_flow_excess(scenario: Scenario, flow: Floats) -> Floats:
-    limit = scenario.total_flow_max
-    return np.maximum(flow.sum(axis=1) - limit, 0) / np.maximum(limit, 1)
-
-
-def worst_breach(scenario: Scenario, flow: Floats, verdict: Score) -> str:
-    """One sentence for each kind of limit that the schedule breaks, naming the worst zone, step and bound."""
+def worst_breach(scenario: Scenario, controls: Controls, verdict: Score) -> str:
+    """One sentence for each kind of limit that the schedule breaks, naming the worst place and its bound."""
+    if verdict.feasible:
+        return ""
     sentences = []
-    for quantity, values, unit, broken in (
-        ("temperature", verdict.temperature, "°C", verdict.comfort_excess > COMFORT_TOLERANCE),
-        ("flow", flow, "kg/s", verdict.zone_flow_excess > FLOW_TOLERANCE),
-    ):
-        if broken:
-            low, high = getattr(scenario, f"{quantity}_min"), getattr(scenario, f"{quantity}_max")
-            place = np.unravel_index(np.argmax(np.maximum(values - high, low - values)), values.shape)
-            side, bound, limit = ("above", "max", high) if values[place] > high[place] else ("below", "min", low)
+
+    def tell(quantity: str, values: Floats, unit: str, dim: str, bounds: tuple[str, str], tolerance: float) -> None:
+        low, high = (np.broadcast_to(getattr(scenario, name, 0.0), values.shape) for name in bounds)
+        excess = np.maximum(values - high, low - values)
+        step, column = place = np.unravel_index(np.argmax(excess), values.shape)
+        if not excess[place] <= tolerance:
+            side, name, limit = ("above", bounds[1], high) if values[place] > high[place] else ("below", bounds[0], low)
             sentences.append(
-                f"The {quantity} of {scenario.zone_label(int(place[1]))} is {values[place]:.3f} {unit} at step "
-                f"{place[0]}, {side} {quantity}_{bound} ({limit[place]:g} {unit})."
+                f"The {quantity} of {label(scenario.names, dim, int(column))} is {values[place]:.3f} {unit} at step "
+                f"{step}, {side} {name} ({limit[place]:g} {unit})."
             )
-    if verdict.total_flow_excess > FLOW_TOLERANCE:
-        step = int(np.argmax(_total_flow_excess(scenario, flow)))
+
+    if verdict.temperature is not None and math.isinf(getattr(scenario, "discomfort_price", math.inf)):
+        band = ("temperature_min", "temperature_max")
+        tell("temperature", verdict.temperature, "°C", "zone", band, scenario.comfort_tolerance)
+    tell("flow", controls.flow, "kg/s", "zone", ("flow_min", "flow_max"), FLOW_TOLERANCE)
+    if isinstance(scenario, VavScenario):
+        assert controls.reheat is not None and controls.supply_temperature is not None
+        supply_range = ("supply_temperature", "supply_temperature_max")
+        total = scenario.by_handler(controls.flow)
+        tell("total flow", total, "kg/s", "handler", ("zero", "total_flow_max"), FLOW_TOLERANCE)
+        tell("reheat", controls.reheat, "kW", "zone", ("zero", "reheat_max"), FLOW_TOLERANCE)
+        tell("supply air", controls.supply_temperature, "°C", "handler", supply_range, FLOW_TOLERANCE)
+    elif isinstance(scenario, PaperScenario) and verdict.total_flow_excess > FLOW_TOLERANCE:
+        total, limit = controls.flow.sum(axis=1), scenario.total_flow_max
+        step = int(np.argmax(np.maximum(total - limit, 0) / np.maximum(limit, 1)))
         sentences.append(
-            f"The total flow is {flow[step].sum():.4g} kg/s at step {step}, "
-            f"above total_flow_max ({scenario.total_flow_max[step]:g} kg/s)."
+            f"The total flow is {total[step]:.4g} kg/s at step {step}, above total_flow_max ({limit[step]:g} kg/s)."
         )
     return " ".join(sentences)

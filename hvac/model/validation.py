@@ -1,22 +1,25 @@
 """The checks that a scenario's values pass. Each failure names the variable, the place and the remedy."""
 
+import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hvac.model.errors import InputError, suggest
-from hvac.model.network import Network
-from hvac.model.variables import STEP_VARIABLES, VARIABLES, Floats, Indices, Variable, rows
+from hvac.model.variables import Floats, Indices, Variable, rows
+from hvac.support.errors import InputError, suggest
 
-Names = tuple[str, ...] | None
+#: The user's names along each dimension that has them.
+Names = Mapping[str, Sequence[str]]
 
 
-def zone_label(names: Names, zone: int) -> str:
-    return f"zone '{names[zone]}'" if names else f"zone {zone}"
+def label(names: Names, dim: str, position: int) -> str:
+    """How a message names a place: by the user's name for it, or else by its position."""
+    return f"{dim} '{names[dim][position]}'" if dim in names else f"{dim} {position}"
 
 
 def as_numbers(name: str, values: ArrayLike) -> Floats:
@@ -29,40 +32,48 @@ def as_numbers(name: str, values: ArrayLike) -> Floats:
     return array.astype(float, copy=False)
 
 
-def checked_variable(name: str, values: ArrayLike, sizes: Mapping[str, int], names: Names) -> Floats | float:
+def checked_variable(
+    name: str, variable: Variable, values: ArrayLike, sizes: Mapping[str, int], names: Names
+) -> Floats | float:
     """A private, read-only copy of `values` in the variable's full shape."""
-    shape = tuple(sizes[dim] for dim in VARIABLES[name].dims)
+    shape = tuple(sizes[dim] for dim in variable.dims)
     if isinstance(values, int | float) and sizes["step"] * sizes["zone"] < 10_000:
-        return _checked_number(name, values, shape)
-    return _checked_array(name, values, shape, names)
+        return _checked_number(name, variable, values, shape)
+    return _checked_array(name, variable, values, shape, names)
 
 
 @lru_cache(256, typed=True)
-def _checked_number(name: str, value: float, shape: tuple[int, ...]) -> Floats | float:
+def _checked_number(name: str, variable: Variable, value: float, shape: tuple[int, ...]) -> Floats | float:
     """A study of many small scenarios would otherwise spend longer checking the same defaults than solving."""
-    return _checked_array(name, value, shape, None)
+    checked = _checked_array(name, variable, value, shape, {})
+    if not isinstance(checked, np.ndarray):
+        return checked
+    # Scenarios share this array. Backed by bytes, it cannot be made writeable again.
+    return np.broadcast_to(np.frombuffer(np.full(shape[-1], value, float).tobytes()), shape)
 
 
-def _checked_array(name: str, values: ArrayLike, shape: tuple[int, ...], names: Names) -> Floats | float:
-    array = _aligned(name, as_numbers(name, values), shape)
+def _checked_array(
+    name: str, variable: Variable, values: ArrayLike, shape: tuple[int, ...], names: Names
+) -> Floats | float:
+    array = _aligned(name, variable.dims, as_numbers(name, values), shape)
     if len(shape) == 2 and array.strides[0] == 0:
         array = array[:1]
-    _check_range(name, array, names)
+    _check_range(name, variable, array, names)
     if not shape:
         return float(array)
     stored = (len(array), shape[1]) if len(shape) == 2 else shape
     return np.broadcast_to(np.array(np.broadcast_to(array, stored), order="C"), shape)
 
 
-def _aligned(name: str, array: Floats, shape: tuple[int, ...]) -> Floats:
+def _aligned(name: str, dims: Sequence[str], array: Floats, shape: tuple[int, ...]) -> Floats:
     """`array` with one axis for each of the variable's dimensions, of length 1 where it leaves that out."""
     if array.ndim == 0:
         return array.reshape((1,) * len(shape))
     if array.ndim == 1 and len(shape) == 2 and len(array) in shape:
         if shape[0] == shape[1] > 1:
             raise InputError(
-                f"{name} has {len(array)} values, which fits both the steps and the zones. "
-                "Write [[a, b, …]] for one value a zone, or [[a], [b], …] for one value a step."
+                f"{name} has {len(array)} values, which fits both the steps and the {dims[1]}s. "
+                f"Write [[a, b, …]] for one value a {dims[1]}, or [[a], [b], …] for one value a step."
             )
         return array[:, None] if len(array) == shape[0] else array[None, :]
     if array.shape == shape or (
@@ -70,14 +81,13 @@ def _aligned(name: str, array: Floats, shape: tuple[int, ...]) -> Floats:
         and all(given in (1, full) for given, full in zip(array.shape, shape, strict=True))
     ):
         return array
-    counts = [f"one value a {dim} ({size})" for dim, size in zip(VARIABLES[name].dims, shape, strict=True)]
-    table = [f"a table of {shape[0]} steps × {shape[1]} zones"] if len(shape) == 2 else []
+    counts = [f"one value a {dim} ({size})" for dim, size in zip(dims, shape, strict=True)]
+    table = [f"a table of {shape[0]} steps × {shape[1]} {dims[1]}s"] if len(shape) == 2 else []
     forms = ["a single number", *counts, *table]
     raise InputError(f"{name} has the shape {array.shape}. Give {', or '.join(forms)}.")
 
 
-def _check_range(name: str, array: Floats, names: Names) -> None:
-    variable = VARIABLES[name]
+def _check_range(name: str, variable: Variable, array: Floats, names: Names) -> None:
     allowed = variable.allows(array)
     if not allowed.all():
         index = np.unravel_index(np.argmin(allowed), array.shape)
@@ -92,42 +102,48 @@ def _allowed_values(variable: Variable) -> str:
         words = f"a number from {variable.least:g} to {variable.most:g}"
     else:
         words = f"a number of {variable.least:g} or more" if np.isfinite(variable.least) else "a finite number"
+    words = words.replace("a number", "a whole number") if variable.whole else words
     words += "" if variable.unit == "1" else f" ({variable.unit})"
+    words += f", {variable.reason}" if variable.reason else ""
     return words if variable.unlimited is None else f"{words}, or {variable.unlimited}"
 
 
 def _place(dims: Sequence[str], shape: Sequence[int], index: Sequence[np.intp], names: Names) -> str:
     parts = [
-        zone_label(names, int(position)) if dim == "zone" else f"{dim} {position}"
-        for dim, size, position in zip(dims, shape, index, strict=True)
-        if size > 1
+        label(names, dim, int(position)) for dim, size, position in zip(dims, shape, index, strict=True) if size > 1
     ]
     return f" at {', '.join(parts)}" if parts else ""
 
 
-def checked_lookahead(name: str, values: ArrayLike, sizes: Mapping[str, int], names: Names) -> Floats:
-    if name not in STEP_VARIABLES:
-        raise InputError(f"lookahead: '{name}' does not vary by step. {suggest(name, STEP_VARIABLES)}")
+def checked_lookahead(
+    name: str, variables: Mapping[str, Variable], values: ArrayLike, sizes: Mapping[str, int], names: Names
+) -> Floats:
+    by_step = [other for other, variable in variables.items() if "step" in variable.dims]
+    if name not in by_step:
+        raise InputError(f"lookahead: '{name}' does not vary by step. {suggest(name, by_step)}")
     array = np.atleast_1d(as_numbers(name, values))
-    if array.ndim == 1 and len(VARIABLES[name].dims) == 2:
+    if array.ndim == 1 and len(variables[name].dims) == 2:
         array = array[:, None]
     try:
-        return np.asarray(checked_variable(name, array, {**sizes, "step": len(array)}, names))
+        return np.asarray(checked_variable(name, variables[name], array, {**sizes, "step": len(array)}, names))
     except InputError as error:
         raise InputError(f"In the steps after the last, {error}") from None
 
 
 def checked_links(link_from: Floats, link_to: Floats, zones: int) -> tuple[Indices, Indices]:
     for name, ends in (("link_from", link_from), ("link_to", link_to)):
-        for link in np.flatnonzero((ends != np.round(ends)) | (ends < 0) | (ends >= zones)):
+        if len(wrong := np.flatnonzero((ends != np.round(ends)) | (ends < 0) | (ends >= zones))):
+            link = wrong[0]
             raise InputError(
                 f"{name} is {ends[link]:g} at link {link}, which is no zone. Use positions from 0 to {zones - 1}."
             )
     first, second = link_from.astype(np.int64), link_to.astype(np.int64)
-    for link in np.flatnonzero(first == second):
+    if len(loops := np.flatnonzero(first == second)):
+        link = loops[0]
         raise InputError(f"link_from and link_to are both {first[link]} at link {link}. Link two different zones.")
     pairs = np.sort(np.minimum(first, second) * zones + np.maximum(first, second))
-    for pair in pairs[1:][np.diff(pairs) == 0]:
+    if len(repeated := pairs[1:][np.diff(pairs) == 0]):
+        pair = repeated[0]
         raise InputError(
             f"link_from and link_to join zones {pair // zones} and {pair % zones} twice. "
             "Give each pair once, with the resistance of its walls in parallel."
@@ -136,16 +152,28 @@ def checked_links(link_from: Floats, link_to: Floats, zones: int) -> tuple[Indic
     return first, second
 
 
-def checked_names(zone_names: Sequence[str] | None, zones: int) -> Names:
-    if zone_names is None:
-        return None
-    names = tuple(str(name) for name in zone_names)
-    if len(names) != zones:
-        raise InputError(f"zone_names has {len(names)} names for {zones} zones. Give one name a zone.")
-    name, count = Counter(names).most_common(1)[0]
-    if count > 1:
-        raise InputError(f"zone_names holds '{name}' {count} times. Give each zone a name of its own.")
+def checked_names(dim: str, given: Sequence[str], size: int) -> tuple[str, ...]:
+    names = tuple(str(name) for name in given)
+    if len(names) != size:
+        raise InputError(f"{dim}_names has {len(names)} names for {size} {dim}s. Give one name a {dim}.")
+    if len(set(names)) < size:
+        name, count = Counter(names).most_common(1)[0]
+        raise InputError(f"{dim}_names holds '{name}' {count} times. Give each {dim} a name of its own.")
     return names
+
+
+def checked_seed(seed: int) -> int:
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"seed is {seed!r:.80}, but it must be a whole number of 0 or more.")
+    return int(seed)
+
+
+def checked_metadata(metadata: Mapping[str, Any] | None) -> dict[str, Any]:
+    """A private copy, as it will come back from a file."""
+    try:
+        return json.loads(json.dumps(dict(metadata))) if metadata else {}
+    except (TypeError, ValueError) as error:
+        raise InputError(f"metadata must hold only text, numbers, lists and mappings: {error}.") from None
 
 
 def checked_start(start: str | None) -> str | None:
@@ -155,30 +183,24 @@ def checked_start(start: str | None) -> str | None:
         raise InputError(f"start is {start!r}, but it must be an ISO 8601 time, such as '2023-07-15T00:00'.") from None
 
 
-def check_stable(network: Network, step_seconds: float, names: Names) -> None:
-    """Equation (1) is explicit Euler, so a zone whose A_ii is negative oscillates."""
-    zone = int(np.argmin(network.retention))
-    if network.retention[zone] < -1e-12:
-        longest = step_seconds / (1 - network.retention[zone])
-        shown = np.floor(longest + 1e-9) if longest >= 1 else longest
+def check_order(scenario: Any, lower: str, upper: str, remedy: str = "Lower the minimum or raise the maximum.") -> None:
+    """Refuse a scenario whose variable `lower` lies above its `upper` anywhere."""
+    low, high = rows(getattr(scenario, lower)), rows(getattr(scenario, upper))
+    if (crossed := low > high).any():
+        step, column = np.argwhere(crossed)[0]
+        place = label(scenario.names, scenario.variables()[lower].dims[1], column)
         raise InputError(
-            f"step_seconds is {step_seconds:g}, at which the temperature of {zone_label(names, zone)} oscillates. "
-            f"Use a step of at most {shown:g} s, or check that zone's capacitance (kJ/K) and resistances (K/kW)."
+            f"{lower} ({low[step % len(low), column]:g}) is above {upper} ({high[step % len(high), column]:g}) "
+            f"at step {step}, {place}. {remedy}"
         )
 
 
-def check_limits_meet(values: Mapping[str, Floats], names: Names) -> None:
-    """Refuse bounds that cross, and minimum flows that the air handler cannot deliver."""
-    for quantity in ("temperature", "flow"):
-        low, high = np.broadcast_arrays(rows(values[f"{quantity}_min"]), rows(values[f"{quantity}_max"]))
-        for step, zone in np.argwhere(low > high):
-            raise InputError(
-                f"{quantity}_min ({low[step, zone]:g}) is above {quantity}_max ({high[step, zone]:g}) at step {step}, "
-                f"{zone_label(names, zone)}. Lower the minimum or raise the maximum."
-            )
-    needed, limit = np.broadcast_arrays(rows(values["flow_min"]).sum(axis=1), values["total_flow_max"])
-    for step in np.flatnonzero(needed > limit * (1 + 1e-9)):
+def check_least_flow_fits(needed: Floats, limit: Floats, names: Names) -> None:
+    """Refuse least flows that an air handler cannot deliver. Both are kg/s, (step, handler)."""
+    if (short := needed > limit * (1 + 1e-9)).any():
+        step, handler = np.argwhere(short)[0]
+        place = f", {label(names, 'handler', handler)}" if short.shape[1] > 1 else ""
         raise InputError(
-            f"flow_min adds up to {needed[step]:g} kg/s at step {step}, above total_flow_max ({limit[step]:g} kg/s). "
-            "Lower flow_min or raise total_flow_max."
+            f"flow_min adds up to {needed[step % len(needed), handler]:g} kg/s at step {step}{place}, above "
+            f"total_flow_max ({limit[step, handler]:g} kg/s). Lower flow_min or raise total_flow_max."
         )

@@ -1,12 +1,18 @@
-"""The variables of a scenario: their dimensions, units and allowed values."""
+"""What a scenario's variable is. Each model's scenario class lists its own, one entry each."""
 
-from typing import NamedTuple
+import dataclasses
+from enum import Enum
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
+
+
+class Default(Enum):
+    REQUIRED = "required"
 
 
 class Variable(NamedTuple):
@@ -17,51 +23,60 @@ class Variable(NamedTuple):
     positive: bool = False
     #: The infinity, if any, that stands for "no limit" or "no wall".
     unlimited: float | None = None
+    #: Whether it takes whole numbers only.
+    whole: bool = False
+    #: A number, the name of an earlier variable whose values it takes, or None for one that may be absent.
+    default: float | str | Default | None = Default.REQUIRED
+    description: str = ""
+    #: Why the range is what it is, for the message that refuses a value.
+    reason: str = ""
 
     def allows(self, values: Floats) -> NDArray[np.bool_]:
         """Which of `values` lie in its range."""
         allowed = np.isfinite(values) & (values >= self.least) & (values <= self.most)
         if self.positive:
             allowed &= values > 0
+        if self.whole:
+            allowed &= values == np.round(values)
         if self.unlimited is not None:
             allowed |= values == self.unlimited
         return allowed
 
 
-# Wide enough for any building, and narrow enough to catch kelvins.
-_COLDEST, _HOTTEST = -100.0, 150.0
+def variable(dims: str, unit: str, description: str, **facts: Any) -> Any:
+    """A dataclass field that is a `Variable`. `dims` is a list of words, such as "step zone"."""
+    entry = Variable(tuple(dims.split()), unit, description=description, **facts)
+    default = dataclasses.MISSING if entry.default is Default.REQUIRED or entry.dims else entry.default
+    return dataclasses.field(default=default, metadata={"variable": entry})
 
-VARIABLES = {
-    "heat_gain": Variable(("step", "zone"), "kW"),
-    "temperature_min": Variable(("step", "zone"), "degC", _COLDEST, _HOTTEST, unlimited=-np.inf),
-    "temperature_max": Variable(("step", "zone"), "degC", _COLDEST, _HOTTEST, unlimited=np.inf),
-    "flow_min": Variable(("step", "zone"), "kg/s", 0),
-    "flow_max": Variable(("step", "zone"), "kg/s", 0),
-    "capacitance": Variable(("zone",), "kJ/K", positive=True),
-    "outdoor_resistance": Variable(("zone",), "K/kW", positive=True, unlimited=np.inf),
-    "initial_temperature": Variable(("zone",), "degC", _COLDEST, _HOTTEST),
-    "link_from": Variable(("link",), "1"),
-    "link_to": Variable(("link",), "1"),
-    "link_resistance": Variable(("link",), "K/kW", positive=True, unlimited=np.inf),
-    "outdoor_temperature": Variable(("step",), "degC", _COLDEST, _HOTTEST),
-    "supply_temperature": Variable(("step",), "degC", _COLDEST, _HOTTEST),
-    "price": Variable(("step",), "1/kWh"),
-    "return_air_fraction": Variable(("step",), "1", 0, 1),
-    "total_flow_max": Variable(("step",), "kg/s", 0, unlimited=np.inf),
-    "step_seconds": Variable((), "s", positive=True),
-    "air_heat_capacity": Variable((), "kJ/(kg K)", positive=True),
-    "cop": Variable((), "1", positive=True),
-    "fan_coefficient": Variable((), "kW/(kg/s)^3", 0),
-}
 
-STEP_VARIABLES = tuple(name for name, variable in VARIABLES.items() if "step" in variable.dims)
+def temperature(dims: str, description: str, **facts: Any) -> Any:
+    """A variable in °C. Its range is wide enough for any building, and narrow enough to catch kelvins."""
+    return variable(dims, "degC", description, least=-100.0, most=150.0, **facts)
+
+
+def switch(dims: str, description: str, default: float) -> Any:
+    """A variable that is 0 or 1."""
+    return variable(dims, "1", description, least=0, most=1, whole=True, default=default)
+
+
+def variables_of(holder: type) -> dict[str, Variable]:
+    """The variables among a dataclass's fields, by name."""
+    return {entry.name: entry.metadata["variable"] for entry in dataclasses.fields(holder) if entry.metadata}
 
 
 def rows(values: Floats) -> Floats:
-    """A (step, zone) variable without its repeats: one row if every step shares it. C-contiguous and read-only.
+    """A (step, …) variable without its repeats: one row if every step shares it. C-contiguous and read-only.
 
     A kernel reads step t as `values[t % len(values)]`.
     """
     compact = np.ascontiguousarray(values[:1] if values.strides[0] == 0 else values).view()
     compact.flags.writeable = False
     return compact
+
+
+def read_only(holder: Any) -> Any:
+    """A named tuple of arrays, after making each of them read-only."""
+    for values in holder:
+        values.flags.writeable = False
+    return holder

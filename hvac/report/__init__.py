@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from hvac.report.settings import ReportSettings
+from hvac.study.definition.report_settings import ReportSettings
 
 
 def write_report(folder: str | os.PathLike[str], settings: ReportSettings | Mapping[str, Any] | None = None) -> None:
@@ -15,9 +15,9 @@ def write_report(folder: str | os.PathLike[str], settings: ReportSettings | Mapp
     `settings` are the keys of a study file's `report:` mapping.
     """
     # Imported here, so that checking the settings does not load pandas and matplotlib.
-    from hvac.report.cases import arrange
-    from hvac.report.writing import write_files
-    from hvac.study.stored import load_case, read_cases
+    from hvac.report.analysis.cases import arrange
+    from hvac.report.pages.writing import write_files
+    from hvac.study.storage.reading import load_case, read_cases
 
     if not isinstance(settings, ReportSettings):
         settings = ReportSettings.parse(settings or {}, "report")

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from hvac.model.atomic import replacing
-from hvac.model.errors import InputError
 from hvac.model.result import Result
 from hvac.model.scenario import Scenario
 from hvac.model.variables import Floats
-from hvac.report.text import csv_text
+from hvac.report.pages.text import csv_text
+from hvac.support.atomic import replacing
+from hvac.support.errors import InputError
 
 _HEADER = ("time", "end_time", "zone", "flow [kg/s]", "setpoint [degC]", "temperature [degC]")
 

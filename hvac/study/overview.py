@@ -7,17 +7,17 @@ from typing import Any
 
 from tqdm import tqdm
 
-from hvac.inputs.assembly import build_scenario
-from hvac.model.errors import InputError
 from hvac.model.scenario import Scenario
-from hvac.model.variables import STEP_VARIABLES
-from hvac.study import state, store
-from hvac.study.cases import CaseList, describe, list_cases
-from hvac.study.config import PathLike, read_study
-from hvac.study.locks import is_running, lock_run
-from hvac.study.pending import RETRIED_STATUSES, check_study
-from hvac.study.progress import describe_counts
-from hvac.study.stored import load_case
+from hvac.study.definition.cases import CaseList, describe, list_cases
+from hvac.study.definition.study_file import PathLike, read_study
+from hvac.study.dispatch import build_scenario
+from hvac.study.execution.pending import RETRIED_STATUSES, check_study
+from hvac.study.execution.progress import describe_counts
+from hvac.study.storage import store
+from hvac.study.storage.locks import is_running, lock_run
+from hvac.study.storage.reading import load_case
+from hvac.study.workflow import state
+from hvac.support.errors import InputError
 
 #: Bytes that do not grow with a scenario: a record's summary, the list of its arrays, and a case's rows in tables.
 _SUMMARY_BYTES, _CASE_LAYOUT_BYTES, _SCENARIO_LAYOUT_BYTES, _ROW_BYTES = 550, 120, 1000, 750
@@ -157,7 +157,8 @@ def _disk_bytes(listed: CaseList) -> int:
         return total
     smallest = min(listed.scenarios, key=lambda spec: spec.zones * spec.steps)
     scenario = build_scenario(listed.keys(smallest), listed.folder)
-    arrays = [getattr(seen, name) for seen in (scenario, scenario.forecast) if seen for name in STEP_VARIABLES]
+    arrays = [getattr(seen, name) for seen in (scenario, scenario.forecast) if seen for name in seen.along("step")]
+    arrays = [values for values in arrays if values is not None]
     full = sum(values.ndim == 2 and all(values.strides) for values in arrays)
     for spec in listed.scenarios:
         total += _SCENARIO_LAYOUT_BYTES + 8 * (full * spec.zones * spec.steps + 3 * spec.steps + 10 * spec.zones)

@@ -5,8 +5,8 @@ from scipy.sparse.csgraph import connected_components
 
 from hvac import InputError
 from hvac.inputs.assembly import build_scenario
+from hvac.model.paper.scenario import VARIABLES
 from hvac.model.scenario import window
-from hvac.model.variables import VARIABLES
 from tests.scenarios import PAPER_PRICE, paper_like
 
 
@@ -49,7 +49,7 @@ def test_weather_is_interpolated_and_repeats_daily():
 def test_a_start_in_the_day_shifts_the_defaults_and_they_go_on_past_the_end():
     scenario = build_scenario({"start": "2023-07-14T09:00", "steps": 4})
     assert scenario.start == "2023-07-14T09:00:00"
-    assert window(scenario, 0, 20, scenario.initial_temperature).price.tolist() == PAPER_PRICE[18:38].tolist()
+    assert window(scenario, scenario.initial_state(), 20).price.tolist() == PAPER_PRICE[18:38].tolist()
 
 
 def test_default_tariff_follows_the_clock_when_it_changes():

@@ -3,7 +3,7 @@ import pytest
 
 from hvac import read_scenario, write_scenario
 from hvac.inputs.assembly import build_scenario
-from hvac.model.variables import VARIABLES
+from hvac.model.paper.scenario import VARIABLES
 
 WRONG = {
     "weather_error": {"outdoor_temperature"},

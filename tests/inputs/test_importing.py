@@ -5,11 +5,11 @@ import pytest
 
 from hvac import InputError
 from hvac.inputs.assembly import build_scenario
-from hvac.inputs.importing import import_building
-from hvac.model.variables import VARIABLES
+from hvac.inputs.buildings.importing import import_building
+from hvac.model.paper.scenario import VARIABLES
 from tests.inputs.buildings.models import saved, two_rooms, with_plenum
 
-pytestmark = pytest.mark.filterwarnings("ignore::hvac.inputs.notices.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::hvac.support.notices.InputWarning")
 
 
 @pytest.mark.parametrize("name", ["Void", "=1+1", "'=x", 'Büro; "Süd", 2', "007", "Max", "NA", "#1", "To"])

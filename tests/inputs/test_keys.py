@@ -7,7 +7,7 @@ import pytest
 
 from hvac import InputError
 from hvac.inputs.assembly import build_scenario
-from hvac.inputs.keys import SCENARIO_KEYS, input_files, resolve_keys, scenario_size, sweep_values
+from hvac.inputs.keys.resolving import SCENARIO_KEYS, input_files, resolve_keys, scenario_size, sweep_values
 
 
 def test_equal_scenarios_resolve_equally():

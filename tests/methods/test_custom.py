@@ -9,7 +9,9 @@ import pandas as pd
 import pytest
 
 import hvac
-from hvac.methods.table import find_method, parse_options, source_files
+from hvac.methods.interface import Options
+from hvac.methods.registry import find_method, parse_options
+from hvac.study.definition.identity import source_files
 from tests.scenarios import paper_like
 
 
@@ -74,7 +76,7 @@ def test_options_come_from_the_signature_and_survive_being_stored(write):
     write("mine.py", OPTIONS)
     options = parse_options("mine:plan", {"gain": [1, 2], "margin": 0.5, "horizon": 3}).model_dump()
     own = {"gain": [1, 2], "margin": 0.5, "rule": "a", "rate": 1, "cap": math.inf, "count": None, "odd": "x"}
-    assert options == {"horizon": 3, "time_limit": None, "repair": True} | own
+    assert options == Options(horizon=3).model_dump() | own
     assert parse_options("mine:plan", options).model_dump() == options
     np.testing.assert_allclose(hvac.solve(paper_like(), "mine:loose", share=0.2).flow, 0.1)
 

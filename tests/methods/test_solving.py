@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import hvac
-from hvac.methods.table import METHOD_NAMES, source_files
+from hvac.methods.registry import METHOD_NAMES
+from hvac.study.definition.identity import source_files
 from tests.scenarios import office_like, paper_like
 
 
@@ -110,6 +111,6 @@ def test_a_plan_beyond_the_machines_memory_is_refused():
 
 def test_a_methods_sources_hold_no_other_method():
     names = {path.name for path in source_files("thermostat")}
-    assert {"thermostat.py", "scoring.py", "planning.py"} <= names
+    assert {"paper.py", "scoring.py", "planning.py"} <= names
     assert "primal_dual.py" not in names
     assert not any("adal" in path.parts[-2:] for path in source_files("thermostat"))

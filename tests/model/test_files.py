@@ -4,7 +4,7 @@ import xarray as xr
 
 import hvac
 from hvac import InputError
-from hvac.model.variables import VARIABLES
+from hvac.model.paper.scenario import VARIABLES
 from tests.scenarios import office_like, paper_like
 
 
@@ -76,7 +76,7 @@ def test_other_spellings_of_our_units_are_read(edited, name, unit):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda d: d.assign_attrs(format_version=2), "format_version is 2.*Upgrade"),
+        (lambda d: d.assign_attrs(format_version=3), "format_version is 3.*Upgrade"),
         (lambda d: d.drop_attrs(), "format_version is missing"),
         (lambda d: d.drop_vars("cop"), "no variable 'cop'"),
         (lambda d: d.rename(price="prices"), "'prices'.*Did you mean 'price'"),

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hvac import InputError, make_scenario
+from hvac import InputError, State, make_scenario
 from hvac.model.scenario import window
 from tests.scenarios import paper_like
 
@@ -72,7 +72,7 @@ def test_a_scenario_does_not_change_with_the_arrays_it_was_made_from():
 
 def test_a_window_takes_the_lookahead_and_then_starts_again():
     scenario = paper_like(steps=4, price=[1, 2, 3, 4], outdoor_temperature=[21, 22, 23, 24], lookahead={"price": [9]})
-    seen = window(scenario, 2, 5, np.array([20.0, 21.0, 22.0]))
+    seen = window(scenario, State(2, np.array([20.0, 21.0, 22.0])), 5)
     assert seen.price.tolist() == [3, 4, 9, 2, 3]
     assert seen.outdoor_temperature.tolist() == [23, 24, 21, 22, 23]
     assert seen.initial_temperature.tolist() == [20, 21, 22]

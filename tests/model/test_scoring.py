@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hvac import InputError, score
-from hvac.model.physics import temperature_box
+from hvac.model.paper.physics import temperature_box
 from tests.scenarios import office_like, paper_like
 
 SEEDS = st.integers(0, 10_000)

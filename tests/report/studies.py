@@ -7,8 +7,8 @@ import pandas as pd
 import xarray as xr
 
 from hvac.model.result import SCALARS
-from hvac.report.cases import arrange
-from hvac.report.settings import ReportSettings
+from hvac.report.analysis.cases import arrange
+from hvac.study.definition.report_settings import ReportSettings
 
 
 def case(method, cost, status="solved", **values):

@@ -1,7 +1,7 @@
 import math
 
-from hvac.report.answer import find_answer
-from hvac.report.ranking import find_rankings
+from hvac.report.analysis.answer import find_answer
+from hvac.report.analysis.ranking import find_rankings
 from tests.report.studies import case, study
 
 

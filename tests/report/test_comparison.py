@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from hvac.report.comparison import comparison_table
-from hvac.report.tables import as_markdown
+from hvac.report.analysis.comparison import comparison_table
+from hvac.report.pages.tables import as_markdown
 from tests.report.studies import case, study
 
 SAVING = "Saving vs thermostat (%)"

@@ -8,11 +8,11 @@ from scipy.sparse import csr_array
 from scipy.spatial.distance import pdist
 
 from hvac import InputError, Result, solve
-from hvac.report.network import MOST_ZONES, layout, network_figure
-from hvac.report.single import plot_result, result_figure
-from hvac.report.style import Chart, method_colours
-from hvac.report.sweeps import sweep_views
-from hvac.report.trajectories import trajectory_figure
+from hvac.report.figures.network import MOST_ZONES, layout, network_figure
+from hvac.report.figures.single import plot_result, result_figure
+from hvac.report.figures.style import Chart, method_colours
+from hvac.report.figures.sweeps import sweep_views
+from hvac.report.figures.trajectories import trajectory_figure
 from tests.report.studies import case, study
 from tests.scenarios import office_like, paper_like
 

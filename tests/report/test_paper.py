@@ -12,14 +12,14 @@ from ruamel.yaml import YAML
 from scipy import stats
 
 import hvac
-from hvac.report import writing
+from hvac.report.pages import writing
 from hvac.report.paper import claims, published
 from hvac.report.paper.__main__ import main
 from hvac.report.paper.behaviour import first_within, precooling_depths, stays_within
 from hvac.report.paper.estimates import Estimate, excess, saving
 from hvac.report.paper.scaling import Scaling, scaling_tables
-from hvac.report.paper.studies import STEMS, Variant, read_studies
-from hvac.study.config import read_study
+from hvac.report.paper.studies import STEMS, MethodRun, read_studies
+from hvac.study.definition.study_file import read_study
 from tests.study.studies import CHECKOUT, solve_serially
 
 SEEDS = [0, 1]
@@ -250,8 +250,8 @@ def test_a_changed_study_is_refused_by_name(results):
     with pytest.raises(
         hvac.InputError, match=r"no case with method adal, zones 5, rho 3.*config/paper/fixed-fan\.yaml"
     ):
-        study.cases(Variant("adal", "adal", {"rho": 3}), 5)
+        study.cases(MethodRun("adal", "adal", {"rho": 3}), 5)
     with pytest.raises(hvac.InputError, match="several cases a seed with method dtbss"):
-        study.cases(Variant("dtbss", "dtbss"), 5)
+        study.cases(MethodRun("dtbss", "dtbss"), 5)
     with pytest.raises(hvac.InputError, match="no trajectories"):
-        study.results(Variant("adal", "adal"), 5)
+        study.results(MethodRun("adal", "adal"), 5)

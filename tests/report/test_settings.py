@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from hvac import InputError
-from hvac.report.settings import ReportSettings
+from hvac.study.definition.report_settings import ReportSettings
 
 
 @pytest.mark.parametrize(

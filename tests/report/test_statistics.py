@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from hvac.report.statistics import SeedGroups, paired_values
+from hvac.report.analysis.statistics import SeedGroups, paired_values
 
 
 def test_the_interval_is_scipys_over_the_seeds_means_however_many_cases_a_seed_has():

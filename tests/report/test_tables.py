@@ -6,8 +6,8 @@ import subprocess
 import pandas as pd
 import pytest
 
-from hvac.report.tables import Table, as_csv, as_latex, as_markdown, write_table
-from hvac.report.text import distinct_ends, number
+from hvac.report.pages.tables import Table, as_csv, as_latex, as_markdown, write_table
+from hvac.report.pages.text import distinct_ends, number
 
 AWKWARD = ["=1+1", "@x", "-z", "a|b\nc", "<b>&*x*", r"[1] \input{x} 50% $a_b^c$ ~#", "_x_ primal_dual"]
 TABLE = Table("trial", "A & B", pd.DataFrame({"=name": AWKWARD, "ρ (°C)": "−1.0 ± 0.5 †"}), notes=["5 % ‡"])

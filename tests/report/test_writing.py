@@ -5,8 +5,8 @@ import math
 import pytest
 
 from hvac import InputError, solve
-from hvac.report.example import choose_example, example_views
-from hvac.report.writing import write_files
+from hvac.report.figures.example import choose_example, example_views
+from hvac.report.pages.writing import write_files
 from tests.report.studies import case, study
 from tests.scenarios import office_like, paper_like
 

@@ -10,12 +10,12 @@ from pathlib import Path
 
 import psutil
 
-from hvac.study import state
-from hvac.study.config import read_study
-from hvac.study.pending import check_study
-from hvac.study.store import Writer
-from hvac.study.table import case_table, write_table
-from hvac.study.worker import Shared, solve_items
+from hvac.study.definition.study_file import read_study
+from hvac.study.execution.pending import check_study
+from hvac.study.execution.worker import Shared, solve_items
+from hvac.study.storage.case_table import case_table, write_table
+from hvac.study.storage.store import Writer
+from hvac.study.workflow import state
 
 CHECKOUT = Path(__file__).parents[2]
 HVAC = [sys.executable, "-m", "hvac.cli"]

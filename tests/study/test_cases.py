@@ -5,11 +5,11 @@ import sys
 import numpy as np
 import pytest
 
-from hvac.study.batches import BATCH_SECONDS, Batcher
-from hvac.study.cases import list_cases
-from hvac.study.config import read_study
-from hvac.study.pending import pending_items
-from hvac.study.store import Index
+from hvac.study.definition.cases import list_cases
+from hvac.study.definition.study_file import read_study
+from hvac.study.execution.batches import BATCH_SECONDS, Batcher
+from hvac.study.execution.pending import pending_items
+from hvac.study.storage.store import Index
 from tests.study.studies import CHECKOUT, run, write_study
 
 
@@ -65,8 +65,8 @@ def test_editing_code_changes_the_ids_of_the_cases_that_it_computes(tmp_path):
     write_study(tmp_path, "methods: [thermostat, dtbss, primal_dual]")
     script = """
 from pathlib import Path
-from hvac.study.cases import list_cases, __file__ as home
-from hvac.study.config import read_study
+from hvac.study.definition.cases import list_cases, __file__ as home
+from hvac.study.definition.study_file import read_study
 assert Path(home).is_relative_to(Path.cwd())
 for edited in ("methods/thermostat.py", "report/settings.py", "inputs/assembly.py", "model/scoring.py"):
     before = list_cases(read_study("study.yaml")).cases

@@ -1,7 +1,7 @@
 import pytest
 
 from hvac import InputError, plan_study
-from hvac.study.config import read_study
+from hvac.study.definition.study_file import read_study
 from tests.study.studies import CHECKOUT, write_study
 
 PLAIN = "name: Büro\nscenario:\n  fan_coefficient: 1e-3\n  start: 2023-07-15\nmethods:\n  thermostat:\n"

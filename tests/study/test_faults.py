@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 import hvac
-from hvac.study.stored import read_cases
+from hvac.study.storage.reading import read_cases
 from tests.study.steady import FLOW, STEADY, steady_cost
 from tests.study.studies import HVAC, file_versions, is_alive, run, started, table_only, wait_until, write_study
 

@@ -3,7 +3,7 @@ from contextlib import closing
 import pytest
 
 from hvac import InputError
-from hvac.study import store
+from hvac.study.storage import store
 
 PAYLOADS = {"a": b"first", "b": b"", "c": b"third \xffREC with a mark inside"}
 

@@ -8,13 +8,13 @@ import xarray as xr
 
 import hvac
 from hvac.model.datasets import scenario_to_dataset
-from hvac.model.result import SCALARS
-from hvac.study.cases import list_cases
-from hvac.study.config import read_study
-from hvac.study.pending import pending_items
-from hvac.study.store import Index
-from hvac.study.stored import read_cases
-from hvac.study.worker import Shared, solve_items
+from hvac.model.result import COMMON_SCALARS
+from hvac.study.definition.cases import list_cases
+from hvac.study.definition.study_file import read_study
+from hvac.study.execution.pending import pending_items
+from hvac.study.execution.worker import Shared, solve_items
+from hvac.study.storage.reading import read_cases
+from hvac.study.storage.store import Index
 from tests.study.studies import solve_serially, write_study
 
 SMALL = "scenario: {zones: 2, steps: 6}\n"
@@ -55,7 +55,7 @@ def test_a_stored_case_is_what_solving_it_alone_gives(solved):
         stored = hvac.load_case(results, row.case_id)
         scenario = hvac.build_scenario(keys | {"forecast_error": row.forecast_error})
         alone = hvac.solve(scenario, row.method, **stored.options)
-        for name in SCALARS.keys() - {"solve_seconds"}:
+        for name in COMMON_SCALARS - {"solve_seconds"}:
             np.testing.assert_equal([getattr(row, name), getattr(stored, name)], [getattr(alone, name)] * 2, name)
         for name in ("flow", "temperature", "zone_discomfort", "history"):
             np.testing.assert_equal(getattr(stored, name), getattr(alone, name))

@@ -9,7 +9,7 @@ import xarray as xr
 
 import hvac
 from hvac.cli import main
-from hvac.study.stored import read_cases
+from hvac.study.storage.reading import read_cases
 from tests.study.steady import FLOW, STEADY, steady_cost
 from tests.study.studies import CHECKOUT, HVAC, SNAKEMAKE, file_versions, run, solve_serially, write_study
 

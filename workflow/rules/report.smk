@@ -1,4 +1,4 @@
-from hvac.report.settings import code_digest
+from hvac.study.definition.report_settings import code_digest
 
 
 rule report:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from hvac.report import write_report
-from hvac.study.jobs import job
+from hvac.study.workflow.jobs import job
 
 with job(snakemake):
     write_report(Path(snakemake.input.cases).parent, snakemake.params.settings)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hvac.model.variables import VARIABLES, Floats, Indices, Variable
+from hvac.model.paper.scenario import VARIABLES
+from hvac.model.variables import Floats, Indices, Variable
 
 #: The numeric columns of a zones table. Each is for one copy of a zone that has a multiplier.
 ZONE_COLUMNS = {

@@ -7,7 +7,7 @@ from scipy.sparse import coo_array, diags_array
 from scipy.sparse.linalg import spsolve
 
 from hvac.inputs.buildings.building import Building
-from hvac.inputs.defaults import NIGHT_SHARE, PAPER_VALUES
+from hvac.inputs.generators.defaults import NIGHT_SHARE, PAPER_VALUES
 from hvac.model.variables import Floats
 
 # For each m² of floor, where a table gives the area alone.

@@ -13,8 +13,8 @@ from hvac.inputs.buildings.epjson import read_epjson
 from hvac.inputs.buildings.zone_tables import LINK_HEADERS, ZONE_HEADERS, building_from_tables, header_names
 from hvac.inputs.tables import fold, read_table
 from hvac.inputs.tables.files import file_version, read_bytes, read_sheets
-from hvac.model.errors import InputError
-from hvac.model.settings import Settings
+from hvac.support.errors import InputError
+from hvac.support.settings import Settings
 
 _MODEL_SUFFIXES = (".epjson", ".json", ".idf", ".imf", ".osm")
 _TABLE_SUFFIXES = (".csv", ".xlsx")

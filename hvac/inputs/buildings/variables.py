@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from hvac.inputs import defaults
 from hvac.inputs.buildings import sizing
 from hvac.inputs.buildings.building import Building
 from hvac.inputs.buildings.source import read_building
-from hvac.inputs.keys import Keys
-from hvac.inputs.notices import notify
-from hvac.inputs.timeline import Timeline
-from hvac.model.errors import InputError
-from hvac.model.variables import VARIABLES, Floats
+from hvac.inputs.generators import defaults
+from hvac.inputs.keys.resolving import Keys
+from hvac.inputs.keys.timeline import Timeline
+from hvac.model.paper.scenario import VARIABLES
+from hvac.model.variables import Floats
+from hvac.support.errors import InputError
+from hvac.support.notices import notify
 
 _FAN_POWER_PER_FLOW = 1.4  # kW for each kg/s at full flow: 1,000 Pa at an efficiency of 60 %
 _ZONE_STEP_VARIABLES = [name for name, variable in VARIABLES.items() if len(variable.dims) == 2]

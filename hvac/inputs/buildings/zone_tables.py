@@ -9,8 +9,11 @@ from numpy.typing import NDArray
 from hvac.inputs.buildings.building import ZONE_COLUMNS, Building
 from hvac.inputs.tables import Table, fold
 from hvac.inputs.tables.words import listing
-from hvac.model.errors import InputError
-from hvac.model.variables import VARIABLES, Floats, Indices, Variable
+from hvac.model.paper.scenario import VARIABLES
+from hvac.model.variables import Floats, Indices, Variable
+from hvac.support.errors import InputError
+from hvac.support.spreadsheets import unguarded
+from hvac.support.versions import checked_version
 
 TABLES_FORMAT_VERSION = 1
 
@@ -35,22 +38,12 @@ LINK_HEADERS = {
 _CONDUCTANCE = Variable(("zone",), "kW/K", 0)
 _ANSWERS = dict.fromkeys(("yes", "y", "true", "1", "x"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
 _ERRORS = ("#", "?", "nan")
-_FORMULA_STARTS = ("=", "+", "-", "@")
 
 Headers = Mapping[str, Sequence[str]]
 
 
 def header_names(headers: Headers) -> list[str]:
     return [name for column, others in headers.items() for name in (column, *others)]
-
-
-def guarded(name: str) -> str:
-    """`name` as a cell that a spreadsheet does not run as a formula. Reading undoes this."""
-    return f"'{name}" if name.lstrip("'").startswith(_FORMULA_STARTS) else name
-
-
-def _unguarded(cell: str) -> str:
-    return str(cell[1:] if cell.startswith("'") and cell.lstrip("'").startswith(_FORMULA_STARTS) else cell)
 
 
 def building_from_tables(zones: Table, links: Table | None) -> Building:
@@ -106,15 +99,11 @@ def _find_columns(table: Table, headers: Headers, needed: Sequence[str], notices
 def _check_version(table: Table, found: Mapping[str, int]) -> None:
     if "format_version" in found:
         newest = np.nanmax(table.numbers(found["format_version"]), initial=0)
-        if newest > TABLES_FORMAT_VERSION:
-            raise InputError(
-                f"{table.name}: format_version is {newest:g}, and this release reads up to {TABLES_FORMAT_VERSION}. "
-                "Upgrade hvac-studies to open it."
-            )
+        checked_version(max(float(newest), 1), TABLES_FORMAT_VERSION, table.name)
 
 
 def _zone_names(table: Table, column: int) -> tuple[str, ...]:
-    names = tuple(map(_unguarded, table.columns[column]))
+    names = tuple(map(unguarded, table.columns[column]))
     if not names:
         raise InputError(f"{table.name} has no zones. Add a row for each.")
     first_rows: dict[str, int] = {}
@@ -232,7 +221,7 @@ def _links(table: Table, names: Sequence[str], notices: list[str]) -> tuple[Indi
 
 
 def _position(table: Table, row: int, column: int, names: Sequence[str], positions: Mapping[str, int]) -> int:
-    name = _unguarded(table.columns[column][row])
+    name = unguarded(table.columns[column][row])
     if _comparable(name) in positions:
         return positions[_comparable(name)]
     near = [names[positions[match]] for match in get_close_matches(_comparable(name), positions, n=1)]

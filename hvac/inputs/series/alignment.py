@@ -8,14 +8,14 @@ from enum import Enum
 from pathlib import Path
 from typing import Any
 
-from hvac.inputs.notices import notify
 from hvac.inputs.series.clocks import DAY, HOUR, Clock, fixed_zone, moment_of, seconds
 from hvac.inputs.series.epw import read_weather
 from hvac.inputs.series.forms import FileSource, leaves, source_path
 from hvac.inputs.series.grid import TimeGrid
 from hvac.inputs.series.tabular import open_table
 from hvac.inputs.tables.files import decode, read_bytes
-from hvac.model.errors import InputError
+from hvac.support.errors import InputError
+from hvac.support.notices import notify
 
 #: For a file without years, where the study gives none either.
 _ANY_YEAR = 2023
@@ -95,7 +95,7 @@ def settle_clock(grid: TimeGrid, values: Series, folder: str | Path) -> TimeGrid
         if kind is Format.WEATHER:
             weather.append((path, read_weather(path, source.encoding).utc_offset))
         elif kind is Format.TABLE:
-            clock, wall = open_table(path, source, grid, start.year).timeline.clock, seconds(start)
+            clock, wall = open_table(path, source, grid, start.year).intervals.clock, seconds(start)
             if clock.stated and not clock.is_utc:
                 tables.append((source.moved, path, wall - clock.utc(wall)))
             elif start.replace(tzinfo=clock.zone).dst():
@@ -125,7 +125,7 @@ def first_day(values: Series, folder: str | Path, timezone: str | None = None) -
             any_year = weather.typical is not False
             first = datetime(year if year >= 1900 else _ANY_YEAR, month, 1) + timedelta(days=day - 1)
         else:
-            timeline = open_table(path, source, grid, _ANY_YEAR).timeline
+            timeline = open_table(path, source, grid, _ANY_YEAR).intervals
             clock = Clock(grid.zone) if grid.zone else timeline.clock
             begin, end = clock.wall(timeline.starts[0]), clock.wall(timeline.ends[-1])
             midnight = -(-begin // DAY) * DAY

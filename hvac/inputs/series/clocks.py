@@ -10,8 +10,8 @@ from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 
-from hvac.model.errors import InputError
 from hvac.model.variables import Floats
+from hvac.support.errors import InputError
 
 HOUR, DAY = 3600.0, 86400.0
 _EPOCH = datetime(1970, 1, 1)

@@ -13,8 +13,8 @@ import numpy as np
 from hvac.inputs.series.clocks import DAY, HOUR, read_offset, seconds
 from hvac.inputs.tables import Table, fold
 from hvac.inputs.tables.cells import date_first, is_missing, plain
-from hvac.model.errors import InputError
 from hvac.model.variables import Floats
+from hvac.support.errors import InputError
 
 _MONTH_NAMES = (
     "january januar janvier enero gennaio janeiro januari janner",

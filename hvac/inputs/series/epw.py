@@ -19,8 +19,8 @@ from hvac.inputs.series.records import Record
 from hvac.inputs.tables import fold, read_text, split_header
 from hvac.inputs.tables.files import file_version
 from hvac.inputs.tables.words import words
-from hvac.model.errors import InputError
 from hvac.model.variables import Floats, Indices
+from hvac.support.errors import InputError
 
 _COLUMNS = {
     "dry_bulb": ("drybulbtemperature", "tempair", "airtemperature", "temperature", "outdoortemperature", "dbt", "tdb"),

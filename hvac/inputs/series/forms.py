@@ -14,8 +14,8 @@ from pydantic import Field, field_validator, model_validator
 from hvac.inputs.series.clocks import check_timezone
 from hvac.inputs.series.quantities import QUANTITIES, check_unit
 from hvac.inputs.series.schedules import check_schedule
-from hvac.model.errors import InputError, suggest
-from hvac.model.settings import Settings
+from hvac.support.errors import InputError, suggest
+from hvac.support.settings import Settings
 
 _FORMS = ("file", "files", "schedule", "sum", "zones")
 _DEEPEST = 12

@@ -9,8 +9,8 @@ from hvac.inputs.series.periods import read_count
 from hvac.inputs.tables import Table, fold
 from hvac.inputs.tables.cells import Kind
 from hvac.inputs.tables.words import words
-from hvac.model.errors import InputError
 from hvac.model.variables import Floats
+from hvac.support.errors import InputError
 
 _END = re.compile(
     r"\b(end|ends|ending|ended|ende|einde?|to|until|till|bis|fin|fine|fim|hasta|tot|til|he|slutt?)\b"

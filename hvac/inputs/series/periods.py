@@ -8,8 +8,8 @@ import numpy as np
 from hvac.inputs.series.clocks import DAY, HOUR, Clock, to_wall, zone_with_day
 from hvac.inputs.tables import Table, fold
 from hvac.inputs.tables.cells import is_missing, plain
-from hvac.model.errors import InputError
 from hvac.model.variables import Floats
+from hvac.support.errors import InputError
 
 _PERIODS_A_DAY = (24, 48, 96, 144, 288)
 #: As in "7", "7.0", "HE07", and "2B" or "02X" for a repeated hour.

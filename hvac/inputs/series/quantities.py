@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from hvac.inputs.keys.values import variable_of
 from hvac.inputs.series.clocks import HOUR
 from hvac.inputs.tables.units import conversion, convert
-from hvac.inputs.values import variable_of
-from hvac.model.errors import InputError
-from hvac.model.variables import STEP_VARIABLES, Floats
+from hvac.model.paper.scenario import STEP_VARIABLES
+from hvac.model.variables import Floats
+from hvac.support.errors import InputError
 
 #: What a series can give: the variables that change by step, and the share of a building's peak gains that is in use.
 QUANTITIES = {name: variable_of(name) for name in (*STEP_VARIABLES, "occupancy")}

@@ -19,8 +19,8 @@ from hvac.inputs.series.tabular import chosen_columns, column_record, open_table
 from hvac.inputs.series.urdb import price_at, read_prices
 from hvac.inputs.tables import fold
 from hvac.inputs.tables.units import conversion
-from hvac.model.errors import InputError, suggest
 from hvac.model.variables import Floats
+from hvac.support.errors import InputError, suggest
 
 _ALIGNMENT = {"year", "start", "shift_days"}
 _LONGEST_YEARS = 100
@@ -100,7 +100,7 @@ def _read_file(source: FileSource, variable: str, grid: TimeGrid, folder: Path, 
     if kind is Format.TARIFF:
         return _read_tariff(path, source, variable, grid)
     timed = open_table(path, source, grid, start_in_file(source, grid).year)
-    begin = origin(timed.timeline.clock, source, grid)
+    begin = origin(timed.intervals.clock, source, grid)
 
     def read_column(column: int | None, zone: str) -> Floats:
         if column is None:
@@ -113,7 +113,7 @@ def _read_file(source: FileSource, variable: str, grid: TimeGrid, folder: Path, 
         values = read_column(columns, str(zone_names[0]) if len(zone_names) == 1 else "")
     else:
         values = np.column_stack(_equally_long(list(map(read_column, columns, map(str, zone_names)))))
-    say_how_clock_is_read(path, timed.timeline.clock, begin, grid)
+    say_how_clock_is_read(path, timed.intervals.clock, begin, grid)
     return values
 
 

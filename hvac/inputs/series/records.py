@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from hvac.inputs.notices import notify
 from hvac.inputs.series.clocks import DAY, Clock
 from hvac.inputs.series.grid import Sampling, split_steps, step_means
-from hvac.model.errors import InputError
 from hvac.model.variables import Floats, Indices
+from hvac.support.errors import InputError
+from hvac.support.notices import notify
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ import numpy as np
 
 from hvac.inputs.series.clocks import DAY, HOUR, Clock, seconds, to_wall
 from hvac.inputs.series.grid import Sampling, TimeGrid, sampling_of, split_steps, step_means
-from hvac.model.errors import InputError, suggest
 from hvac.model.variables import Floats
+from hvac.support.errors import InputError, suggest
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _GROUPS = {"weekdays": range(5), "weekday": range(5), "weekend": (5, 6), "weekends": (5, 6), "daily": range(7)}

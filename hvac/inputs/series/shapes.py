@@ -10,7 +10,7 @@ from hvac.inputs.series.periods import read_count
 from hvac.inputs.tables import Table, fold
 from hvac.inputs.tables.cells import Kind
 from hvac.inputs.tables.words import listing
-from hvac.model.errors import InputError
+from hvac.support.errors import InputError
 
 _FEWEST_TIMES_A_DAY = 23
 

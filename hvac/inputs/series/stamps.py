@@ -23,8 +23,8 @@ from hvac.inputs.series.headers import (
 from hvac.inputs.series.periods import numbered_periods, period_length, read_counts
 from hvac.inputs.tables import Table, fold
 from hvac.inputs.tables.cells import Kind, is_missing
-from hvac.model.errors import InputError
 from hvac.model.variables import Floats
+from hvac.support.errors import InputError
 
 
 class TimeSettings(NamedTuple):

@@ -8,21 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hvac.inputs.notices import notify
 from hvac.inputs.series.clocks import find_zone
 from hvac.inputs.series.forms import FileSource
 from hvac.inputs.series.grid import Sampling, TimeGrid, sampling_of
+from hvac.inputs.series.intervals import Intervals, read_intervals
 from hvac.inputs.series.quantities import QUANTITIES, examples, fits, in_own_unit, is_energy, spelt_out
 from hvac.inputs.series.records import Record
 from hvac.inputs.series.shapes import one_series
 from hvac.inputs.series.stamps import TimeSettings
-from hvac.inputs.series.timeline import Timeline, read_timeline
 from hvac.inputs.tables import Table, fold, read_table
 from hvac.inputs.tables.cells import Kind
 from hvac.inputs.tables.units import conversion, units_within
 from hvac.inputs.tables.words import listing, words
-from hvac.model.errors import InputError
 from hvac.model.variables import Floats
+from hvac.support.errors import InputError
+from hvac.support.notices import notify
 
 _COUNTED = re.compile(r"count|occup|people|person|presence|number|devices|fraction")
 _FIGURE = re.compile(r"(?<![\w.,/:-])(?!(19|20)\d\d\b)\d[\d.,]* ?[kmg]wh?\b", re.IGNORECASE)
@@ -31,7 +31,7 @@ _ZONE = "{zone}"
 
 class TimedTable(NamedTuple):
     table: Table
-    timeline: Timeline
+    intervals: Intervals
     column: str | None
 
 
@@ -45,15 +45,15 @@ def open_table(path: Path, source: FileSource, grid: TimeGrid, year: int) -> Tim
     settings = TimeSettings(
         columns, source.day_first, source.stamps, source.interval_seconds, own_zone, grid.zone, year
     )
-    return TimedTable(table, read_timeline(table, settings), column)
+    return TimedTable(table, read_intervals(table, settings), column)
 
 
 def chosen_columns(
     timed: TimedTable, source: FileSource, variable: str, zone_names: Sequence[str]
 ) -> int | list[int | None]:
     """The column of the series, or one for each zone, with None for a zone that takes the `default`."""
-    table, timeline, name = timed
-    numeric = timeline.value_columns
+    table, intervals, name = timed
+    numeric = intervals.value_columns
     if name is not None and _ZONE not in name:
         # A column without any number can still be meant, and is then reported as empty.
         among = [at for at, kind in enumerate(table.kinds) if at in numeric or kind is Kind.EMPTY]
@@ -84,14 +84,14 @@ def _are_zones_in_order(table: Table, columns: Sequence[int], zone_names: Sequen
 
 def _zone_columns(timed: TimedTable, source: FileSource, zone_names: Sequence[str]) -> list[int | None] | None:
     """Each zone's column, or None if the columns are not named after zones."""
-    table, timeline, pattern = timed
+    table, intervals, pattern = timed
     labels: dict[str, list[int]] = {}
-    for column in timeline.value_columns:
+    for column in intervals.value_columns:
         for label in {fold(table.label(column)), fold(table.headers[column])}:
             labels.setdefault(label, []).append(column)
     names = [(pattern or _ZONE).replace(_ZONE, str(zone)) for zone in zone_names]
     exact = {column for name in names for column in labels.get(fold(name), ())}
-    spare = {at: f" {words(table.headers[at])} " for at in timeline.value_columns if at not in exact}
+    spare = {at: f" {words(table.headers[at])} " for at in intervals.value_columns if at not in exact}
     found = [
         labels.get(fold(name))
         # A bare number is a zone's position, from 0, and "Room 1" may well be the first room.
@@ -106,7 +106,7 @@ def _zone_columns(timed: TimedTable, source: FileSource, zone_names: Sequence[st
             remedy = "" if columns else ", or give such zones a `default`"
             raise InputError(
                 f"{table.name} has {'no single' if columns else 'no'} column for zone '{zone}' among "
-                f"{table.listing(timeline.value_columns)}. Name each zone's column with `columns`{remedy}."
+                f"{table.listing(intervals.value_columns)}. Name each zone's column with `columns`{remedy}."
             )
     if unused := [at for at in spare if [at] not in found and pattern is None]:
         notify(f"{table.name}: no zone is named like {table.listing(unused)}, which is left out.")
@@ -118,7 +118,7 @@ def column_record(timed: TimedTable, column: int, source: FileSource, variable: 
     unit = _unit(timed.table, column, source, variable, zone)
     if source.cumulative and not is_energy(unit, variable):
         raise InputError(f"{timed.table.place(None, column)} is in {unit}, but `cumulative` is for a meter of energy.")
-    return _column_record(timed.table, timed.timeline, column, unit, variable, source.cumulative)
+    return _column_record(timed.table, timed.intervals, column, unit, variable, source.cumulative)
 
 
 def _unit(table: Table, column: int, source: FileSource, variable: str, zone: str) -> str:
@@ -162,11 +162,13 @@ def _units_elsewhere(table: Table, variable: str) -> list[str]:
 
 
 @lru_cache(maxsize=1024)
-def _column_record(table: Table, timeline: Timeline, column: int, unit: str, variable: str, cumulative: bool) -> Record:
-    place, notes = table.place(None, column), timeline.notes
-    values, rows, conflicts = _by_interval(table, timeline, column, variable)
-    starts, ends, lead = timeline.starts, timeline.ends, 0.0
-    if timeline.marks_end and (cumulative or sampling_of(variable) is not Sampling.MEAN):  # readings at the stamps
+def _column_record(
+    table: Table, intervals: Intervals, column: int, unit: str, variable: str, cumulative: bool
+) -> Record:
+    place, notes = table.place(None, column), intervals.notes
+    values, rows, conflicts = _by_interval(table, intervals, column, variable)
+    starts, ends, lead = intervals.starts, intervals.ends, 0.0
+    if intervals.marks_end and (cumulative or sampling_of(variable) is not Sampling.MEAN):  # readings at the stamps
         lengths = ends - starts
         following = np.append(np.where(starts[1:] == ends[:-1], lengths[1:], lengths[:-1]), lengths[-1])
         starts, ends, lead = ends, ends + following, 0.0 if cumulative else lengths[0]
@@ -182,7 +184,7 @@ def _column_record(table: Table, timeline: Timeline, column: int, unit: str, var
     values = in_own_unit(values[known], unit, variable, (ends - starts)[known])
     clashes = {starts[at]: message for at, message in conflicts.items()}
     span = starts[0], starts[-1] if cumulative else ends[-1]
-    return Record(place, starts[known], ends[known], values, timeline.clock, span, lead, blanks, clashes, notes)
+    return Record(place, starts[known], ends[known], values, intervals.clock, span, lead, blanks, clashes, notes)
 
 
 def _blank(table: Table, row: int, column: int, cumulative: bool) -> str:
@@ -199,10 +201,10 @@ def _looks_cumulative(values: Floats) -> bool:
 
 
 def _by_interval(
-    table: Table, timeline: Timeline, column: int, variable: str
+    table: Table, intervals: Intervals, column: int, variable: str
 ) -> tuple[Floats, list[int], dict[int, str]]:
     """Each interval's number and row, and a message for each interval whose rows disagree."""
-    numbers, interval = table.numbers(column, strict=False), timeline.interval_of_row
+    numbers, interval = table.numbers(column, strict=False), intervals.interval_of_row
     numbers[np.isinf(numbers) & (numbers != QUANTITIES[variable].unlimited)] = np.nan
     # Loggers' codes for a missing value. A price can really be -999.
     numbers[np.isin(np.trunc(numbers), (-9999, -99999) if variable == "price" else (-999, -9999, -99999))] = np.nan
@@ -212,14 +214,14 @@ def _by_interval(
     values, conflicts = numbers[rows], {}
     differing = timed[~np.isnan(numbers[timed]) & (numbers[timed] != values[interval[timed]])]
     for row in differing[np.unique(interval[differing], return_index=True)[1]].tolist():
-        conflicts[interval[row]] = _conflict(table, timeline, column, rows[interval[row]], row)
+        conflicts[interval[row]] = _conflict(table, intervals, column, rows[interval[row]], row)
         if len(differing) > len(rows) / 4:  # not a slip, but several series in one table
             raise InputError(conflicts[interval[row]])
     values[list(conflicts)] = np.nan
     return values, rows.tolist(), conflicts
 
 
-def _conflict(table: Table, timeline: Timeline, column: int, first: int, second: int) -> str:
+def _conflict(table: Table, intervals: Intervals, column: int, first: int, second: int) -> str:
     keys = [
         at for at, cells in enumerate(table.columns) if cells[first] != cells[second] and table.kinds[at] is Kind.TEXT
     ]
@@ -233,8 +235,8 @@ def _conflict(table: Table, timeline: Timeline, column: int, first: int, second:
             "Choose one series with `where`, name the columns that hold the time with `time`, or set the file's "
             "`timezone` if its clocks went back."
         )
-    time = timeline.clock.show(
-        (timeline.ends if timeline.marks_end else timeline.starts)[timeline.interval_of_row[first]]
+    time = intervals.clock.show(
+        (intervals.ends if intervals.marks_end else intervals.starts)[intervals.interval_of_row[first]]
     )
     return (
         f"{table.place(None, column)} has two values for {time}, on lines {table.lines[first]} and "

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from hvac.inputs.notices import notify
 from hvac.inputs.series.clocks import DAY, HOUR
 from hvac.inputs.series.forms import FileSource
 from hvac.inputs.tables import fold, read_text
 from hvac.inputs.tables.files import file_version
 from hvac.inputs.tables.words import listing
-from hvac.model.errors import InputError
 from hvac.model.variables import Floats
+from hvac.support.errors import InputError
+from hvac.support.notices import notify
 
 Tariff = dict[str, Any]
 

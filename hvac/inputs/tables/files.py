@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hvac.inputs.tables.cells import StoredNumber, is_value
-from hvac.model.errors import InputError
+from hvac.support.errors import InputError
 
 _SEPARATORS = ("\t", ";", "|", ",")
 _MARKS = (

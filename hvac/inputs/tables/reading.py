@@ -9,7 +9,7 @@ from hvac.inputs.tables.files import Sheet, file_version, read_sheets
 from hvac.inputs.tables.layout import Layout, count_expected, find_layout
 from hvac.inputs.tables.table import Table
 from hvac.inputs.tables.words import fold, listing
-from hvac.model.errors import InputError
+from hvac.support.errors import InputError
 
 
 def read_table(

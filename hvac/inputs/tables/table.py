@@ -11,8 +11,8 @@ import numpy as np
 from hvac.inputs.tables.cells import Kind, Number, is_missing, kind_of, read_number
 from hvac.inputs.tables.units import convert, is_unit, split_header
 from hvac.inputs.tables.words import fold, listing, words
-from hvac.model.errors import InputError
 from hvac.model.variables import Floats
+from hvac.support.errors import InputError
 
 _SAMPLE_CELLS = 60
 

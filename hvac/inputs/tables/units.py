@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from hvac.model.errors import InputError
 from hvac.model.variables import Floats
+from hvac.support.errors import InputError
 
 _Values = TypeVar("_Values", float, Floats)
 

@@ -3,24 +3,29 @@
 import math
 from importlib import import_module
 
-from hvac.methods.adal.agents import cold_start, point_of, set_up
-from hvac.methods.adal.iteration import Outcome, run
+from hvac.control.plans import Context, Plan
+from hvac.methods.adal.agents import Point, cold_start, point_of, set_up
+from hvac.methods.adal.iteration import AdalRun, run
 from hvac.methods.adal.options import AdalOptions
 from hvac.methods.adal.recovery import recover
 from hvac.methods.adal.relaxation import relax
-from hvac.methods.interface import Context, Method, Plan, scaled_price
-from hvac.model.limits import check_memory
-from hvac.model.scenario import Scenario
+from hvac.methods.interface import Method
+from hvac.model.paper.scenario import PaperScenario
+from hvac.numerics.scaling import scaled_price
+from hvac.support.memory import check_memory
 
 #: Measured. Each solver takes as much again as three stages.
 _OSQP_BYTES_PER_STAGE = 4_500
 
 
-def plan(scenario: Scenario, options: AdalOptions, context: Context) -> Plan:
+def plan(scenario: PaperScenario, options: AdalOptions, context: Context) -> Plan:
     feasible_flow = context.feasible_flow
     assert feasible_flow is not None  # every optimiser is given one
     relaxation = relax(scenario, scaled_price(scenario, context.price_scale))
-    start = context.warm_start or cold_start(scenario, relaxation, feasible_flow)
+    if context.warm_start is None:
+        start = cold_start(scenario, relaxation, feasible_flow)
+    else:
+        start = Point(*(context.shifted(values, scenario.steps) for values in context.warm_start))
     agents = set_up(scenario, relaxation, options.rho, start)
     outcome = run(agents, relaxation, options, context.deadline)
 
@@ -35,11 +40,11 @@ def plan(scenario: Scenario, options: AdalOptions, context: Context) -> Plan:
         message=_message(outcome, options),
         relaxed_cost=cost[-1] * context.price_scale if len(cost) else math.nan,
         history={"cost": cost * context.price_scale, "primal_residual": primal.copy(), "dual_residual": dual.copy()},
-        warm_start=solution.one_step_on() if context.receding else None,
+        warm_start=solution if context.receding else None,
     )
 
 
-def _message(outcome: Outcome, options: AdalOptions) -> str:
+def _message(outcome: AdalRun, options: AdalOptions) -> str:
     if outcome.converged or outcome.timed_out:
         return ""
     _, primal, dual = outcome.history[-1]
@@ -54,7 +59,7 @@ def _message(outcome: Outcome, options: AdalOptions) -> str:
     )
 
 
-def _check(scenario: Scenario, options: AdalOptions) -> None:
+def _check(scenario: PaperScenario, options: AdalOptions) -> None:
     if options.zone_solver == "osqp":
         steps = options.horizon or scenario.steps
         check_memory(
@@ -68,4 +73,4 @@ def _prepare() -> None:
     import_module("osqp")
 
 
-METHOD = Method(plan=plan, options=AdalOptions, bytes_per_zone_step=550, prepare=_prepare, check=_check)
+METHOD = Method(plans={"paper": plan}, options=AdalOptions, bytes_per_zone_step=550, prepare=_prepare, check=_check)

@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from hvac.methods.adal.layout import STAGE, TOTALS, Agents, Records
+from hvac.methods.adal.arrays import STAGE, TOTALS, Agents, Records
 from hvac.methods.adal.relaxation import Box, Relaxation
-from hvac.methods.interface import shifted
-from hvac.model.physics import disturbance, simulate
-from hvac.model.scenario import Scenario
+from hvac.model.paper.physics import disturbance, simulate
+from hvac.model.paper.scenario import PaperScenario
 from hvac.model.variables import Floats
 
 #: Each subproblem also pays this share of its penalty for moving a temperature, which makes its solution unique.
@@ -25,11 +24,8 @@ class Point(NamedTuple):
     multiplier: Floats  #: λ, (step, zone)
     shared_multiplier: Floats  #: γ, η and the coil's, (step, row)
 
-    def one_step_on(self) -> "Point":
-        return Point(*map(shifted, self))
 
-
-def cold_start(scenario: Scenario, relaxation: Relaxation, flow: Floats) -> Point:
+def cold_start(scenario: PaperScenario, relaxation: Relaxation, flow: Floats) -> Point:
     """The schedule `flow` (kg/s, (step, zone)), with multipliers of zero."""
     temperature = simulate(scenario, flow)
     lift = np.vstack([scenario.initial_temperature, temperature[:-1]]) - scenario.supply_temperature[:, None]
@@ -41,7 +37,7 @@ def point_of(agents: Agents, box: Box) -> Point:
     return Point(temperature[1:], flow[:-1], cooling[:-1], agents.multiplier.T, agents.shared["multiplier"])
 
 
-def set_up(scenario: Scenario, relaxation: Relaxation, rho: float, start: Point) -> Agents:
+def set_up(scenario: PaperScenario, relaxation: Relaxation, rho: float, start: Point) -> Agents:
     """The agents at the point of P2's local constraints that stands for `start`."""
     box = relaxation.box
     stages = np.zeros((scenario.zones, scenario.steps + 1), STAGE)
@@ -74,7 +70,7 @@ def row_sums(shared: Records, totals: Records) -> Floats:
     return shared["flow_share"] * totals["flow"][:, None] + shared["cooling_share"] * totals["cooling"][:, None]
 
 
-def _neighbour_sums(scenario: Scenario, weights: Floats, values: Floats) -> Floats:
+def _neighbour_sums(scenario: PaperScenario, weights: Floats, values: Floats) -> Floats:
     """Σ weight × the neighbour's value, for each zone. `values` is (step, zone)."""
     network = scenario.network
     return (csr_array((weights, network.neighbour, network.offsets), (scenario.zones,) * 2) @ values.T).T

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hvac.methods.adal import kernels
-from hvac.methods.adal.layout import Agents, Rule
+from hvac.methods.adal.arrays import Agents, Rule
 from hvac.methods.adal.options import AdalOptions
 from hvac.methods.adal.osqp_zones import OsqpZone
 from hvac.methods.adal.relaxation import Relaxation
 from hvac.methods.adal.stopping import cost_is_settled, is_circling, residual_limit
-from hvac.model.compiled import clock
 from hvac.model.variables import Floats
+from hvac.support.kernels import clock
 
 _MOST_ITERATIONS = {"sweep": 100_000, "damped": 1_000_000, "printed": 1_000}
 #: Iterations between two looks at whether a sweep is going round in circles.
@@ -31,7 +31,7 @@ _THREAD_STAGES = 2_000
 ZoneSolver = Callable[[], float | None]
 
 
-class Outcome(NamedTuple):
+class AdalRun(NamedTuple):
     history: Floats  #: cost at scaled prices, primal residual and dual residual, (iteration, 3)
     converged: bool
     timed_out: bool
@@ -43,7 +43,7 @@ def update_rule(update: str, zones: int) -> Rule:
     return Rule(update == "sweep", share, share)
 
 
-def run(agents: Agents, relaxation: Relaxation, options: AdalOptions, deadline: float) -> Outcome:
+def run(agents: Agents, relaxation: Relaxation, options: AdalOptions, deadline: float) -> AdalRun:
     """Iterate on `agents`, in place."""
     rule = update_rule(options.update, len(agents.stages))
     most = options.max_iterations or _MOST_ITERATIONS[options.update]
@@ -64,7 +64,7 @@ def run(agents: Agents, relaxation: Relaxation, options: AdalOptions, deadline: 
                 next_check = done + max(done // 8, 8)
             if rule.in_turn and len(stretch) == _STRETCH and is_circling(stretch):
                 rule = rule._replace(dual_share=max(rule.dual_share / 2, _LEAST_DUAL_SHARE))
-    return Outcome(np.concatenate(stretches) * (1, 1, options.rho), converged, not converged and done < most)
+    return AdalRun(np.concatenate(stretches) * (1, 1, options.rho), converged, not converged and done < most)
 
 
 def _within(history: Floats, limits: tuple[float, float]) -> bool:

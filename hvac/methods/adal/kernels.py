@@ -1,13 +1,13 @@
-"""Algorithm 1, compiled: the agents' subproblems, their moves and the multipliers. `layout` explains a, u and w.
+"""Algorithm 1, compiled: the agents' subproblems, their moves and the multipliers. `arrays` explains a, u and w.
 
 The banded solver shares this file with the iteration, since a kernel calls only kernels of its own file.
 """
 
 import numpy as np
 
-from hvac.methods.adal.layout import Agents, Record, Records, Rule
-from hvac.model.compiled import kernel
+from hvac.methods.adal.arrays import Agents, Record, Records, Rule
 from hvac.model.variables import Floats
+from hvac.support.kernels import kernel
 
 Vector = tuple[float, float, float]
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from hvac.methods.adal import kernels
-from hvac.methods.adal.layout import Agents, Records
+from hvac.methods.adal.arrays import Agents, Records
 
 #: A stage's barycentric coordinates are _SIDES·(a, u, w) − _LEAST, and none may be negative.
 _SIDES = np.array([(-1.0, -1, 1), (1, 0, -1), (0, 1, -1), (0, 0, 1)])

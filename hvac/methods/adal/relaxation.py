@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hvac.methods.adal.layout import SHARED_ROW, Records
-from hvac.model.physics import cost_terms, fresh_air_lift, temperature_box
-from hvac.model.scenario import Scenario
+from hvac.methods.adal.arrays import SHARED_ROW, Records
+from hvac.model.paper.physics import cost_terms, fresh_air_lift, temperature_box
+from hvac.model.paper.scenario import PaperScenario
 from hvac.model.variables import Floats
 
 #: The shared rows: (13h), (13i), and the coil's load where its floor may or may not apply.
@@ -47,7 +47,7 @@ class Relaxation(NamedTuple):
     zone_weight: Floats  #: the penalty on each zone's dynamics for ρ = 1, (zone,)
 
 
-def relax(scenario: Scenario, price: Floats) -> Relaxation:
+def relax(scenario: PaperScenario, price: Floats) -> Relaxation:
     """P2 at `price` (scaled, (step,))."""
     box = _box(scenario)
     terms = cost_terms(scenario, price)
@@ -78,7 +78,7 @@ def relax(scenario: Scenario, price: Floats) -> Relaxation:
     return Relaxation(box, shared, coil_share * terms.per_cooling, fixed_cost, zone_weight)
 
 
-def _box(scenario: Scenario) -> Box:
+def _box(scenario: PaperScenario) -> Box:
     """The comfort band, as in the paper, and what can be reached where a zone has no limit."""
     coldest, warmest = temperature_box(scenario)
     np.copyto(coldest[1:], scenario.temperature_min, where=np.isfinite(scenario.temperature_min))
@@ -93,7 +93,9 @@ def _box(scenario: Scenario) -> Box:
     return Box(coldest, temperature_span, least_lift, least_flow, flow_span)
 
 
-def _relax_coil(scenario: Scenario, box: Box, price: Floats, most_flow: Floats, row: Records) -> tuple[Floats, float]:
+def _relax_coil(
+    scenario: PaperScenario, box: Box, price: Floats, most_flow: Floats, row: Records
+) -> tuple[Floats, float]:
     """Model the coil's floor of zero, filling `row` at the steps where a positive price makes it a convex kink.
 
     Returns the share of equation (8)'s coil terms that each step pays directly, and a constant cost. At a negative
@@ -118,7 +120,7 @@ def _relax_coil(scenario: Scenario, box: Box, price: Floats, most_flow: Floats, 
     return share, -float((per_load * share) @ least_load)
 
 
-def _flow_weight(scenario: Scenario) -> float:
+def _flow_weight(scenario: PaperScenario) -> float:
     """The shared rows' penalty for ρ = 1.
 
     At full weight the total flow moves by about as much in an iteration as one zone's could, so the iterations would

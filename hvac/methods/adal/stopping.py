@@ -4,7 +4,7 @@ import numpy as np
 
 from hvac.methods.adal import kernels
 from hvac.methods.adal.agents import row_sums
-from hvac.methods.adal.layout import Agents, Records
+from hvac.methods.adal.arrays import Agents, Records
 from hvac.methods.adal.relaxation import Relaxation
 from hvac.model.variables import Floats
 

@@ -6,15 +6,17 @@ import numpy as np
 from pydantic import Field
 from scipy import sparse
 
-from hvac.methods.centralized.ipopt import Outcome, run_ipopt
-from hvac.methods.centralized.problem import Program
-from hvac.methods.interface import Context, Method, Options, Plan, scaled_price, shifted
-from hvac.methods.repair import repair_comfort, track
-from hvac.model.limits import check_memory
-from hvac.model.physics import temperature_box
-from hvac.model.scenario import Scenario
+from hvac.control.paper.repair import repair_comfort, track
+from hvac.control.plans import Context, Plan
+from hvac.methods.centralized.ipopt import Duals, IpoptRun, run_ipopt
+from hvac.methods.centralized.paper_program import Program
+from hvac.methods.interface import Method, Options
+from hvac.model.paper.physics import temperature_box
+from hvac.model.paper.scenario import PaperScenario
 from hvac.model.scoring import score
 from hvac.model.variables import Floats
+from hvac.numerics.scaling import scaled_price
+from hvac.support.memory import check_memory
 
 #: Peak bytes per zone and step: for the program, and for each earlier zone that the factorisation joins to a zone.
 #: Fitted to runs on random networks of 100 to 500 zones.
@@ -28,7 +30,7 @@ class CentralizedOptions(Options):
     tolerance: float = Field(1e-4, gt=0, le=0.01)
 
 
-def plan(scenario: Scenario, options: CentralizedOptions, context: Context) -> Plan:
+def plan(scenario: PaperScenario, options: CentralizedOptions, context: Context) -> Plan:
     assert context.feasible_flow is not None
     program = Program(scenario, scaled_price(scenario, context.price_scale))
     outcome = _solve(program, options, context)
@@ -44,12 +46,13 @@ def plan(scenario: Scenario, options: CentralizedOptions, context: Context) -> P
     )
 
 
-def _solve(program: Program, options: CentralizedOptions, context: Context) -> Outcome:
+def _solve(program: Program, options: CentralizedOptions, context: Context) -> IpoptRun:
     """From the previous window's solution if there is one and it leads somewhere, and otherwise from mid-band."""
     scenario, spent = program.scenario, 0
     if context.warm_start is not None:
         temperature, duals = context.warm_start
-        start = program.point(track(scenario, shifted(temperature)).flow)
+        start = program.point(track(scenario, context.shifted(temperature, scenario.steps)).flow)
+        duals = Duals(*(context.shifted(values, scenario.steps) for values in duals))
         outcome = run_ipopt(program, start, duals, options.tolerance, options.max_iterations, context.deadline)
         spent = outcome.iterations
         if outcome.converged or outcome.timed_out or spent >= options.max_iterations:
@@ -60,7 +63,7 @@ def _solve(program: Program, options: CentralizedOptions, context: Context) -> O
     return outcome._replace(iterations=spent + outcome.iterations)
 
 
-def _cheapest_feasible(scenario: Scenario, unfinished: Floats, feasible_flow: Floats) -> Floats:
+def _cheapest_feasible(scenario: PaperScenario, unfinished: Floats, feasible_flow: Floats) -> Floats:
     """An unfinished iterate breaks the dynamics, and an early one can cost more than the schedule known beforehand."""
     if not np.isfinite(unfinished).all():
         return feasible_flow
@@ -68,7 +71,7 @@ def _cheapest_feasible(scenario: Scenario, unfinished: Floats, feasible_flow: Fl
     return min(repaired, feasible_flow, key=lambda flow: score(scenario, flow).cost)
 
 
-def _check_factors_fit(scenario: Scenario, options: CentralizedOptions) -> None:
+def _check_factors_fit(scenario: PaperScenario, options: CentralizedOptions) -> None:
     """The factorisation fills in with the network's width, so a well-mixed network needs far more than its size."""
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
@@ -98,7 +101,7 @@ def _import_cyipopt() -> str | None:
 
 
 METHOD = Method(
-    plan=plan,
+    plans={"paper": plan},
     options=CentralizedOptions,
     prepare=_import_cyipopt,
     check=_check_factors_fit,

@@ -5,12 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hvac.methods.centralized.problem import Program
-from hvac.methods.comfort import least_air
-from hvac.methods.interface import shifted
-from hvac.model.compiled import clock
-from hvac.model.physics import power, simulate
+from hvac.control.paper.comfort import least_air
+from hvac.methods.centralized.paper_program import Program
+from hvac.model.paper.physics import power, simulate
 from hvac.model.variables import Floats
+from hvac.support.kernels import clock
 
 #: Every one of these exists in IPOPT 3.11 too.
 _SETTINGS = {
@@ -59,7 +58,7 @@ class Duals(NamedTuple):
     upper: Floats
 
 
-class Outcome(NamedTuple):
+class IpoptRun(NamedTuple):
     vector: Floats
     duals: Duals
     iterations: int
@@ -70,7 +69,7 @@ class Outcome(NamedTuple):
 
 def run_ipopt(
     program: Program, start: Floats, previous: Duals | None, tolerance: float, max_iterations: int, deadline: float
-) -> Outcome:
+) -> IpoptRun:
     """Solve from `start`, and from the multipliers of the `previous` window. `deadline` is a reading of `clock`."""
     import cyipopt
 
@@ -90,11 +89,11 @@ def run_ipopt(
         for name, value in settings.items():
             solver.add_option(name, value)
         solver.set_problem_scaling(*_scaling(program))
-        vector, report = solver.solve(start, **(_moved_on(program, previous) if previous else {}))
+        vector, report = solver.solve(start, **(_starting_multipliers(program, previous) if previous else {}))
     finally:
         solver.close()
     converged, timed_out = report["status"] == _SOLVED, report["status"] == _OUT_OF_TIME
-    return Outcome(vector, _duals(program, report), iterations, converged, timed_out, _message(report))
+    return IpoptRun(vector, _duals(program, report), iterations, converged, timed_out, _message(report))
 
 
 def _scaling(program: Program) -> tuple[float, Floats, Floats]:
@@ -132,8 +131,7 @@ def _duals(program: Program, report: dict[str, Any]) -> Duals:
     return Duals(dynamics, totals, lifts, report["mult_x_L"].reshape(steps, -1), report["mult_x_U"].reshape(steps, -1))
 
 
-def _moved_on(program: Program, previous: Duals) -> dict[str, Floats]:
-    duals = Duals(*map(shifted, previous))
+def _starting_multipliers(program: Program, duals: Duals) -> dict[str, Floats]:
     rows = np.concatenate([duals.dynamics, duals.totals, duals.lifts[program.floored]], axis=None)
     return {"lagrange": rows, "zl": duals.lower.ravel(), "zu": duals.upper.ravel()}
 

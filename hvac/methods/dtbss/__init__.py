@@ -1,37 +1,39 @@
 """The distributed token-based scheduling strategy, reconstructed from the paper's description of it."""
 
-from dataclasses import replace
-
 import numpy as np
 from pydantic import PositiveInt
 
+from hvac.control.loop import run_loop
+from hvac.control.paper.repair import within_flow_limits
+from hvac.control.planning import Planner
+from hvac.control.plans import Context, Plan
+from hvac.control.simulators import ModelSimulator
 from hvac.methods.dtbss.allocation import improve, start_allocation
 from hvac.methods.dtbss.zones import ZonePrograms, plan_zones, zone_programs
-from hvac.methods.interface import Context, Method, Options, Plan, scaled_price
-from hvac.methods.repair import within_flow_limits
-from hvac.model.physics import simulate
-from hvac.model.scenario import Scenario, window
+from hvac.methods.interface import Horizon, Method, Options
+from hvac.model.paper.scenario import PaperScenario
 from hvac.model.variables import Floats
+from hvac.numerics.scaling import scaled_price
 
 
 class DtbssOptions(Options):
-    horizon: PositiveInt | None = 10
+    horizon: Horizon | None = 10
     #: Steps over which the central allocation may move air earlier.
     allocation_horizon: PositiveInt = 5
     #: Iterations of each allocation.
     max_iterations: PositiveInt = 1000
 
 
-def plan(scenario: Scenario, options: DtbssOptions, context: Context) -> Plan:
+def plan(scenario: PaperScenario, options: DtbssOptions, context: Context) -> Plan:
     if context.receding:
         return _plan_window(scenario, options, context)
     return _plan_to_the_end(scenario, options, context)
 
 
-def _plan_window(scenario: Scenario, options: DtbssOptions, context: Context) -> Plan:
+def _plan_window(scenario: PaperScenario, options: DtbssOptions, context: Context) -> Plan:
     """The three steps. The warm start is the temperatures that the zones planned."""
     price = scaled_price(scenario, context.price_scale)
-    programs = zone_programs(scenario, price, _expected_temperature(scenario, context.warm_start))
+    programs = zone_programs(scenario, price, _expected_temperature(scenario, context))
     flow, planned_temperature = plan_zones(programs)
 
     near = slice(options.allocation_horizon)
@@ -57,16 +59,16 @@ def _plan_window(scenario: Scenario, options: DtbssOptions, context: Context) ->
     )
 
 
-def _expected_temperature(scenario: Scenario, previous_plan: Floats | None) -> Floats:
-    """°C at each step's start, (step, zone): as measured now, and then as the zones planned one step ago.
+def _expected_temperature(scenario: PaperScenario, context: Context) -> Floats:
+    """°C at each step's start, (step, zone): as measured now, and then as the zones planned last time.
 
     Before any plan, a zone is expected to stay as it is, but inside its band.
     """
     now = scenario.initial_temperature
-    if previous_plan is None:
+    if context.warm_start is None:
         later = np.clip(now, scenario.temperature_min[:-1], scenario.temperature_max[:-1])
     else:
-        later = previous_plan[1 : scenario.steps]
+        later = context.shifted(context.warm_start, scenario.steps - 1)
     return np.concatenate([now[None], later])
 
 
@@ -80,21 +82,10 @@ def _comfortable_flow_max(programs: ZonePrograms, flow: Floats) -> Floats:
     return flow_max
 
 
-def _plan_to_the_end(scenario: Scenario, options: DtbssOptions, context: Context) -> Plan:
+def _plan_to_the_end(scenario: PaperScenario, options: DtbssOptions, context: Context) -> Plan:
     """Without a horizon the strategy still plans again at each step, over all the steps that remain."""
-    flow = np.empty((scenario.steps, scenario.zones))
-    temperature, iterations, unfinished = scenario.initial_temperature, 0, None
-    for step in range(scenario.steps):
-        rest = window(scenario, step, scenario.steps - step, temperature)
-        latest = _plan_window(rest, options, context)
-        flow[step:] = latest.flow
-        iterations += latest.iterations
-        unfinished = unfinished if latest.converged else latest
-        if latest.timed_out:
-            break
-        temperature = simulate(rest, latest.flow[:1])[0]
-        context = replace(context, warm_start=latest.warm_start)
-    return replace(unfinished or latest, flow=flow, iterations=iterations)
+    planner = Planner(lambda rest, context: _plan_window(rest, options, context), context, replan_every=1)
+    return planner.summary(run_loop(planner, ModelSimulator(scenario, noisy=False), scenario))
 
 
-METHOD = Method(plan=plan, options=DtbssOptions, bytes_per_zone_step=200)
+METHOD = Method(plans={"paper": plan}, options=DtbssOptions, bytes_per_zone_step=200)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hvac.model.compiled import kernel
 from hvac.model.variables import Floats
+from hvac.support.kernels import kernel
 
 #: The share of the mean total flow below which a move is not worth making.
 _TOLERANCE = 1e-7

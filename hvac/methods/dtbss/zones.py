@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hvac.model.compiled import kernel
-from hvac.model.physics import disturbance
-from hvac.model.scenario import Scenario
+from hvac.model.paper.physics import disturbance
+from hvac.model.paper.scenario import PaperScenario
 from hvac.model.variables import Floats, Indices
+from hvac.support.kernels import kernel
 
 #: The price of a kelvin outside the band, in units of the dearest kelvin of cooling. It keeps every program feasible.
 _DISCOMFORT = 1e6
@@ -37,7 +37,7 @@ class ZonePrograms(NamedTuple):
     price: Floats  #: at most 1 in magnitude, (step,)
 
 
-def zone_programs(scenario: Scenario, price: Floats, expected: Floats) -> ZonePrograms:
+def zone_programs(scenario: PaperScenario, price: Floats, expected: Floats) -> ZonePrograms:
     """`expected` is each zone's temperature at the start of each step as its neighbours expect it: °C, (step, zone)."""
     network = scenario.network
     warming = disturbance(scenario)

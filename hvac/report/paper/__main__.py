@@ -5,9 +5,9 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from hvac.model.errors import InputError
+from hvac.report.pages.tables import as_markdown
 from hvac.report.paper.writing import write_paper
-from hvac.report.tables import as_markdown
+from hvac.support.errors import InputError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

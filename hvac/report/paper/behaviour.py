@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from hvac.model.result import Result
-from hvac.model.scoring import COMFORT_TOLERANCE
+from hvac.model.scenario import COMFORT_TOLERANCE
 from hvac.model.variables import Floats
+from hvac.report.pages.tables import Table
 from hvac.report.paper.estimates import Cell, estimate, make_table
 from hvac.report.paper.scaling import Scaling
 from hvac.report.paper.small import PLANS, THERMOSTAT, planned
-from hvac.report.paper.studies import Study, Variant
-from hvac.report.tables import Table
+from hvac.report.paper.studies import MethodRun, StoredStudy
 
 ZONES = 5
 #: The paper gives no value for its threshold on the primal residual, so these are ours.
@@ -23,7 +23,7 @@ COST_LIMITS = (1, 0.1)
 _MEASURES = ("agreed", "error", "agreed_tightly", *COST_LIMITS)
 
 
-def comfort_table(small: Study, *scalings: Scaling) -> Table:
+def comfort_table(small: StoredStudy, *scalings: Scaling) -> Table:
     """Every case counts, whatever its status."""
     groups = {
         f"{plan}{'' if repair else ', no repair'}": (small, planned("adal", horizon, repair))
@@ -65,7 +65,7 @@ def precooling_depths(result: Result) -> dict[float | None, float]:
     }
 
 
-def precooling_table(small: Study) -> Table:
+def precooling_table(small: StoredStudy) -> Table:
     variants = [(plan, planned("adal", horizon)) for horizon, plan in PLANS.items()]
     variants += [(PLANS[None], planned("centralized", None)), ("none", THERMOSTAT)]
     runs = [small.results(variant, ZONES) for _, variant in variants]
@@ -92,10 +92,12 @@ class Convergence(NamedTuple):
     optimum: pd.Series  #: P2's by seed, or NaN if no run converged
 
     @classmethod
-    def of(cls, study: Study) -> "Convergence":
+    def of(cls, study: StoredStudy) -> "Convergence":
         penalties = sorted(study.frame["rho"].dropna().unique()) if "rho" in study.frame else [1]
         variants = {
-            update: {rho: Variant("adal", "adal", {"horizon": None, "update": update, "rho": rho}) for rho in penalties}
+            update: {
+                rho: MethodRun("adal", "adal", {"horizon": None, "update": update, "rho": rho}) for rho in penalties
+            }
             for update in ("sweep", "printed")
         }
         runs = {key: {rho: study.results(each, ZONES) for rho, each in by.items()} for key, by in variants.items()}

@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from hvac.report.pages.tables import Table
+from hvac.report.pages.text import number
 from hvac.report.paper import published
 from hvac.report.paper.behaviour import COST_LIMITS, RESIDUAL_LIMIT, TIGHT_RESIDUAL_LIMIT, Convergence
 from hvac.report.paper.estimates import NO_ESTIMATE, Cell, Estimate, estimate, make_table, shown, span
 from hvac.report.paper.scaling import DTBSS, Scaling
 from hvac.report.paper.small import PLANS, excess_over_optimum, planned
-from hvac.report.paper.studies import Study
-from hvac.report.tables import Table
-from hvac.report.text import listing, number
+from hvac.report.paper.studies import StoredStudy
+from hvac.support.words import listing
 
 HOLDS, PARTLY, FAILS, UNDECIDED = "holds", "holds in part", "does not hold", "undecided"
 #: A saving this many percentage points from the paper's still agrees with it.
@@ -38,7 +39,7 @@ def verdict(estimates: Sequence[Estimate], above: float = -math.inf, below: floa
     return PARTLY if any(inside) else UNDECIDED
 
 
-def near_optimum(small: Study) -> Claim:
+def near_optimum(small: StoredStudy) -> Claim:
     excesses = {zones: excess_over_optimum(small, planned("adal", None), zones) for zones in (2, 5)}
     theirs = published.excess_percent(5, "adal")
     return Claim(

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from hvac.report.comparison import FEWER, estimate_cell
-from hvac.report.statistics import SeedGroups, percent_of
-from hvac.report.tables import Table
-from hvac.report.text import number
+from hvac.report.analysis.comparison import FEWER, estimate_cell
+from hvac.report.analysis.statistics import SeedGroups, percent_of
+from hvac.report.pages.tables import Table
+from hvac.report.pages.text import number
 
 
 class Estimate(NamedTuple):

@@ -13,16 +13,9 @@ from matplotlib.lines import Line2D
 
 from hvac.model.result import Result
 from hvac.model.variables import Floats
-from hvac.report.convergence import convergence_figure
-from hvac.report.paper import published
-from hvac.report.paper.behaviour import COST_LIMITS, RESIDUAL_LIMIT, ZONES, Convergence
-from hvac.report.paper.estimates import Estimate
-from hvac.report.paper.published import CURRENCY, RHO
-from hvac.report.paper.scaling import DTBSS, PRIMAL_DUAL, Scaling
-from hvac.report.paper.small import PLANS, THERMOSTAT, planned
-from hvac.report.paper.studies import Study
-from hvac.report.style import DASHES, GREY, INK, Chart, log_if_wide, method_colours, new_figure, styled
-from hvac.report.trajectories import (
+from hvac.report.figures.convergence import convergence_figure
+from hvac.report.figures.style import DASHES, GREY, INK, Chart, log_if_wide, method_colours, new_figure, styled
+from hvac.report.figures.trajectories import (
     Period,
     draw_flows,
     draw_price,
@@ -31,13 +24,20 @@ from hvac.report.trajectories import (
     trajectory_figure,
     trajectory_legend,
 )
+from hvac.report.paper import published
+from hvac.report.paper.behaviour import COST_LIMITS, RESIDUAL_LIMIT, ZONES, Convergence
+from hvac.report.paper.estimates import Estimate
+from hvac.report.paper.published import CURRENCY, RHO
+from hvac.report.paper.scaling import DTBSS, PRIMAL_DUAL, Scaling
+from hvac.report.paper.small import PLANS, THERMOSTAT, planned
+from hvac.report.paper.studies import StoredStudy
 
 # Paul Tol's muted palette, so that no zone looks like a method.
 _ZONE_COLOURS = ("#332288", "#88CCEE", "#999933", "#CC6677", "#882255")
 _SHOWN_ITERATIONS = 100
 
 
-def five_zone_charts(small: Study) -> Iterator[Chart | str]:
+def five_zone_charts(small: StoredStudy) -> Iterator[Chart | str]:
     """The inputs and ADAL's schedule on the first seed that it solved."""
     solved = {
         seed: each for seed, each in small.results(planned("adal", None), ZONES).items() if each.status == "solved"

@@ -2,19 +2,19 @@
 
 from dataclasses import dataclass
 
+from hvac.report.pages.tables import Table
 from hvac.report.paper import published
 from hvac.report.paper.estimates import Cell, Estimate, estimate, make_table, saving, zones_cell
 from hvac.report.paper.published import CURRENCY
 from hvac.report.paper.small import THERMOSTAT
-from hvac.report.paper.studies import Study, Variant
-from hvac.report.tables import Table
+from hvac.report.paper.studies import MethodRun, StoredStudy
 
 HORIZON = 10
 #: By `allocation_horizon`.
 DTBSS = {
-    steps: Variant(f"dtbss {steps}", "dtbss", {"horizon": HORIZON, "allocation_horizon": steps}) for steps in (1, 5)
+    steps: MethodRun(f"dtbss {steps}", "dtbss", {"horizon": HORIZON, "allocation_horizon": steps}) for steps in (1, 5)
 }
-PRIMAL_DUAL = Variant("primal_dual", "primal_dual", {"horizon": HORIZON})
+PRIMAL_DUAL = MethodRun("primal_dual", "primal_dual", {"horizon": HORIZON})
 DTBSS_NOTE = "The number after dtbss is its allocation_horizon, for which the paper states 5."
 
 
@@ -22,26 +22,26 @@ DTBSS_NOTE = "The number after dtbss is its allocation_horizon, for which the pa
 class Scaling:
     """One study over sizes of building."""
 
-    study: Study
+    study: StoredStudy
     fan: str  #: "fixed" or "sized"
     rho: float
 
     @property
-    def adal(self) -> Variant:
-        return Variant("adal", "adal", {"horizon": HORIZON, "rho": self.rho})
+    def adal(self) -> MethodRun:
+        return MethodRun("adal", "adal", {"horizon": HORIZON, "rho": self.rho})
 
     @property
-    def variants(self) -> list[Variant]:
+    def variants(self) -> list[MethodRun]:
         return [THERMOSTAT, *DTBSS.values(), self.adal, PRIMAL_DUAL]
 
     @property
     def is_published(self) -> bool:
         return self.fan == "fixed"
 
-    def saving(self, variant: Variant, baseline: Variant, zones: int) -> Estimate:
+    def saving(self, variant: MethodRun, baseline: MethodRun, zones: int) -> Estimate:
         return saving(self.study.values(variant, zones), self.study.values(baseline, zones))
 
-    def time_ratio(self, baseline: Variant, zones: int) -> Estimate:
+    def time_ratio(self, baseline: MethodRun, zones: int) -> Estimate:
         """ADAL's time over the baseline's, paired by seed."""
         ours, theirs = (self.study.values(variant, zones, "solve_seconds") for variant in (self.adal, baseline))
         return estimate(ours / theirs)
@@ -86,7 +86,7 @@ def headline_table(fixed: Scaling, sized: Scaling) -> Table:
     return make_table("headline", "Saving over DTBSS (%)", rows, [note])
 
 
-def _headline_cell(scaling: Scaling, variant: Variant, steps: int, zones: int, lead: str) -> Cell:
+def _headline_cell(scaling: Scaling, variant: MethodRun, steps: int, zones: int, lead: str) -> Cell:
     baseline = DTBSS[steps]
     key = f"{scaling.fan}_fan_{variant.key}_saving_percent_vs_{baseline.key}"
     return Cell(f"{lead} vs {baseline.label}", key, scaling.saving(variant, baseline, zones), 1)

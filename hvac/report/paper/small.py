@@ -4,35 +4,35 @@ import math
 
 import pandas as pd
 
+from hvac.report.pages.tables import Table
 from hvac.report.paper import published
 from hvac.report.paper.estimates import NO_ESTIMATE, Cell, Estimate, estimate, excess, make_table
 from hvac.report.paper.published import CURRENCY, RHO
-from hvac.report.paper.studies import Study, Variant
-from hvac.report.tables import Table
+from hvac.report.paper.studies import MethodRun, StoredStudy
 
 #: Each horizon that is run, with its name.
 PLANS = {None: "whole day", 10: "horizon 10"}
-THERMOSTAT = Variant("thermostat", "thermostat")
+THERMOSTAT = MethodRun("thermostat", "thermostat")
 _NOTE = (
     f"ADAL has ρ = {RHO}. The excess is over the centralized plan of the whole day, paired by seed. The paper has one "
     "draw of the loads, and does not say how far ahead it plans, so its figures stand beside both plans."
 )
 
 
-def planned(method: str, horizon: int | None, repair: bool = True) -> Variant:
+def planned(method: str, horizon: int | None, repair: bool = True) -> MethodRun:
     options = {"rho": RHO, "repair": str(repair).lower()} if method == "adal" else {}
-    return Variant(method, method, {"horizon": horizon, **options})
+    return MethodRun(method, method, {"horizon": horizon, **options})
 
 
-def optimum(study: Study, zones: int) -> pd.Series:
+def optimum(study: StoredStudy, zones: int) -> pd.Series:
     return study.values(planned("centralized", None), zones)
 
 
-def excess_over_optimum(study: Study, variant: Variant, zones: int) -> Estimate:
+def excess_over_optimum(study: StoredStudy, variant: MethodRun, zones: int) -> Estimate:
     return excess(study.values(variant, zones), optimum(study, zones))
 
 
-def table_2(study: Study) -> Table:
+def table_2(study: StoredStudy) -> Table:
     rows = []
     for plan, variant in _variants():
         seconds = study.values(variant, 2, "solve_seconds")
@@ -46,7 +46,7 @@ def table_2(study: Study) -> Table:
     return make_table("table-2", "Table II: cost and time on 2 zones", rows, [_NOTE])
 
 
-def table_3(study: Study) -> Table:
+def table_3(study: StoredStudy) -> Table:
     rows = [_costs(study, 5, variant.method, plan, study.values(variant, 5)) for plan, variant in _variants()]
     relaxed = _costs(study, 5, "relaxed", PLANS[None], study.values(planned("adal", None), 5, "relaxed_cost"))
     relaxed[0] = relaxed[0]._replace(value="P2's optimum")
@@ -54,13 +54,13 @@ def table_3(study: Study) -> Table:
     return make_table("table-3", "Table III: cost on 5 zones", [relaxed, *rows], [_NOTE, note])
 
 
-def _variants() -> list[tuple[str, Variant]]:
+def _variants() -> list[tuple[str, MethodRun]]:
     methods = ("centralized", "adal", "primal_dual")
     plans = [(plan, planned(method, horizon)) for horizon, plan in PLANS.items() for method in methods]
     return [*plans, ("none", THERMOSTAT)]
 
 
-def _costs(study: Study, zones: int, method: str, plan: str, cost: pd.Series) -> list[Cell]:
+def _costs(study: StoredStudy, zones: int, method: str, plan: str, cost: pd.Series) -> list[Cell]:
     is_optimum = (method, plan) == ("centralized", PLANS[None])
     above = excess(cost, optimum(study, zones))
     theirs = math.nan if method == "centralized" else published.excess_percent(zones, method)

@@ -8,17 +8,17 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from hvac.model.errors import InputError
 from hvac.model.result import Result
-from hvac.report.text import level, listing
-from hvac.study.stored import load_case, read_cases
+from hvac.study.storage.reading import load_case, read_cases
+from hvac.support.errors import InputError
+from hvac.support.words import level, listing
 
 #: The files in config/paper/, in the order of `Studies`. Each study is named "paper-" and then this.
 STEMS = ("small-buildings", "convergence", "fixed-fan", "sized-fan")
 
 
 @dataclass(frozen=True, eq=False)
-class Variant:
+class MethodRun:
     """A method with the values that pick its cases from a study's table. None stands for no horizon."""
 
     label: str
@@ -32,7 +32,7 @@ class Variant:
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class StoredStudy:
     folder: Path
     frame: pd.DataFrame  #: the columns of cases.nc
     resolved: Mapping[str, Any]
@@ -46,7 +46,7 @@ class Study:
     def sizes(self) -> list[int]:
         return sorted(map(int, self.frame["zones"].unique()))
 
-    def cases(self, variant: Variant, zones: int) -> pd.DataFrame:
+    def cases(self, variant: MethodRun, zones: int) -> pd.DataFrame:
         """The cases of `variant` on buildings of `zones` zones, by seed. Cases with equal seeds share a scenario."""
         wanted = {"method": variant.method, "zones": zones, **variant.options}
         chosen = self.frame
@@ -61,12 +61,12 @@ class Study:
             )
         return chosen.set_index("seed").sort_index()
 
-    def values(self, variant: Variant, zones: int, column: str = "cost") -> pd.Series:
+    def values(self, variant: MethodRun, zones: int, column: str = "cost") -> pd.Series:
         """A scalar result by seed, which is NaN where the case was not solved."""
         cases = self.cases(variant, zones)
         return cases[column].astype(float).where(cases["status"] == "solved")
 
-    def results(self, variant: Variant, zones: int) -> dict[int, Result]:
+    def results(self, variant: MethodRun, zones: int) -> dict[int, Result]:
         """By seed, the cases with their trajectories, whatever their status."""
         ids = self.cases(variant, zones)["case_id"]
         if not self.resolved["trajectories"]:
@@ -78,10 +78,10 @@ class Study:
 
 
 class Studies(NamedTuple):
-    small: Study
-    convergence: Study
-    fixed_fan: Study
-    sized_fan: Study
+    small: StoredStudy
+    convergence: StoredStudy
+    fixed_fan: StoredStudy
+    sized_fan: StoredStudy
 
 
 def read_studies(results: Path) -> Studies:
@@ -94,9 +94,11 @@ def read_studies(results: Path) -> Studies:
     return Studies(*map(_read_study, folders))
 
 
-def _read_study(folder: Path) -> Study:
+def _read_study(folder: Path) -> StoredStudy:
     cases = read_cases(folder)
-    study = Study(folder, cases.to_dataframe(), *(json.loads(cases.attrs[key]) for key in ("study", "provenance")))
+    study = StoredStudy(
+        folder, cases.to_dataframe(), *(json.loads(cases.attrs[key]) for key in ("study", "provenance"))
+    )
     if study.frame.groupby(["zones", "seed"])["scenario_id"].nunique().max() > 1:
         raise InputError(
             f"{folder} varies more of the scenario than zones and seed, so its cases cannot be paired by seed. "

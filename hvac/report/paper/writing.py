@@ -5,20 +5,20 @@ from pathlib import Path
 
 import pandas as pd
 
-from hvac.model.errors import InputError
-from hvac.report.answer import Answer
-from hvac.report.cases import Cases
-from hvac.report.page import Section, render_page
+from hvac.report.analysis.answer import Answer
+from hvac.report.analysis.cases import Cases
+from hvac.report.figures.style import Chart
+from hvac.report.pages.page import Section, render_page
+from hvac.report.pages.tables import Table, write_text
+from hvac.report.pages.writing import clear_report, save_parts
 from hvac.report.paper import behaviour, claims, figures, published
 from hvac.report.paper.estimates import Cell, make_table
 from hvac.report.paper.scaling import Scaling, headline_table, scaling_tables
 from hvac.report.paper.small import table_2, table_3
 from hvac.report.paper.studies import Studies, read_studies
-from hvac.report.settings import ReportSettings
-from hvac.report.style import Chart
-from hvac.report.tables import Table, write_text
-from hvac.report.text import listing
-from hvac.report.writing import clear_report, save_parts
+from hvac.study.definition.report_settings import ReportSettings
+from hvac.support.errors import InputError
+from hvac.support.words import listing
 
 
 def write_paper(results: Path) -> tuple[Path, Table]:
@@ -67,7 +67,7 @@ def _status_table(studies: Studies) -> Table:
             others = cases.loc[cases["status"] != "solved", "status"].value_counts()
             rows.append(
                 [
-                    Cell("Study", "study", study.folder.name),
+                    Cell("StoredStudy", "study", study.folder.name),
                     Cell("Method", "method", str(method)),
                     Cell("Cases", "cases", len(cases), 0),
                     Cell("Solved", "solved", len(cases) - int(others.sum()), 0),

@@ -20,7 +20,7 @@ from tests.inputs.buildings.models import (
     with_plenum,
 )
 
-pytestmark = pytest.mark.filterwarnings("ignore::hvac.inputs.notices.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::hvac.support.notices.InputWarning")
 
 SURFACES = "BuildingSurface:Detailed"
 PLACE = "zone_or_zonelist_or_space_or_spacelist_name"

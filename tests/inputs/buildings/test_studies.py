@@ -21,7 +21,7 @@ def test_the_office_example_reads_without_a_warning_and_saves_money(recwarn):
     assert optimal.cost < 0.95 * thermostat.cost
 
 
-@pytest.mark.filterwarnings("ignore::hvac.inputs.notices.InputWarning")
+@pytest.mark.filterwarnings("ignore::hvac.support.notices.InputWarning")
 def test_a_bare_model_keeps_comfort_in_desert_heat(tmp_path):
     keys = {"building": {"file": saved(with_plenum(two_rooms()), tmp_path)}, "outdoor_temperature": 46}
     result = solve(build_scenario(keys), "thermostat")

@@ -6,9 +6,9 @@ import pytest
 
 from hvac import InputError, score
 from hvac.inputs.assembly import build_scenario
-from hvac.inputs.notices import InputWarning
+from hvac.support.notices import InputWarning
 
-pytestmark = pytest.mark.filterwarnings("ignore::hvac.inputs.notices.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::hvac.support.notices.InputWarning")
 
 ZONES = """\
 zone,conditioned,capacitance [kJ/K],outdoor_resistance [K/kW],heat_gain [kW],occupied_heat_gain [kW],flow_max [kg/s]

@@ -5,12 +5,12 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from hvac.inputs.notices import InputWarning
 from hvac.inputs.series import first_day, read_series, settle_clock
-from hvac.model.errors import InputError
+from hvac.support.errors import InputError
+from hvac.support.notices import InputWarning
 from tests.inputs.series.files import JULY_15, VALUES, epw, grid, hourly, read, times, weather_days, write
 
-pytestmark = pytest.mark.filterwarnings("ignore::hvac.inputs.notices.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::hvac.support.notices.InputWarning")
 HOUR = timedelta(hours=1)
 CHANGES = [
     ("Europe/Paris", "2022-03-27"),

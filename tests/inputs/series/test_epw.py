@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from pvlib.iotools import read_epw
 
-from hvac.inputs.notices import InputWarning
-from hvac.model.errors import InputError
+from hvac.support.errors import InputError
+from hvac.support.notices import InputWarning
 from tests.inputs.series.files import JULY_15, epw, grid, read, weather_days, write
 
 JULY_14 = datetime(2023, 7, 14)

@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 from ruamel.yaml import YAML
 
-from hvac.inputs.notices import InputWarning
 from hvac.inputs.series import check_series, is_series, read_series, series_files
-from hvac.model.errors import InputError
+from hvac.support.errors import InputError
+from hvac.support.notices import InputWarning
 from tests.inputs.series.files import grid, hourly, write
 
 ZONES = ["Office", "Lab"]

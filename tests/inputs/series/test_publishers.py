@@ -6,8 +6,8 @@ import numpy as np
 import openpyxl
 import pytest
 
-from hvac.inputs.notices import InputWarning
-from hvac.model.errors import InputError
+from hvac.support.errors import InputError
+from hvac.support.notices import InputWarning
 from tests.inputs.series.files import JULY_15, VALUES, grid, read, times, write
 
 HOUR, HALF, QUARTER = (timedelta(minutes=minutes) for minutes in (60, 30, 15))

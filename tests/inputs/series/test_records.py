@@ -5,8 +5,8 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from hvac.inputs.notices import InputWarning
-from hvac.model.errors import InputError
+from hvac.support.errors import InputError
+from hvac.support.notices import InputWarning
 from tests.inputs.series.files import JULY_15, VALUES, grid, hourly, read, times, write
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from hvac.inputs.series import check_series, read_series
-from hvac.model.errors import InputError
+from hvac.support.errors import InputError
 from tests.inputs.series.files import grid
 
 FRIDAY = "2023-07-14"

@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
-from hvac.inputs.notices import InputWarning
-from hvac.model.errors import InputError
+from hvac.support.errors import InputError
+from hvac.support.notices import InputWarning
 from tests.inputs.series.files import JULY_15, VALUES, epw, grid, hourly, read, times, weather_days, write
 
 HOUR = timedelta(hours=1)

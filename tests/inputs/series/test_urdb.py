@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from hvac.inputs.notices import InputWarning
-from hvac.model.errors import InputError
+from hvac.support.errors import InputError
+from hvac.support.notices import InputWarning
 from tests.inputs.series.files import grid, read, write
 
 SUMMER_PEAK = [[int(month == 6 and 12 <= hour < 21) for hour in range(24)] for month in range(12)]

@@ -3,7 +3,7 @@ import openpyxl
 import pytest
 
 from hvac.inputs.tables import convert, read_table, split_header
-from hvac.model.errors import InputError
+from hvac.support.errors import InputError
 
 PLAIN = "Zone,Area [m2],Height\nBüro,1200.5,3\nLab,40,2.5\n"
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from hvac.model.physics import temperature_box
+from hvac.model.paper.physics import temperature_box
 
 
 class Rows:

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 
 from hvac import solve
+from hvac.control.paper.repair import track
 from hvac.methods.adal import kernels
 from hvac.methods.adal.agents import PROXIMITY, cold_start, point_of, set_up
 from hvac.methods.adal.iteration import run, update_rule
 from hvac.methods.adal.options import AdalOptions
 from hvac.methods.adal.osqp_zones import OsqpZone
 from hvac.methods.adal.relaxation import COIL_ROW, FLOW_ROW, relax
-from hvac.methods.repair import track
-from hvac.model.physics import disturbance
+from hvac.model.paper.physics import disturbance
 from tests.scenarios import office_like, paper_like
 
 ECONOMISER = paper_like(outdoor_temperature=np.linspace(0, 12, 12), return_air_fraction=0.5, heat_gain=1)

@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from hvac import InputError, score, solve
 from hvac.methods.adal import iteration
 from hvac.methods.adal.recovery import recover
-from hvac.model.physics import simulate
+from hvac.model.paper.physics import simulate
 from tests.methods.adal.central import relaxed_optimum
 from tests.scenarios import PAPER_PRICE, office_like, paper_like, with_plenum
 
@@ -124,7 +126,9 @@ def test_history_has_every_iteration():
 def test_warm_starts_save_iterations(monkeypatch):
     scenario = office_like(6)
     warm = solve(scenario, "adal", horizon=10)
-    monkeypatch.setattr("hvac.methods.adal.agents.Point.one_step_on", lambda point: None)
+    monkeypatch.setattr(
+        "hvac.control.planning.replace", lambda context, **new: replace(context, **new | {"warm_start": None})
+    )
     cold = solve(scenario, "adal", horizon=10)
     assert (warm.status, cold.status) == ("solved", "solved")
     assert warm.cost == pytest.approx(cold.cost, rel=5e-3)
@@ -166,7 +170,7 @@ def test_recovery_inverts_the_product_and_clips():
 
 
 def test_osqp_solvers_that_would_not_fit_are_refused(monkeypatch):
-    monkeypatch.setattr("hvac.model.limits.machine_memory", lambda: 1e6)
+    monkeypatch.setattr("hvac.support.memory.machine_memory", lambda: 1e6)
     scenario = paper_like(10, 48)
     with pytest.raises(InputError, match="zone_solver: banded"):
         solve(scenario, "adal", zone_solver="osqp")

@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 import hvac
 from hvac.methods import centralized
 from hvac.methods.centralized import ipopt
-from hvac.model import limits
+from hvac.support import memory
 from tests.scenarios import office_like, paper_like
 
 pytest.importorskip("cyipopt")
@@ -128,7 +128,7 @@ def test_the_time_limit_stops_ipopt_with_its_best_schedule(monkeypatch):
 
 
 def test_a_network_whose_factors_would_not_fit_is_refused(monkeypatch):
-    monkeypatch.setattr(limits, "machine_memory", lambda: 50e6)
+    monkeypatch.setattr(memory, "machine_memory", lambda: 50e6)
     chain = paper_like(zones=400)
     centralized.METHOD.check(chain, centralized.METHOD.options())
     pairs = {(min(pair), max(pair)) for pair in np.random.default_rng(0).integers(0, 400, (1200, 2)) if np.ptp(pair)}

@@ -3,7 +3,7 @@ import pytest
 from scipy import sparse
 
 import hvac
-from hvac.methods.centralized.problem import Program
+from hvac.methods.centralized.paper_program import Program
 from tests.scenarios import office_like, paper_like
 
 COLD = {"outdoor_temperature": [-5, 30, -5, -5, 25], "return_air_fraction": 0.4, "price": [1, 1, -2, 0, 0.5]}

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import hvac
+from hvac.control.plans import Context
 from hvac.methods import dtbss
-from hvac.methods.interface import Context
 from tests.scenarios import office_like, paper_like
 
 

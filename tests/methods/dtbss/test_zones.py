@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import linprog
 
 from hvac.methods.dtbss.zones import ZonePrograms, plan_zones, zone_programs
-from hvac.model.physics import simulate
+from hvac.model.paper.physics import simulate
 from tests.scenarios import office_like, paper_like
 
 

@@ -9,7 +9,7 @@ from functools import partial
 
 import pytest
 
-from hvac.study.cluster import Machine
+from hvac.study.execution.cluster import Machine
 from tests.study.cluster.troubles import started, wait_until
 
 _LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")

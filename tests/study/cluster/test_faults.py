@@ -8,8 +8,8 @@ from functools import partial
 
 import pytest
 
-from hvac.model.errors import InputError
-from hvac.study.cluster import Machine
+from hvac.study.execution.cluster import Machine
+from hvac.support.errors import InputError
 from tests.study.cluster import troubles
 from tests.study.cluster.troubles import arrivals, crash, fill_memory, hang, has_ended, run, wait_at, wait_until
 

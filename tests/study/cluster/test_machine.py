@@ -2,8 +2,8 @@ import re
 
 import pytest
 
-from hvac.model.errors import InputError
-from hvac.study.cluster import Machine, load_machine
+from hvac.study.execution.cluster import Machine, load_machine
+from hvac.support.errors import InputError
 from tests.study.cluster.troubles import ROOT
 
 

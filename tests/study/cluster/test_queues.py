@@ -5,9 +5,9 @@ import sys
 
 import pytest
 
-from hvac.model.errors import InputError
-from hvac.study.cluster import Machine
-from hvac.study.cluster.queues import make_job
+from hvac.study.execution.cluster import Machine
+from hvac.study.execution.cluster.queues import make_job
+from hvac.support.errors import InputError
 from tests.study.cluster.troubles import run
 
 HEADERS = {

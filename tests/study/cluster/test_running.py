@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 import psutil
 
-from hvac.study.cluster import Machine, Task, run_tasks
+from hvac.study.execution.cluster import Machine, Task, run_tasks
 from tests.study.cluster.troubles import arrivals, has_ended, run, square_or_call, started, wait_at, wait_until
 
 
@@ -66,7 +66,7 @@ def test_no_tasks_start_no_cluster(tmp_path):
 def test_a_run_prints_nothing_and_workers_share_its_folder(tmp_path):
     program = """
 import os, pathlib
-from hvac.study.cluster import *
+from hvac.study.execution.cluster import *
 [(_, folder)] = run_tasks(lambda items: os.getcwd(), [Task([1])], Machine(), 2, pathlib.Path())
 print(folder)
 """

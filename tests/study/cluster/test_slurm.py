@@ -13,7 +13,7 @@ from functools import partial
 import psutil
 import pytest
 
-from hvac.model.errors import InputError
+from hvac.support.errors import InputError
 from tests.study.cluster import troubles
 from tests.study.cluster.troubles import arrivals, has_ended, run, wait_at, wait_until
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import hvac
-from hvac.study.stored import read_cases
+from hvac.study.storage.reading import read_cases
 from tests.study.cluster.troubles import ROOT, arrivals, has_ended, started, wait_until
 
 STUDY = """

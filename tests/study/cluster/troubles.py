@@ -13,8 +13,8 @@ from pathlib import Path
 
 import psutil
 
-from hvac.model.errors import InputError
-from hvac.study.cluster import Lost, Task, load_machine, run_tasks, watched
+from hvac.study.execution.cluster import Lost, Task, load_machine, run_tasks, watched
+from hvac.support.errors import InputError
 
 ROOT = Path(__file__).parents[3]
 

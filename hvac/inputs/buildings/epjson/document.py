@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from hvac.model.errors import InputError
+from hvac.support.errors import InputError
 
 _LEFT_TO_ENERGYPLUS = ("", "autocalculate", "autosize")
 

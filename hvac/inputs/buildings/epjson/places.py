@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from hvac.inputs.buildings.epjson.document import Entry, Model
-from hvac.model.errors import InputError
+from hvac.support.errors import InputError
 
 # The names that the field for an object's place has had.
 PLACE_FIELDS = (

@@ -17,8 +17,8 @@ from hvac.inputs.buildings.epjson.places import Place
 from hvac.inputs.buildings.epjson.surfaces import Face, read_faces
 from hvac.inputs.buildings.sizing import completed
 from hvac.inputs.tables import read_text
-from hvac.model.errors import InputError
 from hvac.model.variables import Floats
+from hvac.support.errors import InputError
 
 _AIR_CAPACITY = 1.2 * 1012  # J/(m³ K)
 #: A zone that would follow its surroundings faster than this is given more mass, so that hourly steps are stable.

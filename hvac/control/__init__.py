@@ -1,0 +1,1 @@
+"""Controllers, simulators, the closed loop that joins them, and the repair of plans."""

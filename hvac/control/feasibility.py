@@ -1,0 +1,84 @@
+"""One call of a planning function, between the search for a feasible problem and the repair of its answer."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hvac.control.paper import comfort as paper_comfort
+from hvac.control.paper import repair as paper_repair
+from hvac.control.plans import Attainable, Context, Plan
+from hvac.control.vav import comfort as vav_comfort
+from hvac.control.vav import repair as vav_repair
+from hvac.model.scenario import Scenario, vary
+from hvac.model.scoring import checked_controls, score
+from hvac.model.state import Controls
+from hvac.model.variables import rows
+
+PlanFunction = Callable[[Any, Context], Plan]
+
+
+class Feasibility(NamedTuple):
+    """How one model's limits are kept. Each function takes a scenario of that model first."""
+
+    #: Clips controls to their own limits, and leaves comfort to chance.
+    within_limits: Callable[[Any, Controls], Controls]
+    #: Quick controls that use the least air and heat that comfort needs.
+    least_effort: Callable[[Any], Controls]
+    #: A problem with a solution, found by a deadline.
+    attainable: Callable[[Any, float], Attainable]
+    #: Controls near the first that keep every limit, given second ones that do.
+    repair: Callable[[Any, Controls, Controls], Controls]
+
+
+FEASIBILITY = {
+    "paper": Feasibility(
+        lambda scenario, controls: Controls(paper_repair.within_flow_limits(scenario, controls.flow)),
+        lambda scenario: Controls(paper_comfort.least_air(scenario).flow),
+        paper_comfort.attainable_comfort,
+        lambda scenario, controls, safe: Controls(paper_repair.repair_comfort(scenario, controls.flow, safe.flow)),
+    ),
+    "vav": Feasibility(
+        vav_repair.within_limits, vav_comfort.least_effort, vav_comfort.attainable_comfort, vav_repair.repair_comfort
+    ),
+}
+
+
+def plan_by_rule(function: PlanFunction, scenario: Scenario, context: Context, repair: bool) -> Plan:
+    """For a method that answers for comfort itself. Repair only clips its controls."""
+    plan = function(scenario, context)
+    controls = checked_controls(scenario, *plan.controls)
+    return plan.with_controls(FEASIBILITY[scenario.model].within_limits(scenario, controls) if repair else controls)
+
+
+def plan_by_optimiser(function: PlanFunction, scenario: Scenario, context: Context, repair: bool) -> Plan:
+    """The optimiser is given a band that can be kept, and repair restores comfort too."""
+    model = FEASIBILITY[scenario.model]
+    attainable = model.attainable(scenario, context.deadline)
+    if context.seconds_left() <= 0:
+        return Plan(*attainable.controls, timed_out=True)
+    plan = function(attainable.scenario, replace(context, feasible=attainable.controls, widened=attainable.widened))
+    controls = checked_controls(scenario, *plan.controls)
+    if repair:
+        controls = model.repair(attainable.scenario, controls, attainable.controls)
+    if plan.timed_out and repair:
+        controls = min(controls, attainable.controls, key=lambda schedule: score(scenario, *schedule).objective)
+    if attainable.widened:
+        # A method that finds that comfort cannot be met has finished, and a wider band's P2 is not this one's.
+        return plan.with_controls(controls, converged=True, message="", relaxed_cost=np.nan)
+    return plan.with_controls(controls)
+
+
+def with_margin(scenario: Scenario, margin: float) -> Scenario:
+    """The band narrowed by `margin` (K) on each side, but not past its middle."""
+    if not margin:
+        return scenario
+    low, high = rows(scenario.temperature_min), rows(scenario.temperature_max)
+    inward, shape = np.minimum(margin, (high - low) / 2), (scenario.steps, scenario.zones)
+    narrowed_low = low + inward
+    return vary(
+        scenario,
+        temperature_min=np.broadcast_to(narrowed_low, shape),
+        temperature_max=np.broadcast_to(np.maximum(high - inward, narrowed_low), shape),
+    )

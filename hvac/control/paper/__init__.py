@@ -1,0 +1,1 @@
+"""Feasible flows on the paper's model."""

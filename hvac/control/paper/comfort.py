@@ -1,0 +1,82 @@
+"""Whether a scenario's comfort can be kept, and if not, the least discomfort that can be found.
+
+This runs before every optimiser, which is then given a problem that has a solution.
+"""
+
+import numpy as np
+
+from hvac.control.paper.repair import EXACT, Tracked, track
+from hvac.control.plans import Attainable
+from hvac.model.paper.scenario import PaperScenario
+from hvac.model.scenario import COMFORT_TOLERANCE, vary
+from hvac.model.state import Controls
+from hvac.model.variables import Floats
+from hvac.numerics.paper.air_handler import make_air_handler
+from hvac.numerics.paper.annealing import Annealing, first_round_length
+from hvac.numerics.paper.iteration import start_iterate
+from hvac.numerics.paper.packing import pack_banded
+from hvac.support.kernels import clock
+
+#: The most that a widened bound lies beyond the temperature reached (K), so that the band has an interior.
+_MARGIN = 2e-3
+#: The search ends when two rounds running each take less than this share off the discomfort.
+_STALL = 2e-3
+_MOST_ROUNDS = 8
+#: A round's first and last dual step, over the zones' mean `cooling`.
+_DUAL_STEPS = (0.1, 30.0)
+
+
+def least_air(scenario: PaperScenario) -> Tracked:
+    """Every zone as warm as it may be, cooled ahead only where air would run short."""
+    return track(scenario, np.full((1, scenario.zones), np.inf))
+
+
+def attainable_comfort(scenario: PaperScenario, deadline: float) -> Attainable:
+    """Find flows that keep comfort, or else widen the band to hold those with the least discomfort."""
+    best = least_air(scenario)
+    if best.excess > EXACT:
+        best = _least_discomfort(scenario, best, deadline)
+    if best.excess <= EXACT:
+        return Attainable(scenario, Controls(best.flow), best.temperature, False)
+    margin = np.minimum(_outside(scenario, best.temperature) / 2, _MARGIN)
+    widened = _holding(scenario, best.temperature - margin, best.temperature + margin)
+    return Attainable(widened, Controls(best.flow), best.temperature, 1.5 * best.excess > COMFORT_TOLERANCE)
+
+
+def _least_discomfort(scenario: PaperScenario, best: Tracked, deadline: float) -> Tracked:
+    """Minimise the kelvins outside the band, summed over zones and steps, with free energy."""
+    handler = make_air_handler(scenario, np.zeros(scenario.steps), best.flow.sum(axis=1))
+    iterate = start_iterate(np.vstack([scenario.initial_temperature, best.temperature]), np.zeros_like(best.flow))
+    search = Annealing(pack_banded(scenario), handler, iterate, penalty=1.0)
+    least, most = np.multiply(_DUAL_STEPS, scenario.network.cooling.mean())
+    discomfort = _outside(scenario, best.temperature).sum()
+    stalled = 0
+    for doublings in range(_MOST_ROUNDS):
+        if clock() > deadline or stalled == 2:
+            break
+        target = search.round(2 * first_round_length(scenario) << doublings, (least, most), deadline)
+        before = discomfort
+        # Aiming at the band finds an exact solution where there is one. Where there is none, it spoils the plan.
+        for band in (scenario, _holding(scenario, target, target)):
+            flow, temperature, _ = track(band, target)
+            outside = _outside(scenario, temperature)
+            if outside.max() <= EXACT:
+                return Tracked(flow, temperature, outside.max())
+            if outside.sum() < discomfort:
+                best, discomfort = Tracked(flow, temperature, outside.max()), outside.sum()
+        settled = discomfort <= 1.05 * _outside(scenario, target).sum()
+        stalled = stalled + 1 if settled and discomfort > (1 - _STALL) * before else 0
+    return best
+
+
+def _outside(scenario: PaperScenario, temperature: Floats) -> Floats:
+    return np.maximum(np.maximum(temperature - scenario.temperature_max, scenario.temperature_min - temperature), 0)
+
+
+def _holding(scenario: PaperScenario, low: Floats, high: Floats) -> PaperScenario:
+    """The scenario with a band that reaches down to `low` and up to `high`."""
+    return vary(
+        scenario,
+        temperature_min=np.minimum(scenario.temperature_min, low),
+        temperature_max=np.maximum(scenario.temperature_max, high),
+    )

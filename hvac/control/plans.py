@@ -1,0 +1,90 @@
+"""What a planning function is given, and what it gives back."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hvac.model.state import Controls
+from hvac.model.variables import Floats
+from hvac.support.kernels import clock
+
+
+@dataclass(frozen=True, kw_only=True)
+class Context:
+    """The circumstances of one call of a method."""
+
+    #: The reading of `clock` at which to stop and give the best schedule so far.
+    deadline: float = math.inf
+    #: Whether the scenario is a window of a receding horizon, of which only the first steps are applied.
+    receding: bool = False
+    #: The window's first step in the run, and the run's length.
+    step: int = 0
+    run_steps: int = 0
+    #: `Plan.warm_start` of the previous window, which began `elapsed` steps earlier and may have been longer.
+    warm_start: Any = None
+    elapsed: int = 1
+    #: The whole run's `price_scale`, so that multipliers keep their meaning from window to window.
+    price_scale: float = 1.0
+    #: For an optimising method, controls that keep every limit of the scenario it is given.
+    feasible: Controls | None = None
+    #: Whether the band was widened to hold the least discomfort, which leaves little room to save cost.
+    widened: bool = False
+    #: Whether the history of this call is kept.
+    wants_history: bool = True
+
+    @property
+    def feasible_flow(self) -> Floats | None:
+        return None if self.feasible is None else self.feasible.flow
+
+    def seconds_left(self) -> float:
+        return self.deadline - clock()
+
+    def shifted(self, values: Floats, steps: int) -> Floats:
+        """The previous window's `values`, step first, for this window's `steps`. New steps repeat the last one."""
+        return values[np.minimum(np.arange(self.elapsed, self.elapsed + steps), len(values) - 1)]
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A method's controls and diagnostics. On the VAV model, no reheat and the lowest supply air are the defaults."""
+
+    flow: Floats  #: kg/s, (step, zone)
+    reheat: Floats | None = None  #: kW, (step, zone)
+    supply_temperature: Floats | None = None  #: °C, (step, handler)
+    iterations: int = field(default=0, kw_only=True)
+    converged: bool = field(default=True, kw_only=True)
+    timed_out: bool = field(default=False, kw_only=True)
+    message: str = field(default="", kw_only=True)
+    relaxed_cost: float = field(default=math.nan, kw_only=True)
+    #: For a decentralized method: the times that agents wait for each other, and the messages that they send.
+    communication_rounds: float = field(default=math.nan, kw_only=True)
+    messages: float = field(default=math.nan, kw_only=True)
+    #: Series over iterations, by name, all of one length.
+    history: Mapping[str, Floats] = field(default_factory=dict, kw_only=True)
+    #: The method's own numbers, by name. They are summed over a receding horizon's windows.
+    metrics: Mapping[str, float] = field(default_factory=dict, kw_only=True)
+    #: Handed to the next window of a receding horizon.
+    warm_start: Any = field(default=None, kw_only=True)
+
+    @property
+    def controls(self) -> Controls:
+        return Controls(self.flow, self.reheat, self.supply_temperature)
+
+    def with_controls(self, controls: Controls, **changes: Any) -> "Plan":
+        return replace(self, **controls._asdict(), **changes)
+
+
+class Attainable(NamedTuple):
+    """A problem that has a solution, with one such solution."""
+
+    scenario: Any  #: with the band widened where it is a limit that cannot be kept
+    controls: Controls  #: keep every limit of that scenario
+    temperature: Floats  #: °C at each step's end under them, (step, zone)
+    widened: bool  #: by more than the scorer tolerates
+
+    @property
+    def flow(self) -> Floats:
+        return self.controls.flow

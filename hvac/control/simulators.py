@@ -1,0 +1,51 @@
+"""Our own models as simulators."""
+
+import zlib
+from dataclasses import replace
+
+import numpy as np
+
+from hvac.model.paper import physics as paper_physics
+from hvac.model.paper.scenario import PaperScenario
+from hvac.model.scenario import Scenario
+from hvac.model.state import Controls, State
+from hvac.model.vav import physics as vav_physics
+from hvac.model.vav.billing import peaks
+from hvac.model.vav.plant import meters
+from hvac.model.vav.scenario import VavScenario
+
+
+class ModelSimulator:
+    """A scenario's own equations as the building. Air temperatures are measured with its `measurement_noise`."""
+
+    def __init__(self, scenario: Scenario, noisy: bool = True) -> None:
+        self.scenario = scenario
+        self.true_state = scenario.initial_state()
+        self._noise = scenario.measurement_noise * noisy
+
+    @property
+    def state(self) -> State:
+        state = self.true_state
+        if not self._noise:
+            return state
+        # One stream a step, so that every method meets the same errors.
+        random = np.random.default_rng([zlib.crc32(b"measurement_noise"), self.scenario.seed, state.step])
+        return replace(state, temperature=state.temperature + random.normal(0, self._noise, self.scenario.zones))
+
+    def advance(self, controls: Controls) -> State:
+        self.true_state = next_state(self.scenario, self.true_state, controls)
+        return self.state
+
+
+def next_state(scenario: Scenario, state: State, controls: Controls) -> State:
+    """Where `controls` lead from `state`."""
+    step = state.step + controls.steps
+    if isinstance(scenario, PaperScenario):
+        return State(step, paper_physics.simulate(scenario, controls.flow, state)[-1].copy())
+    assert isinstance(scenario, VavScenario) and state.peak is not None
+    temperature, mass = vav_physics.simulate(scenario, controls, state)
+    peak = state.peak
+    if scenario.charges:
+        metered = meters(scenario, controls, temperature, state.step)
+        peak = peaks(scenario, metered.power + metered.other_power, peak, state.step)
+    return State(step, temperature[-1].copy(), mass, peak)

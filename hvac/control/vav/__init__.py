@@ -1,0 +1,1 @@
+"""Feasible controls on the VAV model."""

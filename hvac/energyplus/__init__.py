@@ -1,0 +1,1 @@
+"""EnergyPlus: running it, fitting the VAV model to it, and controlling it in closed loop."""

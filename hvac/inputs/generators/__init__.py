@@ -1,0 +1,1 @@
+"""Generated networks, loads, weather and forecast errors."""

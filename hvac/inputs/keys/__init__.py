@@ -1,0 +1,1 @@
+"""The keys under `scenario:`, their forms and their values over time."""

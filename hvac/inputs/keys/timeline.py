@@ -1,0 +1,88 @@
+"""A scenario's steps in time, and its keys' values as arrays over them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hvac.inputs.keys.dates import clock_seconds, localised, parse_start
+from hvac.inputs.keys.resolving import Keys, lookahead_steps, series_keys, step_count
+from hvac.inputs.keys.values import draw, is_distribution, variable_of
+from hvac.model.validation import checked_variable
+from hvac.model.variables import Floats, rows
+from hvac.support.errors import InputError
+
+if TYPE_CHECKING:
+    from hvac.inputs.series import TimeGrid
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    steps: int
+    step_seconds: float
+    start: str | None  #: ISO 8601
+    clock: Floats  #: each step's start on the local clock, in s from a Monday's 00:00; goes on into the lookahead
+    seed: int
+    folder: Path
+    grid: TimeGrid | None  #: only with a time series or a timezone
+
+    def values_of(
+        self, name: str, value: Any, zones: int, links: int = 0, names: Sequence[str] | None = None
+    ) -> Floats | float:
+        """A resolved key's value as a number, or as an array with all the variable's dimensions.
+
+        A dimension has length 1 where the value is the same along it. Rows past `steps` are the lookahead.
+        """
+        if isinstance(value, float):
+            return value
+        sizes = {"step": self.steps, "zone": zones, "link": links}
+        if is_distribution(value):
+            return self._drawn(name, value, sizes)
+        if isinstance(value, list):
+            listed = np.asarray(_checked(name, value, sizes, names))
+            return rows(listed) if listed.ndim == 2 else listed
+        from hvac.inputs.series import read_series
+
+        assert self.grid is not None
+        series = read_series(value, name, self.grid, self.folder, names or [str(zone) for zone in range(zones)])
+        return series[:, None] if series.ndim < len(variable_of(name).dims) else series
+
+    def _drawn(self, name: str, distribution: Any, sizes: dict[str, int]) -> Floats:
+        drawn = draw(name, distribution, sizes, self.seed)
+        if "normal" in distribution and not drawn.min(initial=1) > 0:
+            try:
+                _checked(name, drawn, sizes, None)
+            except InputError as error:
+                raise InputError(f"With seed {self.seed}, {error} Narrow the normal, or use lognormal.") from None
+        return drawn
+
+
+def _checked(name: str, values: Any, sizes: dict[str, int], names: Sequence[str] | None) -> Floats | float:
+    if name != "occupancy":
+        return checked_variable(name, variable_of(name), values, sizes, {"zone": names} if names else {})
+    try:
+        return _checked("heat_gain", values, sizes, names)  # which has the same shapes, and no range of its own
+    except InputError as error:
+        raise InputError(str(error).replace("heat_gain", name, 1).replace(" (kW)", "")) from None
+
+
+def timeline_of(keys: Keys, folder: Path) -> Timeline:
+    """The timeline of resolved `keys`."""
+    steps, step_seconds, timezone = step_count(keys), keys["step_seconds"], keys.get("timezone")
+    start = parse_start("start", keys["start"]) if "start" in keys else None
+    series, lookahead = series_keys(keys), lookahead_steps(keys)
+    grid = None
+    if series or timezone:
+        from hvac.inputs.series import TimeGrid, first_day, settle_clock
+
+        start = start or first_day(series, folder, timezone)
+        grid = settle_clock(TimeGrid(start, step_seconds, steps, lookahead, timezone), series, folder)
+    if timezone and start is None:
+        raise InputError("timezone has no effect without a date. Add `start`, or remove timezone.")
+    begin = localised(start, grid.zone if grid else None) if start else None
+    clock = clock_seconds(begin, step_seconds, steps + lookahead)
+    return Timeline(steps, step_seconds, begin.isoformat() if begin else None, clock, keys["seed"], folder, grid)

@@ -1,0 +1,134 @@
+"""The plain forms of a key's value (numbers, lists and distributions), and the seeded draws from them."""
+
+import math
+import re
+import zlib
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from hvac.model.paper.scenario import VARIABLES
+from hvac.model.variables import Floats, Variable
+from hvac.support.errors import InputError, suggest
+
+DISTRIBUTIONS = {
+    "uniform": "[lowest, highest]",
+    "normal": "[mean, standard deviation]",
+    "lognormal": "[median, standard deviation of the logarithm]",
+    "choice": "[a, b, …]",
+}
+
+# YAML readers leave these numbers as text.
+_NUMBER_AS_TEXT = re.compile(r"[-+]?(\.?inf|\d+\.?\d*e[-+]?\d+)", re.IGNORECASE)
+
+
+def variable_of(name: str) -> Variable:
+    """A scenario variable, or `occupancy`, which takes the same forms."""
+    return Variable(("step", "zone"), "1", 0, 1) if name == "occupancy" else VARIABLES[name]
+
+
+def as_number(value: Any) -> float | None:
+    """`value` as a float, or None if it is no number. True and false are none."""
+    if isinstance(value, float | int | Real) and not isinstance(value, bool):
+        try:
+            return float(value) + 0.0
+        except OverflowError:
+            return None
+    if isinstance(value, str) and _NUMBER_AS_TEXT.fullmatch(value):
+        return float(value.lower().replace(".inf", "inf"))
+    return None
+
+
+def sweep_hint(value: Any) -> str:
+    return " To try several values, list them under sweep." if isinstance(value, list) else ""
+
+
+def checked_whole(key: str, value: Any, least: int) -> int:
+    number = as_number(value)
+    if number is None or not number.is_integer() or number < least:
+        raise InputError(
+            f"{key} is {value!r:.80}, but it must be a whole number of {least} or more.{sweep_hint(value)}"
+        )
+    return value if isinstance(value, int) else int(number)
+
+
+def checked_number(key: str, value: Any, least: float, most: float = math.inf) -> float:
+    number = as_number(value)
+    if number is None or not math.isfinite(number) or not least <= number <= most:
+        span = f"from {least:g} to {most:g}" if math.isfinite(most) else f"of {least:g} or more"
+        raise InputError(f"{key} is {value!r:.80}, but it must be a number {span}.{sweep_hint(value)}")
+    return number
+
+
+def checked_word(key: str, value: Any, words: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in words:
+        remedy = sweep_hint(value) or f" {suggest(value, words)}"
+        raise InputError(f"{key} is {value!r:.80}, which is not one of its choices.{remedy}")
+    return value
+
+
+def checked_list(key: str, values: Sequence[Any]) -> list[Any]:
+    """A list of floats, or of such lists."""
+    checked: list[Any] = []
+    for position, value in enumerate(values):
+        entry = checked_list(key, value) if isinstance(value, list | tuple) else as_number(value)
+        if entry is None:
+            raise InputError(f"{key} holds {value!r:.80} at position {position}, but it must hold numbers only.")
+        checked.append(entry)
+    return checked
+
+
+def is_distribution(value: Any) -> bool:
+    return isinstance(value, Mapping) and not DISTRIBUTIONS.keys().isdisjoint(value)
+
+
+def checked_distribution(name: str, value: Mapping[str, Any]) -> dict[str, Any]:
+    """A distribution for the variable `name`, in canonical form."""
+    kind = next(key for key in value if key in DISTRIBUTIONS)
+    for key in value:
+        if key not in (kind, "per"):
+            raise InputError(f"{name}: '{key}' does not go with '{kind}'. A distribution takes only 'per' besides.")
+    given = value[kind]
+    parameters = [as_number(entry) for entry in given] if isinstance(given, list | tuple) else []
+    numbers = [number for number in parameters if number is not None and not math.isnan(number)]
+    if len(numbers) != len(parameters) or not _describes(kind, numbers):
+        raise InputError(f"{name}: {kind} is {given!r:.80}, but it must be {DISTRIBUTIONS[kind]}.")
+    if "per" not in value:
+        return {kind: numbers}
+    dims = variable_of(name).dims
+    if len(dims) < 2:
+        raise InputError(f"{name}: 'per' is for variables that vary by both step and zone. Remove it.")
+    return {kind: numbers, "per": checked_word(f"{name}: per", value["per"], dims)}
+
+
+def _describes(kind: str, numbers: list[float]) -> bool:
+    if kind == "choice":
+        return bool(numbers)
+    if len(numbers) != 2 or not math.isfinite(numbers[1] - numbers[0]):
+        return False
+    if kind == "uniform":
+        return numbers[0] <= numbers[1]
+    return numbers[1] >= 0 and (kind == "normal" or numbers[0] > 0)
+
+
+def stream(seed: int, quantity: str) -> np.random.Generator:
+    """The random numbers of one quantity, which no other quantity's draws disturb."""
+    return np.random.default_rng([zlib.crc32(quantity.encode()), seed])
+
+
+def draw(name: str, distribution: Mapping[str, Any], sizes: Mapping[str, int], seed: int) -> Floats:
+    """One draw for each entry of the variable `name`, or for each step or zone where `per` says so."""
+    shape = tuple(sizes[dim] if distribution.get("per", dim) == dim else 1 for dim in variable_of(name).dims)
+    random = stream(seed, name)
+    if "uniform" in distribution:
+        lowest, highest = distribution["uniform"]
+        return random.uniform(lowest, highest, shape)
+    if "normal" in distribution:
+        mean, deviation = distribution["normal"]
+        return random.normal(mean, deviation, shape)
+    if "lognormal" in distribution:
+        median, deviation = distribution["lognormal"]
+        return median * random.lognormal(0, deviation, shape)
+    return random.choice(np.array(distribution["choice"]), shape)

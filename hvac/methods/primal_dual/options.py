@@ -1,0 +1,13 @@
+"""The options of `primal_dual`."""
+
+from pydantic import PositiveFloat, PositiveInt
+
+from hvac.methods.interface import Options
+
+
+class PrimalDualOptions(Options):
+    #: It stops when its last rounds have each saved less than this share of the cost.
+    tolerance: PositiveFloat = 1e-3
+    #: For each window.
+    max_iterations: PositiveInt = 1_000_000
+    threads: PositiveInt = 1

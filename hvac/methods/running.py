@@ -1,0 +1,65 @@
+"""A method as the controller of one run of the closed loop."""
+
+import math
+from dataclasses import replace
+
+from hvac.control.feasibility import plan_by_optimiser, plan_by_rule, with_margin
+from hvac.control.loop import Simulator, run_loop
+from hvac.control.planning import Planner
+from hvac.control.plans import Context, Plan
+from hvac.control.simulators import ModelSimulator
+from hvac.methods.interface import BaseOptions, Method, Options
+from hvac.model.scenario import Scenario
+from hvac.model.state import Controls
+from hvac.numerics.ordering import in_cache_order
+
+_DAY_SECONDS = 86_400
+
+
+def plan_run(
+    scenario: Scenario, method: Method, options: BaseOptions, context: Context, simulator: Simulator | None = None
+) -> Plan:
+    """The controls that `method` applies to `simulator`, which is the scenario's own model by default."""
+    reorders = method.any_zone_order and simulator is None and not scenario.measurement_noise
+    scenario, position = in_cache_order(scenario) if reorders else (scenario, None)
+    believed = scenario if method.feedback else scenario.forecast or scenario
+    planner = planner_of(scenario, method, options, context)
+    plan = planner.summary(run_loop(planner, simulator or ModelSimulator(scenario), believed))
+    if position is not None:
+        reheat = None if plan.reheat is None else plan.reheat.take(position, axis=1)
+        plan = plan.with_controls(Controls(plan.flow.take(position, axis=1), reheat, plan.supply_temperature))
+    if plan.timed_out:
+        note = f"Stopped at the time_limit of {options.time_limit:g} s, with the best schedule so far."
+        if planner.replan_every is not None:
+            note += " The steps that were not reached get the least air that keeps comfort."
+        return replace(plan, message=note)
+    return plan
+
+
+def loop_options(method: Method, options: BaseOptions) -> Options:
+    """The options that the closed loop heeds."""
+    if isinstance(options, Options):
+        return options
+    names = Options.model_fields.keys() - method.own_names
+    return Options.parse({name: getattr(options, name) for name in names}, "Method")
+
+
+def planner_of(scenario: Scenario, method: Method, options: BaseOptions, context: Context) -> Planner:
+    shared, plan = loop_options(method, options), method.plans[scenario.model]
+    repaired = plan_by_optimiser if method.optimises else plan_by_rule
+
+    def plan_window(forecast: Scenario, context: Context) -> Plan:
+        forecast = with_margin(forecast, shared.comfort_margin)
+        return repaired(lambda seen, context: plan(seen, options, context), forecast, context, shared.repair)
+
+    horizon, shrinks = shared.horizon, shared.shrink_horizon
+    if horizon is None and (method.stepwise or (method.feedback and scenario.measurement_noise)):
+        horizon, shrinks = math.ceil(_DAY_SECONDS / scenario.step_seconds), True  # it must see each measurement
+    return Planner(
+        plan_window,
+        replace(context, run_steps=scenario.steps),
+        horizon=horizon,
+        replan_every=None if horizon is None else shared.replan_every,
+        shrinks=shrinks,
+        every_history=shared.history == "all",
+    )

@@ -1,0 +1,126 @@
+"""A thermostat at each zone's upper bound, with optimal start and a shared air handler. It never sees the price."""
+
+import numpy as np
+
+from hvac.control.plans import Context, Plan
+from hvac.methods.interface import Options
+from hvac.model.paper.physics import Conditions, apply_flow, conditions_of, fill_response
+from hvac.model.paper.scenario import PaperScenario
+from hvac.model.variables import Floats, rows
+from hvac.support.kernels import kernel
+
+#: Kelvins above a setpoint that count as reaching it. It is far below the scorer's tolerance.
+_REACHED = 1e-5
+_MOST_REHEARSALS = 60
+#: The share of its air that a pull-down counts on. The rest covers neighbours whose starts shift between windows.
+_COUNTED_ON = 0.98
+#: The least share of an earlier kelvin that is assumed to last a step. At high flows the true share can be nil.
+_LEAST_KEPT = 0.2
+
+
+def plan(scenario: PaperScenario, options: Options, context: Context) -> Plan:
+    """Rehearse the run, and start each setback's pull-down earlier until the zones arrive on time."""
+    conditions = conditions_of(scenario)
+    setpoint = np.array(scenario.temperature_max, order="C")
+    lowest = _lowest_setpoint(scenario)
+    flow, temperature = np.empty_like(setpoint), np.empty_like(setpoint)
+    for rehearsal in range(_MOST_REHEARSALS):
+        _hold(conditions, setpoint, flow, temperature)
+        if context.seconds_left() <= 0:
+            return Plan(flow, iterations=rehearsal + 1, timed_out=True)
+        # The neighbours' pull-down avoids starting too early. Decay that term so that the loop ends.
+        if lowest is None or not _start_earlier(conditions, lowest, 0.8**rehearsal, flow, temperature, setpoint):
+            break
+    return Plan(flow, iterations=rehearsal + 1)
+
+
+def _lowest_setpoint(scenario: PaperScenario) -> Floats | None:
+    """°C, (step, zone): the lower bound during a setback, and the upper bound otherwise. None without a setback.
+
+    A zone is in setback while its upper bound is above one that is still to come.
+    """
+    ceiling = rows(scenario.temperature_max)
+    in_setback = ceiling > np.minimum.accumulate(ceiling[::-1])[::-1]
+    if not in_setback.any():
+        return None
+    coolest = np.minimum(np.maximum(scenario.temperature_min, scenario.supply_temperature[:, None]), ceiling)
+    return np.ascontiguousarray(np.where(in_setback, coolest, ceiling))
+
+
+@kernel()
+def _hold(conditions: Conditions, setpoint: Floats, flow: Floats, temperature: Floats) -> None:
+    """Fill `flow` and `temperature`. Air that keeps an upper bound comes before air for an early start."""
+    now = conditions.initial_temperature.copy()
+    drift, effect, urgent = np.empty(len(now)), np.empty(len(now)), np.empty(len(now))
+    for step in range(len(flow)):
+        ceiling = conditions.temperature_max[step % len(conditions.temperature_max)]
+        least = conditions.flow_min[step % len(conditions.flow_min)]
+        most = conditions.flow_max[step % len(conditions.flow_max)]
+        fill_response(conditions, step, now, drift, effect)
+        for zone in range(len(now)):
+            urgent[zone] = _flow_for(drift[zone] - ceiling[zone], effect[zone], least[zone], most[zone])
+            flow[step, zone] = _flow_for(drift[zone] - setpoint[step, zone], effect[zone], least[zone], most[zone])
+        _share(conditions.total_flow_max[step], least, urgent, flow[step])
+        now = temperature[step]
+        apply_flow(drift, effect, flow[step], now)
+
+
+@kernel()
+def _start_earlier(
+    conditions: Conditions, lowest: Floats, trust: float, flow: Floats, temperature: Floats, setpoint: Floats
+) -> bool:
+    """Going backward, lower the setpoint before each step whose air will not do. Returns whether any moved.
+
+    `trust` is the share of a zone's extra cooling that its neighbours are assumed to match.
+    """
+    network = conditions.network
+    zones = flow.shape[1]
+    urgent, granted = np.empty(zones), np.empty(zones)
+    moved = False
+    for step in range(len(flow) - 1, 0, -1):
+        least = conditions.flow_min[step % len(conditions.flow_min)]
+        most = conditions.flow_max[step % len(conditions.flow_max)]
+        before, supply = temperature[step - 1], conditions.supply_temperature[step]
+        for zone in range(zones):
+            effect = network.cooling[zone] * (before[zone] - supply)
+            kelvins = temperature[step, zone] + effect * flow[step, zone] - setpoint[step, zone]
+            granted[zone] = _flow_for(kelvins, effect, least[zone], max(_COUNTED_ON * most[zone], least[zone]))
+            # Zones that can start earlier give way to those that cannot.
+            urgent[zone] = least[zone] if setpoint[step - 1, zone] > lowest[step - 1, zone] else granted[zone]
+        _share(_COUNTED_ON * conditions.total_flow_max[step], least, urgent, granted)
+        for zone in range(zones):
+            extra_cooling = network.cooling[zone] * (before[zone] - supply) * (granted[zone] - flow[step, zone])
+            missed = temperature[step, zone] - extra_cooling - setpoint[step, zone]
+            if missed > _REACHED:
+                from_neighbours = 1 - network.retention[zone] - network.outdoor_coupling[zone]
+                kept = network.retention[zone] + trust * from_neighbours - network.cooling[zone] * granted[zone]
+                start = max(before[zone] - (missed + _REACHED) / max(kept, _LEAST_KEPT), lowest[step - 1, zone])
+                if start < setpoint[step - 1, zone] - _REACHED:
+                    setpoint[step - 1, zone] = start
+                    moved = True
+    return moved
+
+
+@kernel()
+def _flow_for(kelvins: float, effect: float, least: float, most: float) -> float:
+    """The flow nearest to removing `kelvins`, where each kg/s removes `effect`."""
+    return min(max(kelvins / effect, least), most) if effect > 0 else least
+
+
+@kernel()
+def _share(limit: float, least: Floats, urgent: Floats, flow: Floats) -> None:
+    """Cut `flow` to the air handler's `limit`: in proportion toward `urgent`, and if need be on toward `least`."""
+    least_total = urgent_total = total = 0.0
+    for zone in range(len(flow)):
+        least_total += least[zone]
+        urgent_total += urgent[zone]
+        total += flow[zone]
+    limit = max(limit, least_total)
+    if urgent_total > limit:
+        for zone in range(len(flow)):
+            flow[zone] = least[zone] + (urgent[zone] - least[zone]) * (limit - least_total) / (
+                urgent_total - least_total
+            )
+    elif total > limit:
+        for zone in range(len(flow)):
+            flow[zone] = urgent[zone] + (flow[zone] - urgent[zone]) * (limit - urgent_total) / (total - urgent_total)

@@ -1,0 +1,31 @@
+"""How far values lie outside their limits."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hvac.model.variables import Floats, rows
+from hvac.support.kernels import kernel
+
+
+class Excess(NamedTuple):
+    total: Floats  #: summed over steps, (column,)
+    worst: float
+
+
+def excess_of(values: Floats, low: Floats, high: Floats) -> Excess:
+    """All three are (step, column). A value that is not finite is infinitely far outside."""
+    return Excess(*_excess(np.require(values, float, ["C", "W"]), rows(low), rows(high)))
+
+
+@kernel()
+def _excess(values: Floats, low: Floats, high: Floats) -> tuple[Floats, float]:
+    total, worst = np.zeros(values.shape[1]), 0.0
+    for step in range(len(values)):
+        floor, ceiling = low[step % len(low)], high[step % len(high)]
+        for column in range(len(total)):
+            value = values[step, column]
+            excess = max(value - ceiling[column], floor[column] - value, 0.0) if np.isfinite(value) else np.inf
+            total[column] += excess
+            worst = max(worst, excess)
+    return total, worst

@@ -1,0 +1,199 @@
+"""The building's dynamics and the plant's power: equations (1) to (8)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hvac.model.paper.network import Network
+from hvac.model.paper.scenario import PaperScenario
+from hvac.model.state import State
+from hvac.model.variables import Floats, rows
+from hvac.support.kernels import kernel
+
+
+class Conditions(NamedTuple):
+    """A scenario's arrays as a kernel takes them. Read step t of a table as `table[t % len(table)]`."""
+
+    network: Network
+    initial_temperature: Floats
+    outdoor_temperature: Floats
+    supply_temperature: Floats
+    total_flow_max: Floats
+    heat_gain: Floats
+    temperature_min: Floats
+    temperature_max: Floats
+    flow_min: Floats
+    flow_max: Floats
+
+
+def conditions_of(scenario: PaperScenario) -> Conditions:
+    return Conditions(
+        scenario.network,
+        scenario.initial_temperature,
+        scenario.outdoor_temperature,
+        scenario.supply_temperature,
+        scenario.total_flow_max,
+        rows(scenario.heat_gain),
+        rows(scenario.temperature_min),
+        rows(scenario.temperature_max),
+        rows(scenario.flow_min),
+        rows(scenario.flow_max),
+    )
+
+
+class CostTerms(NamedTuple):
+    """A step costs
+
+        per_cooling·Σ m(T − T_supply) + per_flow·Y + per_flow_cubed·Y³,  Y = Σ m.
+
+    The first two terms are the coil's, and hold while its power is above its floor of zero. All are (step,).
+    """
+
+    per_cooling: Floats
+    per_flow: Floats
+    per_flow_cubed: Floats
+
+
+def fresh_air_lift(scenario: PaperScenario) -> Floats:
+    """Outdoor air's part in the kelvins by which mixed air, equation (4), lies above supply air: (step,)."""
+    return (1 - scenario.return_air_fraction) * (scenario.outdoor_temperature - scenario.supply_temperature)
+
+
+def cost_terms(scenario: PaperScenario, price: Floats) -> CostTerms:
+    """The coefficients of each step's cost at `price` (per kWh, (step,))."""
+    per_kilowatt = price * scenario.step_seconds / 3600
+    coil = per_kilowatt * scenario.air_heat_capacity / scenario.cop
+    return CostTerms(
+        coil * scenario.return_air_fraction, coil * fresh_air_lift(scenario), per_kilowatt * scenario.fan_coefficient
+    )
+
+
+def disturbance(scenario: PaperScenario) -> Floats:
+    """D of equation (2): the warming by outdoor air and heat gains, K, (step, zone)."""
+    network = scenario.network
+    warmed = np.outer(scenario.outdoor_temperature, network.outdoor_coupling)
+    warmed += network.warming * rows(scenario.heat_gain)
+    return warmed
+
+
+def simulate(scenario: PaperScenario, flow: Floats, state: State | None = None) -> Floats:
+    """°C at the end of each step, (step, zone), under `flow` (kg/s, (step, zone)): T⁺ = drift − effect·m.
+
+    `flow` begins at `state`, which is the scenario's start by default, and may end early.
+    """
+    first, start = (state.step, state.temperature) if state else (0, scenario.initial_temperature)
+    temperature = np.empty(flow.shape)
+    _simulate(conditions_of(scenario), first, np.array(start), np.require(flow, float, ["C", "W"]), temperature)
+    return temperature
+
+
+@kernel()
+def _simulate(conditions: Conditions, first: int, now: Floats, flow: Floats, temperature: Floats) -> None:
+    drift, effect = np.empty(len(now)), np.empty(len(now))
+    for row in range(len(flow)):
+        fill_response(conditions, first + row, now, drift, effect)
+        now = temperature[row]
+        apply_flow(drift, effect, flow[row], now)
+
+
+@kernel()
+def fill_response(conditions: Conditions, step: int, now: Floats, drift: Floats, effect: Floats) -> None:
+    """The dynamics, the paper's equation (1), from the temperatures `now` (°C). All three arrays are (zone,).
+
+    drift = retention·T + outdoor_coupling·T_outdoor + Σ inflow·T_j + warming·gain: °C at the step's end without air
+    effect = cooling·(T − T_supply): the kelvins that each kg/s removes
+    """
+    network = conditions.network
+    gain = conditions.heat_gain[step % len(conditions.heat_gain)]
+    outdoor, supply = conditions.outdoor_temperature[step], conditions.supply_temperature[step]
+    for zone in range(len(now)):
+        uncooled = network.retention[zone] * now[zone] + network.outdoor_coupling[zone] * outdoor
+        for entry in range(network.offsets[zone], network.offsets[zone + 1]):
+            uncooled += network.inflow[entry] * now[network.neighbour[entry]]
+        drift[zone] = uncooled + network.warming[zone] * gain[zone]
+        effect[zone] = network.cooling[zone] * (now[zone] - supply)
+
+
+@kernel()
+def apply_flow(drift: Floats, effect: Floats, flow: Floats, after: Floats) -> None:
+    """T⁺ = drift − effect·m, into `after`. All are (zone,)."""
+    for zone in range(len(after)):
+        after[zone] = drift[zone] - effect[zone] * flow[zone]
+
+
+def power(scenario: PaperScenario, flow: Floats, temperature: Floats) -> tuple[Floats, Floats]:
+    """The coil's and the fan's electric power, kW, (step,). With Y = Σ m, and T at each step's start:
+
+    coil = max(0, c_p·Σ m·(r·T + (1 − r)·T_outdoor − T_supply) / COP), where r is the return air fraction
+    fan = fan_coefficient·Y³
+    """
+    total_flow = flow.sum(axis=1)
+    returned = np.empty(scenario.steps)
+    returned[0] = flow[0] @ scenario.initial_temperature
+    returned[1:] = np.einsum("sz,sz->s", flow[1:], temperature[:-1])
+    fraction = scenario.return_air_fraction
+    lift = (
+        fraction * returned + ((1 - fraction) * scenario.outdoor_temperature - scenario.supply_temperature) * total_flow
+    )
+    return np.maximum(scenario.air_heat_capacity * lift / scenario.cop, 0), scenario.fan_coefficient * total_flow**3
+
+
+def step_costs(scenario: PaperScenario, price: Floats, flow: Floats, temperature: Floats) -> Floats:
+    """The cost of each step at `price` (per kWh), (step,): price·(coil + fan)·Δt."""
+    coil, fan = power(scenario, flow, temperature)
+    return price * (coil + fan) * (scenario.step_seconds / 3600)
+
+
+def temperature_box(scenario: PaperScenario) -> tuple[Floats, Floats]:
+    """Finite bounds on every schedule that keeps comfort: the band, cut to what the flow limits can reach.
+
+    Both are °C, (step + 1, zone). Row t bounds the temperature at the start of step t, so row 0 is a point.
+    """
+    low, high = np.empty((2, scenario.steps + 1, scenario.zones))
+    low[0] = high[0] = scenario.initial_temperature
+    _temperature_box(conditions_of(scenario), low, high)
+    return low, high
+
+
+@kernel()
+def _temperature_box(conditions: Conditions, low: Floats, high: Floats) -> None:
+    network = conditions.network
+    steps, zones = len(conditions.supply_temperature), len(conditions.initial_temperature)
+    for step in range(steps):
+        gain = conditions.heat_gain[step % len(conditions.heat_gain)]
+        floor = conditions.temperature_min[step % len(conditions.temperature_min)]
+        ceiling = conditions.temperature_max[step % len(conditions.temperature_max)]
+        flow_min = conditions.flow_min[step % len(conditions.flow_min)]
+        flow_max = conditions.flow_max[step % len(conditions.flow_max)]
+        outdoor, supply = conditions.outdoor_temperature[step], conditions.supply_temperature[step]
+        for zone in range(zones):
+            coldest = warmest = (
+                network.warming[zone] * gain[zone]
+                + network.outdoor_coupling[zone] * outdoor
+                + network.retention[zone] * supply
+            )
+            for entry in range(network.offsets[zone], network.offsets[zone + 1]):
+                coldest += network.inflow[entry] * low[step, network.neighbour[entry]]
+                warmest += network.inflow[entry] * high[step, network.neighbour[entry]]
+            # The zone's own share is bilinear in flow and temperature, so its extremes are at corners.
+            most_kept = network.retention[zone] - network.cooling[zone] * flow_min[zone]
+            most_flow = min(flow_max[zone], conditions.total_flow_max[step])
+            least_kept = network.retention[zone] - network.cooling[zone] * most_flow
+            cool, warm = low[step, zone] - supply, high[step, zone] - supply
+            coldest += min(most_kept * cool, most_kept * warm, least_kept * cool, least_kept * warm)
+            warmest += max(most_kept * cool, most_kept * warm, least_kept * cool, least_kept * warm)
+            low[step + 1, zone] = min(max(floor[zone], coldest), warmest)
+            high[step + 1, zone] = max(min(ceiling[zone], warmest), coldest)
+
+
+def coldest_mixed_air(scenario: PaperScenario, coldest_start: Floats) -> Floats:
+    """The least that mixed air, equation (4), can lie above supply air: K, (step,).
+
+    Below zero, the coil's floor can apply. `coldest_start` is the lower half of `temperature_box`.
+    """
+    supplied = rows(scenario.flow_max) > 0
+    coldest = np.min(coldest_start[:-1], axis=1, where=supplied, initial=np.inf)
+    running = np.isfinite(coldest) & (scenario.total_flow_max > 0)
+    fraction = scenario.return_air_fraction
+    mixed = (1 - fraction) * scenario.outdoor_temperature + fraction * np.where(running, coldest, 0)
+    return np.where(running, mixed - scenario.supply_temperature, 0)

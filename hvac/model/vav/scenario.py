@@ -1,0 +1,160 @@
+"""A scenario of the VAV model."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hvac.model import validation
+from hvac.model.scenario import Scenario
+from hvac.model.state import State
+from hvac.model.variables import Floats, rows, switch, temperature, variable
+from hvac.model.vav.network import VavNetwork, build_network
+from hvac.support.errors import InputError
+
+_CONVEX = "so that the curve is convex"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class VavScenario(Scenario):
+    """Variable air volume with reheat. A variable that the paper's model lacks is off by default."""
+
+    model = "vav"
+    format_version = 2
+    named_dims = ("zone", "handler", "charge")
+
+    mass_gain: Floats = variable("step zone", "kW", "Sun and radiant heat given to the mass", default=0)
+    reheat_max: Floats = variable("step zone", "kW", "Most reheat", least=0, default=0)
+    ventilation: Floats = variable("step zone", "kg/s", "Outdoor air within the zone's supply", least=0, default=0)
+    mass_capacitance: Floats = variable("zone", "kJ/K", "Heat capacity of the mass node", least=0, default=0)
+    mass_resistance: Floats = variable(
+        "zone", "K/kW", "Resistance between air and mass", positive=True, unlimited=np.inf, default=np.inf
+    )
+    initial_mass_temperature: Floats = temperature(
+        "zone", "The mass's temperature before the first step", default="initial_temperature"
+    )
+    zone_handler: Floats = variable(
+        "zone", "1", "The zone's air handler, as a position from 0, or −1 for none", least=-1, whole=True, default=0
+    )
+
+    supply_temperature: Floats = temperature("step handler", "Lowest supply temperature")
+    supply_temperature_max: Floats = temperature(
+        "step handler", "Highest supply temperature", default="supply_temperature"
+    )
+    total_flow_max: Floats = variable("step handler", "kg/s", "The air handler's limit", least=0, unlimited=np.inf)
+    economizer: Floats = switch("step handler", "Whether the damper may open to all outdoor air", 0)
+    coil_gain: Floats = variable("step handler", "kW", "Latent and duct heat at the coil", default=0)
+    cop: Floats = variable("step handler", "1", "Heat removed for each unit of electricity", positive=True)
+    cooling_curvature: Floats = variable(
+        "step handler", "1/kW", "Cooling power over the square of the load", least=0, default=0, reason=_CONVEX
+    )
+    fan_linear: Floats = variable(
+        "step handler", "kW/(kg/s)", "Fan power over the total flow", least=0, default=0, reason=_CONVEX
+    )
+    fan_quadratic: Floats = variable(
+        "step handler", "kW/(kg/s)^2", "Fan power over its square", least=0, default=0, reason=_CONVEX
+    )
+    fan_coefficient: Floats = variable(
+        "step handler", "kW/(kg/s)^3", "Fan power over its cube", least=0, reason=_CONVEX
+    )
+
+    auxiliary_power: Floats = variable("step", "kW", "Pumps and the like, which are billed", default=0)
+    other_power: Floats = variable("step", "kW", "The rest of the meter, which counts only toward peaks", default=0)
+    fuel_price: Floats = variable("step", "1/kWh", "Price of fuel", default=0)
+    reheat_efficiency: Floats = variable("step", "1", "Reheat for each unit bought", positive=True, default=1)
+    heating_efficiency: Floats = variable("step", "1", "Central heat for each unit bought", positive=True, default=1)
+    reheat_electric: float = switch("", "1 for electric reheat, 0 for fuel", 1)
+    heating_electric: float = switch("", "1 for electric central heating, 0 for fuel", 1)
+
+    demand_window: Floats = switch("step charge", "Whether the step counts toward the charge's peak", 1)
+    demand_rate: Floats = variable("charge", "1/kW", "Price of the peak", least=0, default=0)
+    demand_floor: Floats = variable("charge", "kW", "A peak that is already set", least=0, default=0)
+    demand_is_cap: Floats = switch("charge", "1 where the floor is a cap, and the rate a penalty that is not billed", 0)
+    discomfort_price: float = variable(
+        "", "1/(K h)", "Price of discomfort in one zone; inf makes the band a limit",
+        least=0, unlimited=np.inf, default=np.inf,
+    )  # fmt: skip
+
+    emission_factor: Floats = variable("step", "kg/kWh", "CO₂ of electricity", least=0, default=0)
+    fuel_emission_factor: Floats = variable("step", "kg/kWh", "CO₂ of fuel", least=0, default=0)
+    carbon_price: float = variable("", "1/kg", "Price of CO₂, in the objective but not billed", least=0, default=0)
+
+    as_built_flow: Floats | None = variable("step zone", "kg/s", "Flow under the building's own controls", default=None)
+    as_built_reheat: Floats | None = variable("step zone", "kW", "Reheat under them", default=None)
+    as_built_supply_temperature: Floats | None = temperature("step handler", "Supply air under them", default=None)
+
+    handler_names: tuple[str, ...] | None = None
+    charge_names: tuple[str, ...] | None = None
+
+    @property
+    def handlers(self) -> int:
+        return self.cop.shape[1]
+
+    @property
+    def charges(self) -> int:
+        return len(self.demand_rate)
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        return super().sizes | {"handler": self.handlers, "charge": self.charges}
+
+    @cached_property
+    def network(self) -> VavNetwork:
+        return build_network(self)
+
+    def by_handler(self, values: Floats) -> Floats:
+        """Sums over each handler's zones: (step, zone) to (step, handler)."""
+        bins = self.handlers + 1
+        index = np.arange(len(values))[:, None] * bins + (self.network.handler + 1)
+        return np.bincount(index.ravel(), values.ravel(), len(values) * bins).reshape(-1, bins)[:, 1:]
+
+    def initial_state(self) -> State:
+        return State(0, self.initial_temperature, self.initial_mass_temperature, self.demand_floor)
+
+    def variables_at(self, state: State) -> dict[str, Floats]:
+        return super().variables_at(state) | {
+            "initial_mass_temperature": np.array(state.mass_temperature),
+            "demand_floor": np.array(state.peak),
+        }
+
+    def check(self) -> None:
+        self._check_handlers()
+        super().check()
+        validation.check_order(self, "supply_temperature", "supply_temperature_max")
+        validation.check_order(
+            self, "ventilation", "flow_min", "Outdoor air comes with the supply air: raise flow_min."
+        )
+        validation.check_least_flow_fits(self.by_handler(rows(self.flow_min)), self.total_flow_max, self.names)
+
+    def _check_handlers(self) -> None:
+        if len(unknown := np.flatnonzero(self.zone_handler >= self.handlers)):
+            raise InputError(
+                f"zone_handler is {self.zone_handler[unknown[0]]:g} at {self.zone_label(unknown[0])}, which is no "
+                f"air handler. Use positions from 0 to {self.handlers - 1}, or -1 for none."
+            )
+        if len(unserved := np.flatnonzero((self.zone_handler < 0) & (rows(self.flow_max) > 0).any(axis=0))):
+            raise InputError(
+                f"flow_max is above 0 at {self.zone_label(unserved[0])}, which is on no air handler. "
+                "Give it a zone_handler, or a flow_max of 0."
+            )
+
+    def __repr__(self) -> str:
+        return f"Vav{super().__repr__()[:-1]}, {self.handlers} air handlers)"
+
+
+def plant_sizes(given: Mapping[str, Any], handlers: int | None, charges: int | None) -> dict[str, int]:
+    """The numbers of handlers and of charges. One that is not stated follows from the names or the variables."""
+    if handlers is None and given.get("handler_names") is not None:
+        handlers = len(given["handler_names"])
+    if handlers is None:
+        positions = validation.as_numbers("zone_handler", given.get("zone_handler", 0))
+        # More handlers than zones is a wrong position, which `check` names.
+        handlers = int(np.max(positions, initial=0, where=positions < positions.size)) + 1
+    if charges is None:
+        charges = validation.as_numbers("demand_rate", given.get("demand_rate", ())).size
+    for name, count, least in (("handlers", handlers, 1), ("charges", charges, 0)):
+        if not isinstance(count, int | np.integer) or not least <= count <= 1_000_000:
+            raise InputError(f"{name} is {count!r:.80}, but it must be a whole number from {least} to 1,000,000.")
+    return {"handler": int(handlers), "charge": int(charges)}

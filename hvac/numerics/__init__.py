@@ -1,0 +1,1 @@
+"""The primal-dual iterations, the lower bounds, and the ordering of zones."""

@@ -1,0 +1,1 @@
+"""Comparisons and statistics over a study's cases."""

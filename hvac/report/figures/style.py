@@ -1,0 +1,192 @@
+"""The look of every figure, and its files. Figures are made without pyplot, so they need no display."""
+
+import functools
+import math
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+import matplotlib.style
+import numpy as np
+from matplotlib import font_manager
+from matplotlib.artist import Artist
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullLocator
+
+from hvac.report.pages.text import shorten
+from hvac.support.atomic import replacing
+
+WIDTH = 7.2  # inches: two columns of a journal's page
+CHARACTER_WIDTH = 0.066  # inches, at the size of labels
+INK, GREY, PALE = "#222222", "#777777", "#E4E4E4"
+
+# Okabe and Ito's palette for our methods, and colours of Paul Tol's muted one for those of users.
+_OUR_COLOURS = {
+    "thermostat": "#555555",
+    "centralized": "#CC79A7",
+    "dtbss": "#E69F00",
+    "adal": "#009E73",
+    "primal_dual": "#0072B2",
+}
+_USER_COLOURS = ("#D55E00", "#56B4E9", "#332288", "#999933", "#882255", "#DDCC77", "#000000")
+MARKERS = "osD^v<>ph*"
+DASHES = ("-", "--", ":", "-.")
+
+_WIDER_SCRIPTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Microsoft YaHei", "Arial Unicode MS", "WenQuanYi Zen Hei")
+_STYLE = {
+    "font.family": ["DejaVu Sans", *sorted({*_WIDER_SCRIPTS} & {*font_manager.get_font_names()})],
+    "font.size": 8,
+    "text.parse_math": False,  # a $ in a user's name is a $
+    "axes.titlesize": 8.5,
+    "axes.titlelocation": "left",
+    "axes.titley": 1.0,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.linewidth": 0.6,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.axisbelow": True,
+    "grid.color": PALE,
+    "grid.linewidth": 0.5,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "xtick.major.size": 2.5,
+    "ytick.major.size": 2.5,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 4,
+    "legend.frameon": False,
+    "legend.fontsize": 7.5,
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+    "savefig.dpi": 200,
+}
+_NO_DATE: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """A figure with its place on the page."""
+
+    name: str  #: the stem of its files
+    title: str
+    caption: str
+    figure: Figure
+
+
+def styled(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """Decorate a function that draws or saves, so that it uses our style and leaves the caller's alone."""
+
+    @functools.wraps(function)
+    def with_style(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Returned:
+        with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables still show such a name
+            return function(*arguments, **keywords)
+
+    return with_style
+
+
+def method_colours(methods: Iterable[str]) -> dict[str, str]:
+    """A colour for each of our methods, and for users' own among `methods`."""
+    own = sorted({*methods} - _OUR_COLOURS.keys())
+    return _OUR_COLOURS | {name: _USER_COLOURS[place % len(_USER_COLOURS)] for place, name in enumerate(own)}
+
+
+def new_figure(
+    rows: int = 1,
+    columns: int = 1,
+    *,
+    height: float = 1.6,
+    legend: Sequence[Artist] = (),
+    left: float = 0.7,
+    right: float = 0.15,
+    top: float = 0.25,
+    below: float = 0.5,
+    between: float | None = None,
+) -> tuple[Figure, np.ndarray]:
+    """A figure with (rows, columns) panels, each `height` inches tall, and the labelled artists `legend` beneath.
+
+    The margins are in inches: `below` a row for its labels, and `between` rows if that differs. They are fixed
+    because an automatic layout would draw each figure twice more.
+    """
+    labels = [shorten(entry.get_label(), 60) for entry in legend]
+    widths = [0.55 + 0.9 * CHARACTER_WIDTH * len(label) for label in labels]
+    across = max(len(labels) if sum(widths) < WIDTH else int(WIDTH / max(widths)), 1)
+    bottom = below + 0.17 * math.ceil(len(labels) / across) + 0.1 * bool(labels)
+    gap = below + 0.1 if between is None else between
+    total = top + rows * height + (rows - 1) * gap + bottom
+    panel_width = (WIDTH - left - right - 0.76 * (columns - 1)) / columns
+    edges = {"left": left / WIDTH, "right": 1 - right / WIDTH, "bottom": bottom / total, "top": 1 - top / total}
+    figure = Figure((WIDTH, total))
+    gaps = {"wspace": 0.76 / panel_width, "hspace": gap / height}
+    panels = figure.subplots(rows, columns, squeeze=False, gridspec_kw=edges | gaps)
+    for panel in panels.flat:
+        plain_ticks(panel, 5 if columns > 1 else 8)
+        panel.yaxis.set_label_coords(-0.46 / panel_width, 0.5)
+        panel.xaxis.set_label_coords(0.5, -(below - 0.26) / height)
+    if labels:
+        figure.legend(legend, labels, loc="lower center", ncols=across, handlelength=2.4, columnspacing=1.2)
+    return figure, panels
+
+
+def plain_ticks(panel: Any, across: int) -> None:
+    """Few ticks, at round numbers: at most `across` intervals along x."""
+    for axis, intervals in ((panel.xaxis, across), (panel.yaxis, 5)):
+        axis.set_major_locator(_RoundTicks(intervals, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(_ShortNumbers())
+
+
+class _RoundTicks(MaxNLocator):
+    """It widens a range so narrow that short labels could not tell its ticks apart."""
+
+    def nonsingular(self, low: float, high: float) -> tuple[float, float]:
+        low, high = super().nonsingular(low, high)
+        lacking = max(2e-3 * abs(high) - (high - low), 0) / 2
+        return low - lacking, high + lacking
+
+
+class _ShortNumbers(Formatter):
+    """Tick labels without an offset or mathematical text, and short enough for the fixed margins."""
+
+    def __call__(self, value: float, position: int | None = None) -> str:
+        scale, suffix = next(
+            ((10**p, s) for p, s in ((9, "G"), (6, "M"), (3, "k")) if abs(value) >= 10 ** max(p, 5)), (1, "")
+        )
+        return f"{round(value / scale, 15) + 0.0:,.6g}{suffix}".replace("e-0", "e-").replace("-", "−")
+
+
+def log_if_wide(axis: Axis, values: Any, span: float = 30) -> bool:
+    """Make `axis` logarithmic if the finite `values` are positive and cover a factor of `span`."""
+    finite = np.asarray(values, float)[np.isfinite(values)]
+    if not finite.size or finite.min() <= 0 or finite.max() < span * finite.min():
+        return False
+    ratio = finite.max() / finite.min()
+    axis.axes.set(**{"xscale" if axis is axis.axes.xaxis else "yscale": "log"})
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if ratio < 40 else (1, 3) if ratio < 200 else (1,), numticks=6))
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(_ShortNumbers())
+    return True
+
+
+def say_empty(panel: Any, words: str) -> None:
+    panel.text(0.5, 0.5, words, transform=panel.transAxes, ha="center", va="center", color=GREY)
+    panel.set(xticks=[], yticks=[])
+
+
+@styled
+def save_as(figure: Figure, path: Path) -> Path:
+    """Write `figure` in the format of the path's suffix."""
+    form = path.suffix[1:].lower()
+    with replacing(path) as scratch:
+        figure.savefig(scratch, format=form, metadata=_NO_DATE.get(form))
+    return path
+
+
+def save_figure(figure: Figure, folder: Path, name: str) -> list[Path]:
+    """Write `figure` into `folder` as PNG and as PDF."""
+    return [save_as(figure, folder / f"{name}.{suffix}") for suffix in ("png", "pdf")]

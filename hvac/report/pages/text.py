@@ -1,0 +1,99 @@
+"""Numbers and names as readers see them, and text that stays text in each format."""
+
+import math
+import re
+from collections.abc import Sequence
+from os.path import commonprefix
+
+from hvac.model.paper.scenario import VARIABLES
+from hvac.support.spreadsheets import guarded
+from hvac.support.words import one_line
+
+NO_VALUE = "–"
+
+# An underscore inside a word is no markup, and escaping it would spoil every method's name in a terminal.
+_MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$#]|(?<![^\W_])_|_(?![^\W_])")
+_LATEX = str.maketrans(
+    {character: "\\" + character for character in "&%$#_{}"}
+    | {character: "{" + character + "}" for character in "[]*"}  # these would be arguments of the \\ before them
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "±": r"$\pm$",
+        "−": "$-$",
+        "×": r"$\times$",
+        "·": r"$\cdot$",
+        "°": r"$^\circ$",
+        "³": "$^3$",
+        "ρ": r"$\rho$",
+        "†": r"$\dagger$",
+        "‡": r"$\ddagger$",
+        "–": "--",
+        "…": r"\ldots{}",
+    }
+)
+_UNITS = {"degC": "°C", "1": "", "kW/(kg/s)^3": "kW/(kg/s)³", "1/kWh": "per kWh"}
+_OTHER_UNITS = {"horizon": "steps", "allocation_horizon": "steps", "time_limit": "s", "weather_error": "K"}
+
+
+def shorten(text: object, length: int) -> str:
+    """`text` on one line of at most `length` characters. The middle goes, as names often differ at an end."""
+    line = one_line(text)
+    return line if len(line) <= length else f"{line[: length // 2]}…{line[-((length - 1) // 2) :]}"
+
+
+def distinct_ends(names: Sequence[str], length: int) -> list[str]:
+    """`names` in at most `length` characters. Long ones lose first the start and end that all of them share."""
+    if len(names) < 2 or max(map(len, names)) <= length:
+        return [shorten(name, length) for name in names]
+    start, end = len(commonprefix(names)), len(commonprefix([name[::-1] for name in names]))
+    start, end = max(start - 3, 0), max(end - 3, 0)
+    return [shorten(when(start, "…") + name[start : len(name) - end] + when(end, "…"), length) for name in names]
+
+
+def markdown_text(text: object) -> str:
+    return _MARKDOWN.sub(r"\\\g<0>", one_line(text))
+
+
+def latex_text(text: object) -> str:
+    return one_line(text).translate(_LATEX)
+
+
+def csv_text(value: object) -> object:
+    """`value`, with an apostrophe before text that a spreadsheet would run as a formula."""
+    return guarded(value) if isinstance(value, str) else value
+
+
+def decimals_for(value: float, digits: int) -> int:
+    """The decimal places that show `digits` significant digits of `value`."""
+    return max(digits - 1 - math.floor(math.log10(abs(value))), 0) if value and math.isfinite(value) else 0
+
+
+def number(value: float, digits: int = 3, decimals: int | None = None) -> str:
+    """`value` to `digits` significant digits or, if given, to `decimals` places."""
+    if math.isnan(value):
+        return NO_VALUE
+    places = decimals_for(value, digits) if decimals is None else decimals
+    if places > 8:
+        return f"{value:.{digits - 1}e}"
+    return f"{round(value, places) + 0.0:,.{places}f}".replace("-", "−")
+
+
+def axis_title(key: str) -> str:
+    """A scenario key or a method's option, with its unit."""
+    unit = VARIABLES[key].unit if key in VARIABLES else _OTHER_UNITS.get(key, "")
+    unit = _UNITS.get(unit, unit)
+    return f"{key} ({unit})" if unit else key
+
+
+def when(condition: object, words: str) -> str:
+    """`words`, or nothing."""
+    return words if condition else ""
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"

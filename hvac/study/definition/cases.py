@@ -1,0 +1,216 @@
+"""A study's scenarios and cases, each with its id."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hvac import __version__
+from hvac.inputs.keys.resolving import scenario_size
+from hvac.methods.registry import METHOD_NAMES, parse_options
+from hvac.study.definition import designs, identity
+from hvac.study.definition.designs import Design, Point, combinations, count_combinations
+from hvac.study.definition.sampling import sampled_design
+from hvac.study.definition.study_file import Definition, Study, make_importable
+from hvac.support.atomic import replacing
+from hvac.support.errors import InputError
+
+
+class ScenarioSpec(NamedTuple):
+    id: str
+    bound_id: str  #: of its stored record, which holds the scenario and its lower bound
+    keys: dict[str, Any]  #: as written, where they depart from the study's `scenario`
+    steps: int
+    zones: int
+    labels: dict[str, Any]  #: its columns in the table of cases
+
+
+class Variant(NamedTuple):
+    method: str
+    written: dict[str, Any]  #: options as the study gives them
+    options: dict[str, Any]  #: with defaults
+
+
+class Case(NamedTuple):
+    id: str
+    scenario: int  #: position in `CaseList.scenarios`
+    variant: int  #: position in `CaseList.variants`
+    place: dict[str, Any]  #: in a sample or a list
+
+
+@dataclass
+class CaseList:
+    """Everything that later jobs need, so that editing the study file does not disturb a run."""
+
+    study: dict[str, Any]
+    folder: str
+    design: dict[str, Any]
+    scenario_axes: list[str] = field(default_factory=list)
+    option_axes: list[str] = field(default_factory=list)  #: options' own names
+    #: Hashes of the code: for each method, and under "" for the bound.
+    code: dict[str, str] = field(default_factory=dict)
+    scenarios: list[ScenarioSpec] = field(default_factory=list)
+    variants: list[Variant] = field(default_factory=list)
+    cases: list[Case] = field(default_factory=list)
+
+    def keys(self, scenario: ScenarioSpec) -> dict[str, Any]:
+        """All the keys that the study gives for a scenario."""
+        return self.study["scenario"] | scenario.keys
+
+    def digest(self) -> str:
+        """A hash of all that decides the table of cases."""
+        return identity.digest("", __version__, json.dumps(self.study), self.folder, [case.id for case in self.cases])
+
+    def write(self, path: Path) -> None:
+        with replacing(path) as scratch:
+            scratch.write_text(json.dumps(vars(self), default=repr))
+
+    @classmethod
+    def read(cls, path: Path) -> "CaseList":
+        try:
+            values = json.loads(path.read_text())
+            for name, kind in (("scenarios", ScenarioSpec), ("variants", Variant), ("cases", Case)):
+                values[name] = [kind(*row) for row in values[name]]
+            return cls(**values)
+        except (OSError, ValueError, TypeError, KeyError):
+            raise InputError(f"Cannot read the list of cases, {path}. Run the study again to make it anew.") from None
+
+
+def list_cases(study: Study) -> CaseList:
+    """Check a study's keys and options, and list its cases. No scenario is built."""
+    make_importable(study.folder)
+    definition = study.definition
+    axes = designs.sweep_axes(definition.sweep)
+    design = _design(definition)
+    variants = sum(count_combinations(options) for point in design.points for options in point.methods.values())
+    designs.check_count(count_combinations(axes) * variants)
+
+    lister = _Lister(study, design)
+    methods = [lister.variants_at(point) for point in design.points]
+    for swept in combinations(axes):
+        for point, chosen in zip(design.points, methods, strict=True):
+            lister.add(swept | point.keys, chosen, point.place)
+    listed = lister.listed
+    listed.scenario_axes, listed.option_axes = _axes(listed, design)
+    _refuse_repeats(listed)
+    return listed
+
+
+def describe(values: Mapping[str, Any]) -> str:
+    """Keys and values, as a message shows them."""
+    return ", ".join(
+        f"{key}: {value if isinstance(value, str) else json.dumps(value):.60}" for key, value in values.items()
+    )
+
+
+def in_scenario(keys: Mapping[str, Any], error: InputError) -> InputError:
+    """The error, saying which of a study's scenarios it is about."""
+    return InputError(f"In the scenario with {describe(keys)}: {error}" if keys else f"In the scenario: {error}")
+
+
+def _design(definition: Definition) -> Design:
+    if definition.cases is not None and definition.sample is not None:
+        raise InputError("The study has both sample and cases. Keep one, or make two studies.")
+    if definition.cases is not None:
+        return designs.listed_design(definition)
+    if not definition.methods:
+        raise InputError(
+            f"The study has no methods. Add some of {', '.join(METHOD_NAMES)}, as in methods: {{thermostat: {{}}}}."
+        )
+    if definition.sample is not None:
+        return sampled_design(definition, definition.sample)
+    return Design([Point({}, definition.methods, {})])
+
+
+class _Lister:
+    """Resolves and hashes each scenario and variant once, however many cases share it."""
+
+    def __init__(self, study: Study, design: Design) -> None:
+        self.listed = CaseList(study.resolved(), str(study.folder), design.description)
+        self.listed.code[""] = identity.method_code(None)
+        self._folder = study.folder
+        self._inputs_code = identity.inputs_code()
+        self._varied = dict.fromkeys([*study.definition.sweep, *(key for point in design.points for key in point.keys)])
+        self._scenario_positions: dict[str, int] = {}
+        self._variant_positions: dict[str, int] = {}
+        self._variant_ids: list[str] = []
+
+    def variants_at(self, point: Point) -> list[int]:
+        for method, options in point.methods.items():
+            for name in (name for name, value in options.items() if value == []):
+                raise InputError(f"Method {method}: the list for {name} is empty. Give at least one value.")
+        return [
+            self._variant(method, written) for method, axes in point.methods.items() for written in combinations(axes)
+        ]
+
+    def add(self, keys: dict[str, Any], variants: Iterable[int], place: dict[str, Any]) -> None:
+        try:
+            scenario = self._scenario(keys)
+        except InputError as error:
+            raise in_scenario(keys, error) from None
+        for variant in variants:
+            case_id = identity.digest("c", self.listed.scenarios[scenario].id, self._variant_ids[variant])
+            self.listed.cases.append(Case(case_id, scenario, variant, place))
+
+    def _variant(self, method: str, written: dict[str, Any]) -> int:
+        key = repr((method, written))
+        if key not in self._variant_positions:
+            options = parse_options(method, written).model_dump()
+            if method not in self.listed.code:
+                self.listed.code[method] = identity.method_code(method)
+            self._variant_positions[key] = len(self.listed.variants)
+            self.listed.variants.append(Variant(method, written, options))
+            self._variant_ids.append(identity.digest("", method, options, self.listed.code[method]))
+        return self._variant_positions[key]
+
+    def _scenario(self, keys: dict[str, Any]) -> int:
+        written = self.listed.study["scenario"] | keys
+        scenario_id, resolved = identity.identify_scenario(written, self._folder, self._inputs_code)
+        if scenario_id not in self._scenario_positions:
+            steps, zones = scenario_size(resolved, self._folder)
+            labels = {"zones": zones, "steps": steps, "seed": resolved["seed"]}
+            for key in (*self._varied, *written):
+                if key in labels:
+                    continue
+                if not isinstance(resolved.get(key), list | dict):
+                    labels[key] = resolved.get(key)
+                elif key in self._varied:
+                    labels[key] = written.get(key, resolved[key])
+            bound_id = identity.digest("b", scenario_id, self.listed.code[""])
+            self._scenario_positions[scenario_id] = len(self.listed.scenarios)
+            self.listed.scenarios.append(ScenarioSpec(scenario_id, bound_id, keys, steps, zones, labels))
+        return self._scenario_positions[scenario_id]
+
+
+def _axes(listed: CaseList, design: Design) -> tuple[list[str], list[str]]:
+    """The scenario keys and the options that are swept, or that differ between listed cases."""
+    keys = list(listed.study["sweep"])
+    options = [
+        name
+        for point in design.points
+        for written in point.methods.values()
+        for name, value in written.items()
+        if isinstance(value, list)
+    ]
+    if design.description["kind"] == "list":
+        named = dict.fromkeys(key for point in design.points for key in point.keys)
+        keys += [key for key in named if len({repr(spec.labels[key]) for spec in listed.scenarios}) > 1]
+        first: dict[str, Variant] = {}
+        for variant in listed.variants:
+            other = first.setdefault(variant.method, variant).options
+            options += [name for name in variant.options | other if variant.options.get(name) != other.get(name)]
+    return keys, list(dict.fromkeys(options))
+
+
+def _refuse_repeats(listed: CaseList) -> None:
+    """A repeated case would count twice in every mean, and make the spread look smaller than it is."""
+    seen = set()
+    for case in listed.cases:
+        # Rows of a sample may coincide, as when a factor is another method's option.
+        key = case.id, case.place.get("sample"), case.place.get("block")
+        if key in seen:
+            variant = listed.variants[case.variant]
+            values = listed.scenarios[case.scenario].keys | {"method": variant.method} | variant.written
+            raise InputError(f"The study has the case {{{describe(values)}}} twice. Remove the repeated value.")
+        seen.add(key)

@@ -1,0 +1,132 @@
+"""The points that a study visits: a grid, crossed with a sample or with a list of cases."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any, NamedTuple
+
+from hvac.inputs.keys.resolving import SCENARIO_KEYS, WHOLE_KEYS, sweep_values
+from hvac.methods.registry import find_method
+from hvac.model.result import SCALARS
+from hvac.study.definition.study_file import Definition
+from hvac.support.errors import InputError, suggest
+from hvac.support.memory import check_memory
+
+MOST_CASES = 1_000_000
+_DRIVER_BYTES_PER_CASE = 4000
+
+#: The columns that say where in its design a case is.
+PLACE_COLUMNS = ("sample", "block", "entry")
+_TAKEN_COLUMNS = {"case", "case_id", "scenario_id", "method", *PLACE_COLUMNS, *SCENARIO_KEYS, *SCALARS}
+
+Options = dict[str, Any]
+
+
+class Point(NamedTuple):
+    """One row of a sample or entry of a list."""
+
+    keys: dict[str, Any]  #: scenario keys that it sets
+    methods: Mapping[str, Options]  #: the methods to run there; a list sweeps an option
+    place: dict[str, Any]  #: values of `PLACE_COLUMNS`
+
+
+@dataclass(frozen=True)
+class Design:
+    points: list[Point]
+    #: The `design` attribute of cases.nc.
+    description: dict[str, Any] = field(default_factory=lambda: {"kind": "grid"})
+
+
+def option_column(option: str) -> str:
+    """An option's column. A user's method may have an option named like a scenario key or a result."""
+    return f"option_{option}" if option in _TAKEN_COLUMNS else option
+
+
+def check_count(cases: int) -> None:
+    """Refuse a study that is too large, before its cases are listed."""
+    if cases > MOST_CASES:
+        raise InputError(
+            f"The study has {cases:,} cases or more, and the most is {MOST_CASES:,}. "
+            "Sweep fewer values, sample in place of a grid, or split it into several studies."
+        )
+    check_memory(cases * _DRIVER_BYTES_PER_CASE, f"A study of {cases:,} cases", "Split it into several studies.")
+
+
+def sweep_axes(sweep: Mapping[str, Any]) -> dict[str, list[Any]]:
+    """The values of each swept scenario key."""
+    for key in sweep:
+        if key not in SCENARIO_KEYS:
+            raise InputError(
+                f"sweep: '{key}' is not a scenario key. {suggest(key, SCENARIO_KEYS)} "
+                "To sweep a method's option, give it a list under methods."
+            )
+    return {
+        key: _whole_range(key, value) if key in WHOLE_KEYS and isinstance(value, Mapping) else sweep_values(key, value)
+        for key, value in sweep.items()
+    }
+
+
+def _whole_range(key: str, ends: Mapping[str, Any]) -> list[Any]:
+    if ends.keys() != {"from", "to"} or any(type(end) is not int for end in ends.values()) or ends["from"] > ends["to"]:
+        raise InputError(f"sweep: {key} is {ends!r:.80}, but it must be a list, or a range such as {{from: 1, to: 9}}.")
+    check_count(ends["to"] - ends["from"] + 1)
+    return list(range(ends["from"], ends["to"] + 1))
+
+
+def combinations(axes: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    """Every choice of one value from each list. A value that is no list is always chosen."""
+    for values in product(*(value if isinstance(value, list) else [value] for value in axes.values())):
+        yield dict(zip(axes, values, strict=True))
+
+
+def count_combinations(axes: Mapping[str, Any]) -> int:
+    return math.prod(len(value) for value in axes.values() if isinstance(value, list))
+
+
+def takes_option(method: str, written: Options, option: str) -> bool:
+    return option in written or option in find_method(method).options.model_fields
+
+
+def known_names(methods: Mapping[str, Options]) -> set[str]:
+    """Every scenario key, and every option of `methods`."""
+    options = (
+        name for method, written in methods.items() for name in (*written, *find_method(method).options.model_fields)
+    )
+    return {*SCENARIO_KEYS, *options}
+
+
+def listed_design(definition: Definition) -> Design:
+    """The entries of `cases`. One that names no method is solved by all of `methods`."""
+    if not definition.cases:
+        raise InputError("cases is empty. List at least one, such as {zones: 20, seed: 1}, or remove the key.")
+    points = []
+    for entry, values in enumerate(definition.cases):
+        try:
+            points.append(_listed_point(definition, values, entry))
+        except InputError as error:
+            raise InputError(f"cases, entry {entry}: {error}") from None
+    return Design(points, {"kind": "list"})
+
+
+def _listed_point(definition: Definition, values: Any, entry: int) -> Point:
+    if not isinstance(values, Mapping):
+        raise InputError(f"it is {values!r:.80}, but it must be a mapping such as {{zones: 20, method: adal, rho: 5}}.")
+    keys = {key: value for key, value in values.items() if key in SCENARIO_KEYS}
+    options = {key: value for key, value in values.items() if key not in keys and key != "method"}
+    for key in keys.keys() & definition.sweep.keys():
+        raise InputError(f"{key} is also swept. Remove it here or from the sweep.")
+    if "method" in values:
+        if not isinstance(method := values["method"], str):
+            raise InputError(f"method is {method!r:.80}, but it must be one method's name.")
+        return Point(keys, {method: definition.methods.get(method, {}) | options}, {"entry": entry})
+    if not definition.methods:
+        raise InputError("it names no method, and the study has no methods. Add either.")
+    known = known_names(definition.methods)
+    for key in options.keys() - known:
+        raise InputError(f"'{key}' is neither a scenario key nor a method's option. {suggest(key, {*known, 'method'})}")
+    methods = {
+        method: written | {key: value for key, value in options.items() if takes_option(method, written, key)}
+        for method, written in definition.methods.items()
+    }
+    return Point(keys, methods, {"entry": entry})

@@ -1,0 +1,1 @@
+"""Solving a study's cases in batches, on any kind of cluster."""

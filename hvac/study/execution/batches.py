@@ -1,0 +1,87 @@
+"""The order of a study's work, and its division into batches."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from hvac.study.execution.cluster import Task
+from hvac.study.execution.worker import Item
+
+#: Long beside the 2 ms that a task costs, and short enough that a killed run loses little.
+BATCH_SECONDS = 0.5
+_MOST_ITEMS = 250
+
+#: Rough seconds per zone and planned step. They decide only what starts first.
+_PACE = {None: 2e-5, "thermostat": 2e-6, "primal_dual": 2e-5, "dtbss": 1e-5, "centralized": 1e-3, "adal": 1e-3}
+_UNKNOWN_PACE = 1e-4
+_LONG_SECONDS = 1.0
+#: Beyond twice its `time_limit`, a case has this long for imports, compiling and its scenario.
+_GRACE_SECONDS, _GRACE_PER_ZONE_STEP = 30.0, 5e-6
+
+
+def longest_first(items: Iterable[Item]) -> list[tuple[float | None, list[Item]]]:
+    """Groups of items, each with the seconds that one item is allowed. Short items on one scenario stay together."""
+    groups: list[tuple[float | None, list[Item]]] = []
+    short: dict[str, dict[float | None, list[Item]]] = defaultdict(lambda: defaultdict(list))
+    for item in sorted(items, key=lambda item: item.variant is None):
+        if _expected_seconds(item) > _LONG_SECONDS:
+            groups.append((_seconds_allowed(item), [item]))
+            continue
+        on_scenario = short[item.scenario.id]
+        # A short bound goes along with any of its cases.
+        on_scenario[_seconds_allowed(item) if item.variant else next(iter(on_scenario), None)].append(item)
+    groups += [group for on_scenario in short.values() for group in on_scenario.items()]
+    return sorted(groups, key=lambda group: (-sum(map(_expected_seconds, group[1])), group[0] or 0))
+
+
+class Batcher:
+    """Fills each batch by the times measured so far. An item of a kind not yet measured goes alone."""
+
+    def __init__(self) -> None:
+        self._seconds: dict[tuple[object, ...], float] = {}
+
+    def measured(self, item: Item, seconds: float) -> None:
+        # One slow case shrinks the batches at once, and they grow back slowly.
+        self._seconds[_kind(item)] = max(seconds, 0.9 * self._seconds.get(_kind(item), 0.0))
+
+    def tasks(self, items: Iterable[Item]) -> Iterator[Task]:
+        batch: list[Item] = []
+        filled, batch_allowed = 0.0, None
+        for allowed, group in longest_first(items):
+            for position, item in enumerate(group):
+                # A group that would fit a batch of its own is not split, so its scenario is built once.
+                needed = sum(map(self._guess, group)) if position == 0 else self._guess(item)
+                if batch and (filled + needed > BATCH_SECONDS or allowed != batch_allowed):
+                    yield Task(batch, batch_allowed)
+                    batch, filled = [], 0.0
+                batch.append(item)
+                filled, batch_allowed = filled + self._guess(item), allowed
+        if batch:
+            yield Task(batch, batch_allowed)
+
+    def _guess(self, item: Item) -> float:
+        return max(self._seconds.get(_kind(item), BATCH_SECONDS), BATCH_SECONDS / _MOST_ITEMS)
+
+
+def _kind(item: Item) -> tuple[object, ...]:
+    return item.variant and item.variant.method, _planned_zone_steps(item).bit_length()
+
+
+def _planned_zone_steps(item: Item) -> int:
+    horizon = item.variant.options["horizon"] if item.variant else None
+    return item.scenario.zones * item.scenario.steps * (horizon or 1)
+
+
+def _expected_seconds(item: Item) -> float:
+    seconds = _PACE.get(item.variant.method if item.variant else None, _UNKNOWN_PACE) * _planned_zone_steps(item)
+    return min(seconds, _time_limit(item) or seconds)
+
+
+def _time_limit(item: Item) -> float | None:
+    return item.variant.options["time_limit"] if item.variant else None
+
+
+def _seconds_allowed(item: Item) -> float | None:
+    """When a case that ignores its `time_limit` is stopped. None leaves it to the machine's settings."""
+    if (limit := _time_limit(item)) is None:
+        return None
+    return round(2 * limit + _GRACE_SECONDS + _GRACE_PER_ZONE_STEP * item.scenario.zones * item.scenario.steps)

@@ -1,0 +1,85 @@
+"""What is left to do in a study, and the checks that come before doing it."""
+
+from collections.abc import Iterable, Sequence
+from functools import cache
+
+from hvac.methods.registry import find_method
+from hvac.study.definition.cases import CaseList, ScenarioSpec, in_scenario, list_cases
+from hvac.study.definition.report_settings import ReportSettings
+from hvac.study.definition.study_file import Study
+from hvac.study.dispatch import build_scenario
+from hvac.study.execution.worker import Item
+from hvac.study.storage.store import Index
+from hvac.study.workflow.state import read_store
+from hvac.support.errors import InputError
+
+RETRIED_STATUSES = ("failed", "timed_out")
+
+#: Up to this many scenarios, all are built before any solving.
+_MOST_CHECKED = 2000
+
+
+def check_study(study: Study, retry_failed: bool = False) -> tuple[CaseList, Index, list[Item]]:
+    """Refuse whatever is wrong with a study, and otherwise give its cases, its store and what is left to do."""
+    report = ReportSettings.parse(study.definition.report, "report")
+    listed = list_cases(study)
+    varied = [*listed.scenario_axes, *listed.design.get("factors", ())]
+    report.check_against({variant.method for variant in listed.variants}, varied)
+    report.check_example([spec.labels for spec in listed.scenarios])
+    index = read_store(study.results)
+    items = pending_items(listed, index, retry_failed)
+    _check_scenarios(listed, items)
+    return listed, index, items
+
+
+def pending_items(listed: CaseList, index: Index, retry_failed: bool = False) -> list[Item]:
+    """The cases and scenarios that have no record, or one that can now be bettered."""
+    is_available = cache(lambda method: find_method(method).prepare() is None)
+
+    def is_pending(record_id: str) -> bool:
+        if record_id not in index.entries:
+            return True
+        summary = index.entries[record_id].summary
+        if summary["status"] == "unavailable":
+            return is_available(summary["method"])
+        if retry_failed and summary["status"] in RETRIED_STATUSES:
+            return True
+        return summary["arrays_dropped"] and listed.study["trajectories"]
+
+    distinct = {case.id: case for case in listed.cases}.values()
+    return [
+        *(Item(spec.bound_id, spec, None) for spec in listed.scenarios if is_pending(spec.bound_id)),
+        *(
+            Item(case.id, listed.scenarios[case.scenario], listed.variants[case.variant])
+            for case in distinct
+            if is_pending(case.id)
+        ),
+    ]
+
+
+def missing_methods(listed: CaseList) -> list[str]:
+    """For each method that cannot run here, how to get what it lacks."""
+    methods = dict.fromkeys(variant.method for variant in listed.variants)
+    return [missing for method in methods if (missing := find_method(method).prepare())]
+
+
+def _check_scenarios(listed: CaseList, items: Iterable[Item]) -> None:
+    """Build the scenarios that are new, so that a bad file or an unstable step is refused before any solving."""
+    for spec in _worth_checking([item.scenario for item in items if item.variant is None]):
+        try:
+            build_scenario(listed.keys(spec), listed.folder)
+        except InputError as error:
+            raise in_scenario(spec.keys, error) from None
+
+
+def _worth_checking(specs: Sequence[ScenarioSpec]) -> Sequence[ScenarioSpec]:
+    """All of a small study. Of a large one, an even spread, and each key's extremes and values that are no number."""
+    if len(specs) <= _MOST_CHECKED:
+        return specs
+    chosen = list(specs[:: len(specs) // (_MOST_CHECKED // 4)])
+    for key in dict.fromkeys(key for spec in specs for key in spec.keys):
+        numeric = [spec for spec in specs if isinstance(spec.keys.get(key), int | float)]
+        chosen += [pick(numeric, key=lambda spec: spec.keys[key]) for pick in (min, max) if numeric]
+        others = (spec for spec in specs if not isinstance(spec.keys.get(key), int | float))
+        chosen += {repr(spec.keys.get(key)): spec for spec in others}.values()
+    return list({spec.id: spec for spec in chosen}.values())

@@ -1,0 +1,1 @@
+"""What a study keeps: the store of records and the table of cases."""

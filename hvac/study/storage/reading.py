@@ -1,0 +1,112 @@
+"""Reading a study's results."""
+
+import os
+from functools import lru_cache
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from hvac.model.files import open_netcdf
+from hvac.model.result import Result
+from hvac.model.scenario import Scenario
+from hvac.study.storage import records, store
+from hvac.study.storage.grid import labelled_grid
+from hvac.study.storage.selection import allow_selecting_methods
+from hvac.support.errors import InputError
+
+CASES_FORMAT_VERSION = 1
+
+PathLike = str | os.PathLike[str]
+
+
+def read_cases(folder: PathLike) -> xr.Dataset:
+    """The flat table of cases, from a study's results folder or its cases.nc."""
+    path = _table_path(folder)
+    if not path.is_file():
+        raise InputError(f"There is no {path}. Give the folder results/<name> of a study that has finished.")
+    with open_netcdf(path, "cases", CASES_FORMAT_VERSION) as table:
+        if "case_id" not in table:
+            raise InputError("this is not a study's table of cases. Give the folder results/<name>.")
+        return table.load()
+
+
+def open_study(path: PathLike) -> xr.Dataset:
+    """A study's results as a labelled grid, from its results folder or its cases.nc.
+
+    The dimensions are `method`, the swept scenario keys and options, and `sample`, `block` or `entry` for a sampled
+    or listed design. A method's values repeat along an option that it does not have. `load_case` takes a selection.
+    """
+    allow_selecting_methods()
+    return labelled_grid(read_cases(path)).assign_attrs(folder=str(_table_path(path).absolute().parent))
+
+
+def load_case(source: PathLike | xr.Dataset, case_id: str | None = None) -> Result:
+    """One case with its scenario, and with its trajectories unless the study switched them off.
+
+    `source` is a results folder or a study from `open_study`. A selection of one case needs no `case_id`.
+    """
+    results = Path(source.attrs["folder"]) if isinstance(source, xr.Dataset) else _table_path(source).parent
+    wanted = _selected_id(source) if case_id is None else str(case_id)
+    entries = _index(results).entries
+    if wanted not in entries or "method" not in (summary := entries[wanted].summary):
+        raise InputError(f"{results} holds no case '{wanted}'. Take an id from cases.csv, or run the study again.")
+    scenario = entries.get(summary["bound_id"])
+    if scenario is None:
+        raise InputError(f"{results} has lost the scenario of the case {wanted}. Run the study again to restore it.")
+    return records.read_case(entries[wanted], scenario.summary, _scenario(scenario))
+
+
+def stored_cases(folder: PathLike) -> pd.DataFrame:
+    """Every result in a study's store by `case_id`, with those of earlier code and of cases that it no longer has."""
+    results = _table_path(folder).parent
+    if not store.store_folder(results).is_dir():
+        raise InputError(f"{results} has no store. Give the folder results/<name> of a study that has run.")
+    entries = _index(results).entries
+    rows = {}
+    for case_id, entry in entries.items():
+        if "method" in (case := entry.summary):
+            scenario = entries[case["bound_id"]].summary if case["bound_id"] in entries else {}
+            origin = {name: case[name] for name in ("hvac_version", "method", "options")}
+            rows[case_id] = origin | scenario.get("labels", {}) | records.joined_scalars(case, scenario)
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("case_id")
+
+
+def _table_path(path: PathLike) -> Path:
+    return Path(path) if Path(path).suffix == ".nc" and not Path(path).is_dir() else Path(path, "cases.nc")
+
+
+def _selected_id(source: PathLike | xr.Dataset) -> str:
+    if not isinstance(source, xr.Dataset):
+        raise InputError("Say which case to load: give its case_id, or a selection from open_study.")
+    ids = set(source["case_id"].values.ravel().tolist()) - {""}
+    if len(ids) != 1:
+        remedy = f"Select along {', '.join(map(str, source['case_id'].dims))}." if ids else "The study did not run it."
+        raise InputError(f"The selection has {len(ids)} cases, but it must have one. {remedy}")
+    return ids.pop()
+
+
+def _index(results: Path) -> store.Index:
+    listing = store.list_files(results)
+    return _index_as_of(results.absolute(), tuple((name, *version) for name, version in listing.items()))
+
+
+@lru_cache(maxsize=1)
+def _index_as_of(results: Path, _listing: object) -> store.Index:
+    return store.read_index(results, store.list_files(results))  # a payload is checked when it is read
+
+
+def _scenario(entry: store.Entry) -> Scenario | None:
+    """The stored scenario. One that was not stored is built again, provided that it comes out the same."""
+    recipe, scenario = records.read_scenario(entry)
+    if scenario is not None:
+        return scenario
+    from hvac.study.definition.identity import identify_scenario, inputs_code
+    from hvac.study.dispatch import build_scenario
+
+    keys, folder = recipe["keys"], Path(recipe["folder"])
+    try:
+        found, _ = identify_scenario(keys, folder, inputs_code())
+        return build_scenario(keys, folder) if found == entry.summary["scenario_id"] else None
+    except InputError:
+        return None

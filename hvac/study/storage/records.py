@@ -1,0 +1,126 @@
+"""Results and scenarios as records of the store, and back.
+
+A scenario's record holds its lower bound, which is found once and joined to each of its cases on reading.
+A payload is a line of JSON, which lists the arrays, followed by their values as little-endian doubles.
+"""
+
+import json
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from hvac import __version__
+from hvac.model.models import frame_of, make_scenario
+from hvac.model.result import SCALARS, TRAJECTORIES, Result, gap
+from hvac.model.scenario import Scenario
+from hvac.model.variables import Floats
+from hvac.study.storage.store import Entry, encode
+
+_HISTORY, _LOOKAHEAD, _FORECAST = "history.", "lookahead.", "forecast."
+
+
+def case_record(case_id: str, bound_id: str, result: Result, trajectories: bool, certifies: bool = False) -> bytes:
+    """`certifies` says whether the bound is part of the method's answer, and so of its time."""
+    arrays = result.trajectories()
+    arrays |= {_HISTORY + name: series for name, series in result.history.items()}
+    summary = {
+        "id": case_id,
+        "bound_id": bound_id,
+        "method": result.method,
+        "options": dict(result.options),
+        "hvac_version": __version__,
+        "certifies": certifies,
+        "arrays_dropped": bool(arrays) and not trajectories,
+    } | {name: value.item() if isinstance(value, np.generic) else value for name, value in result.scalars().items()}
+    if result.metrics:
+        summary["metrics"] = dict(result.metrics)
+    return encode(summary, _pack({}, arrays) if trajectories else b"")
+
+
+def scenario_record(summary: Mapping[str, Any], recipe: Mapping[str, Any], scenario: Scenario | None) -> bytes:
+    """`recipe` has the keys and the folder, from which a scenario that is not stored can be built again."""
+    if scenario is None:
+        return encode(summary, _pack(recipe, {}))
+    arrays = _scenario_arrays(scenario, "")
+    if scenario.forecast:
+        arrays |= _scenario_arrays(scenario.forecast, _FORECAST)
+    return encode(summary, _pack({**recipe, "frame": frame_of(scenario)}, arrays))
+
+
+def joined_scalars(case: Mapping[str, Any], scenario: Mapping[str, Any]) -> dict[str, Any]:
+    """A case's scalars as `hvac.solve` gives them, from the summaries of its record and its scenario's."""
+    scalars = {name: case.get(name, getattr(Result, name, None)) for name in SCALARS}
+    if math.isnan(scalars["objective"]):
+        scalars["objective"] = scalars["cost"]
+    objective, bound = scalars["objective"], scenario.get("lower_bound", math.nan)
+    if math.isnan(objective):
+        return scalars
+    scalars["lower_bound"] = bound
+    if case["certifies"]:
+        scalars["solve_seconds"] += scenario.get("bound_seconds", 0.0)
+    scalars["gap"] = gap(objective, bound, scalars["feasible"])
+    return scalars
+
+
+def read_case(case: Entry, scenario_summary: Mapping[str, Any], scenario: Scenario | None) -> Result:
+    summary = case.summary
+    _, arrays = _unpack(case.payload())
+    trajectories: dict[str, Any] = {name: arrays[name] for name in TRAJECTORIES if name in arrays}
+    return Result(
+        method=summary["method"],
+        options=summary["options"],
+        **joined_scalars(summary, scenario_summary),
+        **trajectories,
+        history=_under(_HISTORY, arrays),
+        metrics=summary.get("metrics", {}),
+        scenario=scenario,
+    )
+
+
+def read_scenario(entry: Entry) -> tuple[dict[str, Any], Scenario | None]:
+    """A scenario's recipe, and the scenario itself if it was stored."""
+    recipe, arrays = _unpack(entry.payload())
+    if not arrays:
+        return recipe, None
+
+    def build(values: Mapping[str, Floats], forecast: Scenario | None) -> Scenario:
+        variables: dict[str, Any] = {name: array for name, array in values.items() if "." not in name}
+        return make_scenario(**recipe["frame"], **variables, lookahead=_under(_LOOKAHEAD, values), forecast=forecast)
+
+    believed = _under(_FORECAST, arrays)
+    return recipe, build(arrays, build(believed, None) if believed else None)
+
+
+def _scenario_arrays(scenario: Scenario, prefix: str) -> dict[str, Any]:
+    arrays = {prefix + name: one for name in scenario.variables() if (one := getattr(scenario, name)) is not None}
+    return arrays | {prefix + _LOOKAHEAD + name: ahead for name, ahead in scenario.lookahead.items()}
+
+
+def _under(prefix: str, arrays: Mapping[str, Floats]) -> dict[str, Floats]:
+    return {name.removeprefix(prefix): values for name, values in arrays.items() if name.startswith(prefix)}
+
+
+def _pack(details: Mapping[str, Any], arrays: Mapping[str, Any]) -> bytes:
+    layout, parts = [], []
+    for name, values in arrays.items():
+        full = np.asarray(values)
+        # A value that is spread along a dimension is stored once.
+        compact = full[tuple(slice(None if stride else 1) for stride in full.strides)]
+        layout.append([name, full.shape, compact.shape])
+        parts.append(np.asarray(compact, "<f8").tobytes())
+    return b"".join([json.dumps({**details, "arrays": layout}, separators=(",", ":")).encode(), b"\n", *parts])
+
+
+def _unpack(payload: memoryview) -> tuple[dict[str, Any], dict[str, Floats]]:
+    if not payload:
+        return {}, {}
+    line, _, numbers = bytes(payload).partition(b"\n")
+    details, values = json.loads(line), np.frombuffer(numbers, "<f8")
+    arrays, start = {}, 0
+    for name, shape, stored in details.pop("arrays"):
+        compact = values[start : start + math.prod(stored)].reshape(stored).astype(float)
+        arrays[name] = compact if shape == stored else np.broadcast_to(compact, shape)
+        start += compact.size
+    return details, arrays

@@ -1,0 +1,1 @@
+"""What joins a study to Snakemake."""

@@ -1,0 +1,74 @@
+"""What every job of the workflow needs around its work."""
+
+import gc
+import logging
+import os
+import signal
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from hvac.study.storage.locks import JOB_SECONDS, lock_job
+from hvac.study.workflow.handover import Handover, refuse
+from hvac.support.errors import InputError
+from hvac.support.notices import InputWarning
+
+
+@contextmanager
+def job(snakemake: Any) -> Iterator[Handover]:
+    """Run a script's body: alone on the results, with a log, ending with its run, and with one message for a fault."""
+    collect_garbage_rarely()
+    log = Path(snakemake.log[0])
+    handover = Handover.received() or Handover(study="", command="snakemake")
+    warnings.simplefilter("ignore", InputWarning)  # the user saw them when the study was checked
+    signal.signal(signal.SIGINT, _interrupt)
+    handover.when_sender_dies(_stop)
+    try:
+        lock = lock_job(log.parents[1])  # logs are in results/<name>/logs
+        try:
+            _start_logging(log)
+            yield handover
+        finally:
+            lock.release()
+    except InputError as error:
+        logging.getLogger("hvac").debug(f"Error: {error}")
+        refuse(error)
+    except KeyboardInterrupt:
+        raise SystemExit(128 + signal.SIGINT) from None
+
+
+def collect_garbage_rarely() -> None:
+    """For the workflow's own processes, whose libraries and lists of cases live to the end and need no searching."""
+    gc.set_threshold(20_000)
+
+
+def _start_logging(path: Path) -> None:
+    """The terminal gets the main events, and the log every failed case as well."""
+    logging.raiseExceptions = False  # a full disk is reported where results are written
+    terminal = logging.StreamHandler()
+    terminal.setLevel(logging.INFO)
+    file = logging.FileHandler(path, encoding="utf-8", delay=True)
+    file.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
+    logger = logging.getLogger("hvac")
+    logger.setLevel(logging.DEBUG)
+    logger.handlers, logger.propagate = [terminal, file], False
+
+
+def _interrupt(*_: object) -> None:
+    # A second signal must not cut short the cancelling of queued jobs.
+    error = sys.exception()
+    while error is not None and isinstance(error, Exception):
+        error = error.__context__
+    if error is None:
+        raise KeyboardInterrupt
+
+
+def _stop() -> None:
+    signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
+    time.sleep(JOB_SECONDS)
+    os._exit(1)

@@ -1,0 +1,1 @@
+"""What every other package needs: errors, settings, safe files and text, and compiled kernels."""

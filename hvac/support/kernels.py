@@ -1,0 +1,62 @@
+"""Numba kernels that compile once a machine, and a clock that stands still while they do."""
+
+import getpass
+import os
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from filelock import FileLock
+
+from hvac.support import numba_hooks
+from hvac.support.kernel_keys import source_digest
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(**options: Any) -> Callable[[Function], Function]:
+    """`numba.njit` with a disk cache that many processes can share, and without the GIL.
+
+    A kernel may use kernels, constants and named tuples of any file. A change to one compiles it again.
+
+    Hand a kernel its large outputs: NumPy asks for huge pages, which are much quicker to fill, and Numba does not.
+    """
+
+    def decorate(function: Function) -> Function:
+        source = function.__code__.co_filename
+        dispatcher: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
+        if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+            return function
+        source_digest(source)  # now, as the file may change before the first call
+        numba_hooks.enable_cache(dispatcher, _private_temporary_folder)
+        # Workers that start together wait for the first to compile, and then load its work.
+        numba_hooks.compile_under(dispatcher, lambda: _cache_lock(dispatcher.stats.cache_path, Path(source).stem))
+        return cast(Function, dispatcher)
+
+    return decorate
+
+
+def _private_temporary_folder() -> str:
+    # The cache holds code, so a folder that somebody else can write to will not do.
+    with suppress(OSError, KeyError):
+        folder = Path(tempfile.gettempdir(), f"hvac-kernels-{getpass.getuser()}")
+        folder.mkdir(mode=0o700, exist_ok=True)
+        status = folder.lstat()
+        if not hasattr(os, "getuid") or (status.st_uid == os.getuid() and not status.st_mode & 0o077):
+            return str(folder)
+    return tempfile.mkdtemp(prefix="hvac-kernels-")
+
+
+@cache
+def _cache_lock(folder: str, module: str) -> FileLock:
+    return FileLock(Path(folder, f"{module}.lock"))
+
+
+def clock() -> float:
+    """Wall time in seconds, less the time that this process spent compiling or loading kernels."""
+    return time.perf_counter() - numba_hooks.COMPILING.seconds
