@@ -4,13 +4,15 @@ import hashlib
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
 from hvac.support.errors import InputError, suggest
 from hvac.support.settings import Settings
 from hvac.support.words import level, listing
+
+UnitSystem = Literal["si", "us"]
 
 
 class ReportSettings(Settings):
@@ -22,6 +24,8 @@ class ReportSettings(Settings):
     baselines: list[str] | None = None
     #: The name of the price's unit of money, for labels. Nothing is converted.
     currency: str = Field(default="currency", min_length=1, max_length=16)
+    #: The units of temperatures, air flows, heat and fuel.
+    units: UnitSystem = "si"
     #: Values of swept scenario keys, which choose the scenario that is shown in detail.
     example: dict[str, Any] = Field(default_factory=dict)
 
