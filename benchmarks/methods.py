@@ -36,7 +36,7 @@ def _office(zones: int) -> dict[str, Any]:
     }
 
 
-def _sized(zones: int, **keys: Any) -> dict[str, Any]:
+def sized(zones: int, **keys: Any) -> dict[str, Any]:
     return {"zones": zones, "fan": "sized", **keys}
 
 
@@ -50,7 +50,7 @@ def against_ipopt(quick: bool, files: list[Path]) -> list[str]:
         f"{30 // shrink} office zones": _office(30 // shrink),
         f"{100 // shrink} zones, fixed fan": {"zones": 100 // shrink},
         f"{200 // shrink} zones, fixed fan": {"zones": 200 // shrink},
-        f"{500 // shrink} zones, sized fan": _sized(500 // shrink),
+        f"{500 // shrink} zones, sized fan": sized(500 // shrink),
     }
     rows = []
     for name, scenario in scenarios.items():
@@ -69,11 +69,11 @@ def against_ipopt(quick: bool, files: list[Path]) -> list[str]:
 def scaling(quick: bool) -> list[str]:
     large, long = (10_000, 100) if quick else (100_000, 1_000)
     trials = {
-        f"{large // 10:,} zones": Trial(_sized(large // 10), "primal_dual"),
-        f"{large:,} zones": Trial(_sized(large), "primal_dual"),
-        f"{large:,} zones, two threads": Trial(_sized(large), "primal_dual", {"threads": 2}),
-        f"{long:,} zones": Trial(_sized(long), "primal_dual"),
-        f"{long:,} zones, 480 steps": Trial(_sized(long, steps=480), "primal_dual"),
+        f"{large // 10:,} zones": Trial(sized(large // 10), "primal_dual"),
+        f"{large:,} zones": Trial(sized(large), "primal_dual"),
+        f"{large:,} zones, two threads": Trial(sized(large), "primal_dual", {"threads": 2}),
+        f"{long:,} zones": Trial(sized(long), "primal_dual"),
+        f"{long:,} zones, 480 steps": Trial(sized(long, steps=480), "primal_dual"),
     }
     timings = time_trials(list(trials.values()), 1 if quick else 5)
     rows = [
@@ -98,12 +98,12 @@ def adal(quick: bool) -> list[str]:
     trials = {
         f"{zones} zones, 10 steps, `banded`": Trial(window, "adal"),
         f"{zones} zones, 10 steps, `osqp`": Trial(window, "adal", {"zone_solver": "osqp"}),
-        "50 zones, 10 steps": Trial(_sized(50, steps=10), "adal", endless),
-        "500 zones, 10 steps": Trial(_sized(500, steps=10), "adal", endless),
-        "50 zones, set-up alone": Trial(_sized(50, steps=10), "adal", {"max_iterations": 1}),
-        "500 zones, set-up alone": Trial(_sized(500, steps=10), "adal", {"max_iterations": 1}),
-        "5,000 zones, 48 steps, `damped`": Trial(_sized(5000), "adal", damped),
-        "The same on two threads": Trial(_sized(5000), "adal", damped | {"threads": 2}),
+        "50 zones, 10 steps": Trial(sized(50, steps=10), "adal", endless),
+        "500 zones, 10 steps": Trial(sized(500, steps=10), "adal", endless),
+        "50 zones, set-up alone": Trial(sized(50, steps=10), "adal", {"max_iterations": 1}),
+        "500 zones, set-up alone": Trial(sized(500, steps=10), "adal", {"max_iterations": 1}),
+        "5,000 zones, 48 steps, `damped`": Trial(sized(5000), "adal", damped),
+        "The same on two threads": Trial(sized(5000), "adal", damped | {"threads": 2}),
     }
     timings = time_trials(list(trials.values()), 1 if quick else 3)
     rows = [[name, timing, timing.scalars["iterations"]] for name, timing in zip(trials, timings, strict=True)]
@@ -120,7 +120,7 @@ def against_zones(quick: bool, figure_path: Path) -> list[str]:
     sizes = [5, 20, 50] if quick else [5, 20, 50, 200, 500, 2_000, 10_000]
     largest = {"thermostat": 10_000, "primal_dual": 10_000, "dtbss": 10_000, "adal": 2_000, "centralized": 200}
     wanted = [(method, zones) for method, most in largest.items() for zones in sizes if zones <= most]
-    timings = time_trials([Trial(_sized(zones), method) for method, zones in wanted], 1)
+    timings = time_trials([Trial(sized(zones), method) for method, zones in wanted], 1)
     found = dict(zip(wanted, timings, strict=True))
     _plot(found, figure_path)
 

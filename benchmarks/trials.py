@@ -1,21 +1,40 @@
 """Timing solves side by side, each in a process of its own so that its peak memory is its own."""
 
-import multiprocessing
-import resource
+import io
+import json
+import os
 import statistics
+import subprocess
 import sys
+import tarfile
 from collections.abc import Mapping
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-import hvac
-
-#: A process repeats its solve for about this long, so that a solve of milliseconds has many samples.
-_SECONDS_A_VISIT = 0.5
+_PROJECT = Path(__file__).parents[1]
 #: A trial that has had this long is not visited again.
-_SECONDS_A_TRIAL = 60.0
+_SECONDS_A_TRIAL = 20.0
+
+
+class Request(NamedTuple):
+    """What the command line asked for."""
+
+    quick: bool  #: small sizes, to try the benchmark out
+    release: Path | None  #: a checkout of the commit to compare with
+    scenarios: list[Path]
+    folder: Path  #: for the output
+
+
+class Target(NamedTuple):
+    """A row of the table of targets."""
+
+    work: str
+    ours: str
+    other: str  #: what it is compared with, and that one's figure
+    measured: str
+    target: str
+    met: bool
 
 
 @dataclass(frozen=True)
@@ -23,6 +42,7 @@ class Trial:
     scenario: Mapping[str, Any] | Path  #: scenario keys, or a scenario file
     method: str
     options: Mapping[str, Any] = field(default_factory=dict)
+    checkout: Path | None = None  #: the code to time, if not this project's
 
 
 @dataclass
@@ -55,8 +75,7 @@ def time_trials(trials: list[Trial], visits: int) -> list[Timing]:
         for place, trial in enumerate(trials):
             if visit and sum(timings[place].seconds) > _SECONDS_A_TRIAL:
                 continue
-            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-                timing = process.submit(_visit, trial).result()
+            timing = _visit(trial)
             print(f"  {trial.method} {dict(trial.options)}: {timing}", file=sys.stderr)
             if visit:
                 timings[place].seconds += timing.seconds
@@ -66,23 +85,39 @@ def time_trials(trials: list[Trial], visits: int) -> list[Timing]:
 
 
 def _visit(trial: Trial) -> Timing:
-    hvac.solve(hvac.build_scenario({"steps": 4}), trial.method, **trial.options)  # loads libraries and kernels
-    seconds: list[float] = []
-    while sum(seconds) < _SECONDS_A_VISIT and len(seconds) < 15:
-        source = trial.scenario
-        scenario = hvac.read_scenario(source) if isinstance(source, Path) else hvac.build_scenario(source)
-        scalars = hvac.solve(scenario, trial.method, **trial.options).scalars()
-        if scalars["status"] in ("unavailable", "failed"):
-            raise RuntimeError(f"{trial.method}: {scalars['message']}")
-        seconds.append(scalars["solve_seconds"])
-    return Timing(seconds, _peak_bytes(), scalars)
+    scenario = str(trial.scenario) if isinstance(trial.scenario, Path) else dict(trial.scenario)
+    answer = subprocess.run(
+        [sys.executable, "-P", str(Path(__file__).with_name("visit.py"))],
+        input=json.dumps({"scenario": scenario, "method": trial.method, "options": dict(trial.options)}),
+        env=environment_of(trial.checkout),
+        stdout=subprocess.PIPE,
+        text=True,
+        check=True,
+    )
+    return Timing(**json.loads(answer.stdout.splitlines()[-1]))
 
 
-def _peak_bytes() -> int:
-    status = Path("/proc/self/status")
-    if status.exists():  # on Linux, getrusage would count the parent's peak too
-        return 1024 * int(status.read_text().split("VmHWM:")[1].split()[0])
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+def environment_of(checkout: Path | None) -> dict[str, str]:
+    """For a process that imports `hvac` from `checkout`, or from this project."""
+    return os.environ | {"PYTHONPATH": str((checkout or _PROJECT).resolve())}
+
+
+def checkout_of(release: str, folder: Path) -> Path:
+    """`release` if it is a checkout, and otherwise that commit's files under `folder`, kept for their kernels."""
+    if Path(release, "hvac").is_dir():
+        return Path(release).resolve()
+
+    def git(*arguments: str) -> bytes:
+        return subprocess.run(["git", *arguments], cwd=_PROJECT, stdout=subprocess.PIPE, check=True).stdout
+
+    commit = git("rev-parse", "--short", "--verify", "--end-of-options", f"{release}^{{commit}}").decode().strip()
+    checkout = folder.resolve() / f"commit-{commit}"
+    if not checkout.exists():
+        unfinished = checkout.with_suffix(".part")
+        with tarfile.open(fileobj=io.BytesIO(git("archive", commit))) as archive:
+            archive.extractall(unfinished, filter="data")
+        unfinished.rename(checkout)
+    return checkout
 
 
 def table(header: list[str], rows: list[list[Any]]) -> list[str]:
