@@ -1,5 +1,6 @@
 """The one closed loop, and the two roles that it joins."""
 
+from dataclasses import replace
 from typing import Protocol
 
 from hvac.model.result import Score
@@ -43,6 +44,6 @@ def run_loop(controller: Controller, simulator: Simulator, believed: Scenario) -
         length = controller.window_length(steps_left)
         whole = length is None and state.step == 0
         forecast = believed if whole else window(believed, state, length or steps_left)
-        applied.append(controller.step(state, forecast).first(steps_left))
+        applied.append(controller.step(replace(state, time=believed.time_of(state.step)), forecast).first(steps_left))
         state = simulator.advance(applied[-1])
     return joined(applied)

@@ -36,6 +36,7 @@ class Planner:
             self.context,
             receding=self.replan_every is not None,
             step=state.step,
+            state=state,
             elapsed=self.replan_every or 1,
             wants_history=wants_history,
         )

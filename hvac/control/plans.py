@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hvac.model.state import Controls
+from hvac.model.state import Controls, State
 from hvac.model.variables import Floats
 from hvac.support.kernels import clock
 
@@ -23,6 +23,8 @@ class Context:
     #: The window's first step in the run, and the run's length.
     step: int = 0
     run_steps: int = 0
+    #: What is known of the building at that step.
+    state: State | None = None
     #: `Plan.warm_start` of the previous window, which began `elapsed` steps earlier and may have been longer.
     warm_start: Any = None
     elapsed: int = 1

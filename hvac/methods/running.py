@@ -53,8 +53,9 @@ def planner_of(scenario: Scenario, method: Method, options: BaseOptions, context
         return repaired(lambda seen, context: plan(seen, options, context), forecast, context, shared.repair)
 
     horizon, shrinks = shared.horizon, shared.shrink_horizon
+    # A feedback rule under noise must see each measurement.
     if horizon is None and (method.stepwise or (method.feedback and scenario.measurement_noise)):
-        horizon, shrinks = math.ceil(_DAY_SECONDS / scenario.step_seconds), True  # it must see each measurement
+        horizon, shrinks = math.ceil(_DAY_SECONDS / scenario.step_seconds), shrinks or not method.stepwise
     return Planner(
         plan_window,
         replace(context, run_steps=scenario.steps),

@@ -8,8 +8,9 @@ from typing import Any
 from hvac.control.loop import MeteredSimulator, Simulator
 from hvac.control.plans import Context, Plan
 from hvac.methods.bound import Bound, find_bound
+from hvac.methods.end_effect import end_effect_caveat
 from hvac.methods.interface import BaseOptions, Method
-from hvac.methods.registry import MethodName, check_model, find_method, name_of, parse_options
+from hvac.methods.registry import MethodName, check_model, find_method, name_of
 from hvac.methods.running import plan_run
 from hvac.model.result import Result, Score, gap
 from hvac.model.scenario import Scenario, trusted
@@ -32,9 +33,11 @@ def solve_case(
     `simulator` is the building, if that is not the scenario's own model. Its meters then give the score.
     """
     scenario, name = trusted(scenario), name_of(named)
-    method, settings = find_method(named), parse_options(named, options)
+    method = find_method(named)
+    settings = method.options.parse(options, f"Method {name}")
     identity: dict[str, Any] = {"method": name, "options": settings.model_dump(), "scenario": scenario}
-    check_model(named, scenario.model)
+    if scenario.model not in method.plans:
+        check_model(named, scenario.model)
     if missing := method.prepare():
         return Result(**identity, status="unavailable", message=missing)
     _check_fits(scenario, name, method, settings)
@@ -46,6 +49,9 @@ def solve_case(
     try:
         plan, bound, seconds = _plan_and_bound(scenario, method, settings, context, bound, simulator)
         verdict = simulator.score() if simulator else score(scenario, *plan.controls)
+        caveat = ""
+        if simulator is None and not plan.timed_out:
+            caveat = end_effect_caveat(scenario, method, settings, context, plan.controls, verdict.objective)
     except Exception as error:
         message = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         return Result(**identity, status="failed", message=message, solve_seconds=clock() - started)
@@ -54,7 +60,7 @@ def solve_case(
         **identity,
         **vars(verdict),
         status=_status(plan, verdict),
-        message=" ".join(filter(None, [plan.message, worst_breach(scenario, plan.controls, verdict)])),
+        message=" ".join(filter(None, [plan.message, worst_breach(scenario, plan.controls, verdict), caveat])),
         lower_bound=bound.value,
         relaxed_cost=plan.relaxed_cost,
         gap=gap(verdict.objective, bound.value, verdict.feasible),

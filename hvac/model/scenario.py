@@ -6,6 +6,7 @@ import copy
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
@@ -15,7 +16,7 @@ from numpy.typing import ArrayLike
 from hvac.model import validation
 from hvac.model.limits import check_size
 from hvac.model.state import State
-from hvac.model.variables import Default, Floats, Indices, Variable, temperature, variable, variables_of
+from hvac.model.variables import Floats, Indices, Variable, temperature, variable, variables_of
 from hvac.support.errors import InputError, suggest
 
 #: K outside the band that a schedule may be by default, and still be feasible.
@@ -115,6 +116,11 @@ class Scenario:
         """How a message names a zone: by the user's name for it, or else by its position."""
         return validation.label(self.names, "zone", zone)
 
+    def time_of(self, step: int) -> datetime:
+        """When `step` starts, on the clock of the first step. A scenario without a date starts on a Monday at 0:00."""
+        first = datetime.fromisoformat(self.start) if self.start else datetime(2001, 1, 1)
+        return first + timedelta(seconds=step * self.step_seconds)
+
     def initial_state(self) -> State:
         return State(0, self.initial_temperature)
 
@@ -157,7 +163,7 @@ def validated(
     labels: dict[str, Sequence[str] | None] = {dim: given.pop(f"{dim}_names", None) for dim in kind.named_dims}
     if unknown := sorted(given.keys() - entries.keys()):
         raise InputError(unknown_variable(kind, unknown[0]))
-    if missing := [name for name, entry in entries.items() if entry.default is Default.REQUIRED and name not in given]:
+    if missing := [name for name, entry in entries.items() if entry.required and name not in given]:
         raise InputError(f"The scenario has no variable '{missing[0]}' ({entries[missing[0]].unit}). Add it.")
     sizes = {**sizes, "link": validation.as_numbers("link_from", given["link_from"]).size}
     check_size(sizes["step"], sizes["zone"], sizes["link"])

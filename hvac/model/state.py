@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,8 @@ class State:
     peak: Floats | None = None  #: kW at the meter, the highest so far in each charge's window, (charge,); VAV only
     #: An estimator's corrections, added to every step of the forecast's variables of these names.
     offsets: Mapping[str, Floats | float] = field(default_factory=dict)
+    #: When the step starts, from `Scenario.time_of`. The closed loop fills it in.
+    time: datetime | None = None
 
 
 class Controls(NamedTuple):

@@ -31,6 +31,10 @@ class Variable(NamedTuple):
     #: Why the range is what it is, for the message that refuses a value.
     reason: str = ""
 
+    @property
+    def required(self) -> bool:
+        return self.default is Default.REQUIRED
+
     def allows(self, values: Floats) -> NDArray[np.bool_]:
         """Which of `values` lie in its range."""
         allowed = np.isfinite(values) & (values >= self.least) & (values <= self.most)
@@ -46,7 +50,7 @@ class Variable(NamedTuple):
 def variable(dims: str, unit: str, description: str, **facts: Any) -> Any:
     """A dataclass field that is a `Variable`. `dims` is a list of words, such as "step zone"."""
     entry = Variable(tuple(dims.split()), unit, description=description, **facts)
-    default = dataclasses.MISSING if entry.default is Default.REQUIRED or entry.dims else entry.default
+    default = dataclasses.MISSING if entry.required or entry.dims else entry.default
     return dataclasses.field(default=default, metadata={"variable": entry})
 
 

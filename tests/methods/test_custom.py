@@ -177,4 +177,4 @@ def test_the_sources_are_the_package_and_the_neighbours_that_it_imports(write, t
     for name, code in (used | {"unrelated.py": ""}).items():
         write(name, code)
     own = set(source_files("rules.simple:plan")) - set(source_files("thermostat"))
-    assert {path for path in own if path.name != "custom.py"} == {tmp_path.resolve() / name for name in used}
+    assert {path for path in own if path.parent.name != "custom"} == {tmp_path.resolve() / name for name in used}

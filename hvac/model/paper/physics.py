@@ -92,8 +92,11 @@ def _simulate(conditions: Conditions, first: int, now: Floats, flow: Floats, tem
     drift, effect = np.empty(len(now)), np.empty(len(now))
     for row in range(len(flow)):
         fill_response(conditions, first + row, now, drift, effect)
+        # effect·m, multiplied in the order that published costs rest on: IPOPT's path is sensitive to the last bit.
+        cooling, supply = conditions.network.cooling, conditions.supply_temperature[first + row]
+        for zone in range(len(now)):
+            temperature[row, zone] = drift[zone] - cooling[zone] * flow[row, zone] * (now[zone] - supply)
         now = temperature[row]
-        apply_flow(drift, effect, flow[row], now)
 
 
 @kernel()
@@ -127,10 +130,14 @@ def power(scenario: PaperScenario, flow: Floats, temperature: Floats) -> tuple[F
     coil = max(0, c_p·Σ m·(r·T + (1 − r)·T_outdoor − T_supply) / COP), where r is the return air fraction
     fan = fan_coefficient·Y³
     """
-    total_flow = flow.sum(axis=1)
     returned = np.empty(scenario.steps)
     returned[0] = flow[0] @ scenario.initial_temperature
     returned[1:] = np.einsum("sz,sz->s", flow[1:], temperature[:-1])
+    return plant_power(scenario, flow.sum(axis=1), returned)
+
+
+def plant_power(scenario: PaperScenario, total_flow: Floats, returned: Floats) -> tuple[Floats, Floats]:
+    """`power` from each step's Σ m and Σ m·T, both (step,)."""
     fraction = scenario.return_air_fraction
     lift = (
         fraction * returned + ((1 - fraction) * scenario.outdoor_temperature - scenario.supply_temperature) * total_flow
