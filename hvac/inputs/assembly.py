@@ -5,67 +5,105 @@ from typing import Any
 
 import numpy as np
 
+from hvac.inputs import typical
 from hvac.inputs.generators import defaults
 from hvac.inputs.generators.forecast import with_forecast
-from hvac.inputs.generators.networks import generate_links
-from hvac.inputs.keys.resolving import Folder, Keys, resolve_keys
+from hvac.inputs.generators.paper import paper_variables
+from hvac.inputs.keys.resolving import resolve_keys
 from hvac.inputs.keys.timeline import Timeline, timeline_of
-from hvac.model.models import make_scenario
-from hvac.model.paper.scenario import STEP_VARIABLES, VARIABLES
+from hvac.inputs.keys.values import Folder, Keys
+from hvac.inputs.supplied import Supplier, overridden
+from hvac.inputs.tariffs.prices import add_prices
+from hvac.model.models import MODELS, make_scenario
 from hvac.model.scenario import Scenario
 from hvac.model.variables import Floats
+from hvac.support.errors import InputError
+from hvac.support.notices import recorded_notices
+
+#: The arguments of `make_scenario`, and the scenario's metadata.
+_Parts = tuple[dict[str, Any], dict[str, Any]]
 
 
-def build_scenario(keys: Keys, folder: Folder = ".") -> Scenario:
-    """The scenario that `keys` describe, as under `scenario:` in a study file. Paths are relative to `folder`."""
-    keys = resolve_keys(keys, folder)
-    timeline = timeline_of(keys, Path(folder))
-    if "building" in keys:
-        from hvac.inputs.buildings.variables import building_variables  # slow to import
+def build_scenario(keys: Keys, folder: Folder = ".", supplier: Supplier | None = None) -> Scenario:
+    """The scenario that `keys` describe, as under `scenario:` in a study file. Paths are relative to `folder`.
 
-        names, values = building_variables(keys, timeline)
-        zones = len(names)
-    else:
-        names, zones, values = None, keys["zones"], _generated_variables(keys, timeline)
-    if "outdoor_temperature" not in values:
-        values["outdoor_temperature"] = defaults.paper_weather(timeline.clock)
-    if "price" not in values:
-        values["price"] = defaults.paper_tariff(timeline.clock, timeline.step_seconds)
+    `supplier` makes the building of the key `energyplus`.
+    """
+    with recorded_notices() as notices:
+        keys = resolve_keys(keys, folder)
+        timeline = timeline_of(keys, Path(folder))
+        if keys["model"] == "paper":
+            values, metadata = _paper_parts(keys, timeline)
+        else:
+            values, metadata = _vav_parts(keys, timeline, _supplier_for(keys, supplier))
     if keys["price_spread"] != 1:
         values["price"] = _stretched(values["price"], keys["price_spread"], timeline.steps)
-    lookahead = _split_off_lookahead(values, timeline.steps)
+    metadata["notices"] = list(dict.fromkeys([*metadata.get("notices", ()), *notices]))
+    metadata["timezone"] = keys.get("timezone")
+    lookahead = _split_off_lookahead(values, keys["model"], timeline.steps)
     truth = make_scenario(
+        model=keys["model"],
         steps=timeline.steps,
-        zones=zones,
-        zone_names=names,
         start=timeline.start,
         lookahead=lookahead,
         seed=keys["seed"],
+        metadata={name: entry for name, entry in metadata.items() if entry},
         **values,
     )
     return with_forecast(truth, keys)
 
 
-def _generated_variables(keys: Keys, timeline: Timeline) -> dict[str, Any]:
-    zones = keys["zones"]
-    values: dict[str, Any] = {
-        "initial_temperature": defaults.INITIAL_TEMPERATURES[np.arange(zones) % defaults.PAPER_ZONES],
-        "total_flow_max": defaults.TOTAL_FLOW_PER_ZONE * zones,
+def _paper_parts(keys: Keys, timeline: Timeline) -> _Parts:
+    if "building" in keys:
+        from hvac.inputs.buildings.variables import building_variables  # slow to import
+
+        names, values = building_variables(keys, timeline)
+        values |= {"zones": len(names), "zone_names": names}
+    else:
+        values = paper_variables(keys, timeline) | {"zones": keys["zones"]}
+    left = {}
+    if "outdoor_temperature" not in values:
+        values["outdoor_temperature"] = defaults.paper_weather(timeline.clock)
+        left["outdoor_temperature"] = "the paper's tropical day, 27 to 33 °C"
+    if "price" not in values:
+        values["price"] = defaults.paper_tariff(timeline.clock, timeline.step_seconds)
+        left["price"] = "the paper's tariff, 0.4 to 1.4 per kWh"
+    if "building" not in keys:
+        return values, {}
+    plant = {name: keys[name] for name, default in defaults.BUILDING_PLANT.items() if keys[name] == default}
+    return values, {"defaults": left | plant}
+
+
+def _vav_parts(keys: Keys, timeline: Timeline, supplier: Supplier) -> _Parts:
+    supplied = supplier(keys, timeline)
+    values = {"air_heat_capacity": typical.AIR_HEAT_CAPACITY} | overridden(supplied, keys, timeline)
+    values |= {
+        "zones": len(supplied.values["capacitance"]),
+        "zone_names": supplied.zone_names,
+        "handler_names": supplied.handler_names,
     }
-    if "network" in keys:
-        links = generate_links(keys["network"], zones, keys.get("max_neighbours", 0), keys["seed"])
-        values["link_from"], values["link_to"] = links
-    given = {name: keys[name] for name in VARIABLES if name in keys}
-    if keys.get("load_curve") == "uniform":
-        given["heat_gain"] = {"uniform": [0, 1]}
-    elif keys.get("load_curve") == "office":
-        occupancy = defaults.office_occupancy(timeline.clock, timeline.step_seconds)[:, None]
-        values["heat_gain"] = defaults.NIGHT_SHARE + (1 - defaults.NIGHT_SHARE) * occupancy
-    links_count = len(keys["link_from"] if "link_from" in keys else values["link_from"])
-    values |= {name: timeline.values_of(name, value, zones, links_count) for name, value in given.items()}
-    if keys["fan"] == "sized":
-        values["fan_coefficient"] = values["fan_coefficient"] * (defaults.PAPER_ZONES / zones) ** 2
-    return values
+    metadata = dict(supplied.metadata)
+    left = {name: value for name, value in metadata.get("defaults", {}).items() if name not in keys}
+    left |= add_prices(values, keys, timeline)
+    if "building" in keys or "energyplus" in keys:
+        metadata["defaults"] = left
+    if "energyplus" in keys:
+        metadata["simulator"] = keys["simulator"]
+    return values, metadata
+
+
+def _supplier_for(keys: Keys, energyplus: Supplier | None) -> Supplier:
+    if "energyplus" in keys:
+        if energyplus is None:
+            raise InputError("A scenario with energyplus runs EnergyPlus. Build it with hvac.build_scenario.")
+        return energyplus
+    if "building" in keys:
+        from hvac.inputs.buildings.vav import vav_building  # slow to import
+
+        return vav_building
+    from hvac.inputs.generators.office import generated_office
+
+    return generated_office
 
 
 def _stretched(price: Floats, spread: float, steps: int) -> Floats:
@@ -75,10 +113,10 @@ def _stretched(price: Floats, spread: float, steps: int) -> Floats:
     return mean + spread * (price - mean) if len(price) > 1 else np.squeeze(price)
 
 
-def _split_off_lookahead(values: dict[str, Any], steps: int) -> dict[str, Floats]:
+def _split_off_lookahead(values: dict[str, Any], model: str, steps: int) -> dict[str, Floats]:
     """Cut the rows past the last step off `values`, and return those."""
     lookahead = {}
-    for name in STEP_VARIABLES:
-        if isinstance(series := values[name], np.ndarray) and series.ndim and len(series) > steps:
+    for name in MODELS[model].along("step"):
+        if isinstance(series := values.get(name), np.ndarray) and series.ndim and len(series) > steps:
             values[name], lookahead[name] = series[:steps], series[steps:]
     return lookahead

@@ -28,15 +28,20 @@ PAPER_VALUES = {
 }
 #: For a user's own building: a real chiller, and a band that a cool night does not break in a model without heating.
 BUILDING_COP = 3.0
+BUILDING_PLANT = {"cop": BUILDING_COP} | {
+    name: PAPER_VALUES[name] for name in ("supply_temperature", "return_air_fraction")
+}
 BUILDING_COMFORT = (22.0, 26.0)
 INITIAL_TEMPERATURES = np.array([26.0, 28.0, 28.0, 27.0, 27.0])
 TOTAL_FLOW_PER_ZONE = 0.4  # kg/s
 NIGHT_SHARE = 0.2  # of an office's peak heat gain
 
+#: The day of the year that stands for each season: the 21st of January, April, July and October.
+SEASON_DAYS = {"winter": 21, "spring": 111, "summer": 202, "autumn": 294}
+
 # Each value holds from its hour to the next one's.
 _TARIFF = {0: 0.4, 6: 0.7, 10: 1.4, 15: 0.8, 18: 1.4, 21: 0.8, 23: 0.4}
 _OFFICE_DAY = {0: 0.0, 7: 0.3, 8: 0.8, 9: 1.0, 12: 0.8, 13: 1.0, 17: 0.6, 18: 0.2, 20: 0.0}
-_OFFICE_WEEK = {24 * day + hour: share for day in range(5) for hour, share in _OFFICE_DAY.items()}
 
 # °C at every half hour from midnight.
 _OUTDOOR_TEMPERATURE = np.array([
@@ -60,7 +65,13 @@ def paper_tariff(clock: Floats, step_seconds: float) -> Floats:
 
 def office_occupancy(clock: Floats, step_seconds: float) -> Floats:
     """How full an office is over each step, from 0 to 1. It is empty at weekends."""
-    return _step_means(_OFFICE_WEEK, 7 * 24, clock, step_seconds)
+    return weekly_means(_OFFICE_DAY, clock, step_seconds)
+
+
+def weekly_means(weekday: dict[int, float], clock: Floats, step_seconds: float) -> Floats:
+    """The mean over each step of a value that follows `weekday`, by the hour, and keeps its last level at weekends."""
+    week = {24 * day + hour: level for day in range(5) for hour, level in weekday.items()}
+    return _step_means(week, 7 * 24, clock, step_seconds)
 
 
 def _step_means(levels: dict[int, float], period_hours: int, clock: Floats, step_seconds: float) -> Floats:

@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from hvac.inputs.keys.values import checked_whole
+from hvac.inputs.keys.values import checked_fields, checked_whole
 from hvac.model.variables import Floats
-from hvac.support.errors import InputError, suggest
+from hvac.support.errors import InputError
 
 _RANGE_KEYS = ("from", "to", "every_days")
 _YEARS = range(1900, 2201)
@@ -36,9 +36,7 @@ def start_text(moment: datetime) -> str:
 
 def start_range(span: Mapping[str, Any]) -> list[str]:
     """The starts of `{from: DATE, to: DATE, every_days: N}`, both ends included."""
-    for key in span:
-        if key not in _RANGE_KEYS:
-            raise InputError(f"start: unknown key '{key}'. {suggest(key, _RANGE_KEYS)}")
+    checked_fields("start", span, _RANGE_KEYS, "{from: 2023-07-01, to: 2023-07-31}")
     if "from" not in span or "to" not in span:
         raise InputError("start: a range needs both ends, as in {from: 2023-07-01, to: 2023-07-31}.")
     first, last = parse_start("start: from", span["from"]), parse_start("start: to", span["to"])

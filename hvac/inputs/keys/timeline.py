@@ -4,16 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hvac.inputs.keys.dates import clock_seconds, localised, parse_start
-from hvac.inputs.keys.resolving import Keys, lookahead_steps, series_keys, step_count
-from hvac.inputs.keys.values import draw, is_distribution, variable_of
+from hvac.inputs.keys.resolving import series_keys
+from hvac.inputs.keys.sizes import lookahead_steps, step_count
+from hvac.inputs.keys.values import VARIABLES_OF, Keys, draw, is_distribution
 from hvac.model.validation import checked_variable
-from hvac.model.variables import Floats, rows
+from hvac.model.variables import Floats, Variable, rows
 from hvac.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -29,9 +33,17 @@ class Timeline:
     seed: int
     folder: Path
     grid: TimeGrid | None  #: only with a time series or a timezone
+    model: str = "paper"
+
+    @cached_property
+    def wall(self) -> NDArray[np.datetime64]:
+        """The local date and time at each step's start, lookahead included. It needs a `start`."""
+        assert self.start is not None
+        first = np.datetime64(datetime.fromisoformat(self.start).replace(tzinfo=None), "ms")
+        return first + np.round((self.clock - self.clock[0]) * 1000).astype("timedelta64[ms]")
 
     def values_of(
-        self, name: str, value: Any, zones: int, links: int = 0, names: Sequence[str] | None = None
+        self, name: str, value: Any, zones: int, links: int = 0, names: Sequence[str] | None = None, handlers: int = 1
     ) -> Floats | float:
         """A resolved key's value as a number, or as an array with all the variable's dimensions.
 
@@ -39,35 +51,31 @@ class Timeline:
         """
         if isinstance(value, float):
             return value
-        sizes = {"step": self.steps, "zone": zones, "link": links}
+        sizes = {"step": self.steps, "zone": zones, "link": links, "handler": handlers, "charge": 1}
         if is_distribution(value):
             return self._drawn(name, value, sizes)
         if isinstance(value, list):
-            listed = np.asarray(_checked(name, value, sizes, names))
+            listed = np.asarray(self._checked(name, value, sizes, names))
             return rows(listed) if listed.ndim == 2 else listed
         from hvac.inputs.series import read_series
 
         assert self.grid is not None
         series = read_series(value, name, self.grid, self.folder, names or [str(zone) for zone in range(zones)])
-        return series[:, None] if series.ndim < len(variable_of(name).dims) else series
+        return series[:, None] if series.ndim < len(VARIABLES_OF[self.model][name].dims) else series
 
     def _drawn(self, name: str, distribution: Any, sizes: dict[str, int]) -> Floats:
-        drawn = draw(name, distribution, sizes, self.seed)
+        drawn = draw(name, VARIABLES_OF[self.model][name].dims, distribution, sizes, self.seed)
         if "normal" in distribution and not drawn.min(initial=1) > 0:
             try:
-                _checked(name, drawn, sizes, None)
+                self._checked(name, drawn, sizes, None)
             except InputError as error:
                 raise InputError(f"With seed {self.seed}, {error} Narrow the normal, or use lognormal.") from None
         return drawn
 
-
-def _checked(name: str, values: Any, sizes: dict[str, int], names: Sequence[str] | None) -> Floats | float:
-    if name != "occupancy":
-        return checked_variable(name, variable_of(name), values, sizes, {"zone": names} if names else {})
-    try:
-        return _checked("heat_gain", values, sizes, names)  # which has the same shapes, and no range of its own
-    except InputError as error:
-        raise InputError(str(error).replace("heat_gain", name, 1).replace(" (kW)", "")) from None
+    def _checked(self, name: str, values: Any, sizes: dict[str, int], names: Sequence[str] | None) -> Floats | float:
+        # The range of occupancy is checked where it is used, with a remedy of its own.
+        variable = Variable(("step", "zone"), "1") if name == "occupancy" else VARIABLES_OF[self.model][name]
+        return checked_variable(name, variable, values, sizes, {"zone": names} if names else {})
 
 
 def timeline_of(keys: Keys, folder: Path) -> Timeline:
@@ -85,4 +93,5 @@ def timeline_of(keys: Keys, folder: Path) -> Timeline:
         raise InputError("timezone has no effect without a date. Add `start`, or remove timezone.")
     begin = localised(start, grid.zone if grid else None) if start else None
     clock = clock_seconds(begin, step_seconds, steps + lookahead)
-    return Timeline(steps, step_seconds, begin.isoformat() if begin else None, clock, keys["seed"], folder, grid)
+    first = begin.isoformat() if begin else None
+    return Timeline(steps, step_seconds, first, clock, keys["seed"], folder, grid, keys["model"])

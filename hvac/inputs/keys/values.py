@@ -1,6 +1,7 @@
 """The plain forms of a key's value (numbers, lists and distributions), and the seeded draws from them."""
 
 import math
+import os
 import re
 import zlib
 from collections.abc import Mapping, Sequence
@@ -9,9 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from hvac.model.paper.scenario import VARIABLES
+from hvac.model.models import MODELS
 from hvac.model.variables import Floats, Variable
 from hvac.support.errors import InputError, suggest
+
+Keys = Mapping[str, Any]
+Folder = str | os.PathLike[str]
 
 DISTRIBUTIONS = {
     "uniform": "[lowest, highest]",
@@ -24,9 +28,19 @@ DISTRIBUTIONS = {
 _NUMBER_AS_TEXT = re.compile(r"[-+]?(\.?inf|\d+\.?\d*e[-+]?\d+)", re.IGNORECASE)
 
 
-def variable_of(name: str) -> Variable:
-    """A scenario variable, or `occupancy`, which takes the same forms."""
-    return Variable(("step", "zone"), "1", 0, 1) if name == "occupancy" else VARIABLES[name]
+#: Each model's variables, and `occupancy`, which takes the same forms.
+VARIABLES_OF = {
+    model: {**kind.variables(), "occupancy": Variable(("step", "zone"), "1", 0, 1)} for model, kind in MODELS.items()
+}
+
+
+def checked_fields(where: str, value: Any, known: Sequence[str], example: str) -> dict[str, Any]:
+    """`value` as a mapping that has only `known` keys."""
+    if not isinstance(value, Mapping):
+        raise InputError(f"{where} is {value!r:.80}, but it must be a mapping such as {example}.")
+    if unknown := [key for key in value if key not in known]:
+        raise InputError(f"{where}: unknown key '{unknown[0]}'. {suggest(unknown[0], known)}")
+    return dict(value)
 
 
 def as_number(value: Any) -> float | None:
@@ -84,12 +98,11 @@ def is_distribution(value: Any) -> bool:
     return isinstance(value, Mapping) and not DISTRIBUTIONS.keys().isdisjoint(value)
 
 
-def checked_distribution(name: str, value: Mapping[str, Any]) -> dict[str, Any]:
+def checked_distribution(name: str, dims: Sequence[str], value: Mapping[str, Any]) -> dict[str, Any]:
     """A distribution for the variable `name`, in canonical form."""
     kind = next(key for key in value if key in DISTRIBUTIONS)
-    for key in value:
-        if key not in (kind, "per"):
-            raise InputError(f"{name}: '{key}' does not go with '{kind}'. A distribution takes only 'per' besides.")
+    if others := [key for key in value if key not in (kind, "per")]:
+        raise InputError(f"{name}: '{others[0]}' does not go with '{kind}'. A distribution takes only 'per' besides.")
     given = value[kind]
     parameters = [as_number(entry) for entry in given] if isinstance(given, list | tuple) else []
     numbers = [number for number in parameters if number is not None and not math.isnan(number)]
@@ -97,7 +110,6 @@ def checked_distribution(name: str, value: Mapping[str, Any]) -> dict[str, Any]:
         raise InputError(f"{name}: {kind} is {given!r:.80}, but it must be {DISTRIBUTIONS[kind]}.")
     if "per" not in value:
         return {kind: numbers}
-    dims = variable_of(name).dims
     if len(dims) < 2:
         raise InputError(f"{name}: 'per' is for variables that vary by both step and zone. Remove it.")
     return {kind: numbers, "per": checked_word(f"{name}: per", value["per"], dims)}
@@ -118,9 +130,11 @@ def stream(seed: int, quantity: str) -> np.random.Generator:
     return np.random.default_rng([zlib.crc32(quantity.encode()), seed])
 
 
-def draw(name: str, distribution: Mapping[str, Any], sizes: Mapping[str, int], seed: int) -> Floats:
-    """One draw for each entry of the variable `name`, or for each step or zone where `per` says so."""
-    shape = tuple(sizes[dim] if distribution.get("per", dim) == dim else 1 for dim in variable_of(name).dims)
+def draw(
+    name: str, dims: Sequence[str], distribution: Mapping[str, Any], sizes: Mapping[str, int], seed: int
+) -> Floats:
+    """One draw for each entry of the variable `name`, or along the one dimension that `per` names."""
+    shape = tuple(sizes[dim] if distribution.get("per", dim) == dim else 1 for dim in dims)
     random = stream(seed, name)
     if "uniform" in distribution:
         lowest, highest = distribution["uniform"]

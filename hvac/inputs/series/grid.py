@@ -47,7 +47,7 @@ class Sampling(Enum):
 def sampling_of(variable: str) -> Sampling:
     if variable in ("temperature_min", "temperature_max"):
         return Sampling.END
-    return Sampling.START if QUANTITIES[variable].unit == "degC" else Sampling.MEAN
+    return Sampling.START if QUANTITIES[variable].unit == "degC" or variable == "economizer" else Sampling.MEAN
 
 
 def split_steps(edges: Floats, changes: Floats) -> Floats:

@@ -2,15 +2,19 @@
 
 import numpy as np
 
-from hvac.inputs.keys.values import variable_of
+from hvac.inputs.keys.values import VARIABLES_OF
 from hvac.inputs.series.clocks import HOUR
 from hvac.inputs.tables.units import conversion, convert
-from hvac.model.paper.scenario import STEP_VARIABLES
 from hvac.model.variables import Floats
 from hvac.support.errors import InputError
 
 #: What a series can give: the variables that change by step, and the share of a building's peak gains that is in use.
-QUANTITIES = {name: variable_of(name) for name in (*STEP_VARIABLES, "occupancy")}
+QUANTITIES = {
+    name: variable
+    for variables in VARIABLES_OF.values()
+    for name, variable in variables.items()
+    if "step" in variable.dims
+}
 
 _EXAMPLES = {
     "kW": "W, kW, or kWh for the energy in each interval",
@@ -22,7 +26,8 @@ _EXAMPLES = {
 
 
 def examples(variable: str) -> str:
-    return _EXAMPLES[QUANTITIES[variable].unit]
+    unit = QUANTITIES[variable].unit
+    return _EXAMPLES.get(unit, unit)
 
 
 def is_energy(unit: str, variable: str) -> bool:
@@ -37,7 +42,7 @@ def fits(unit: str | None, variable: str) -> bool:
 
 def spelt_out(unit: str, variable: str) -> str:
     """A price's `unit: MWh` can only mean per MWh."""
-    return f"1/{unit}" if variable == "price" and conversion(unit, "kWh") else unit
+    return f"1/{unit}" if QUANTITIES[variable].unit == "1/kWh" and conversion(unit, "kWh") else unit
 
 
 def check_unit(unit: str, variable: str, where: str, *, per_interval: bool = True) -> str:

@@ -1,0 +1,106 @@
+"""The scenario keys of each model, with the check and the default of each."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from hvac.inputs.generators.defaults import BUILDING_PLANT, PAPER_VALUES, PAPER_ZONES, SEASON_DAYS
+from hvac.inputs.generators.forecast import ERROR_PARTS
+from hvac.inputs.generators.networks import NETWORKS
+from hvac.inputs.keys import lazy
+from hvac.inputs.keys.charges import checked_charges
+from hvac.inputs.keys.dates import parse_start, start_text
+from hvac.inputs.keys.energyplus import check_energyplus
+from hvac.inputs.keys.values import VARIABLES_OF, Keys, checked_number, checked_whole, checked_word
+from hvac.inputs.keys.variable_forms import LINK_ENDS, checked_form
+from hvac.model.models import MODELS
+
+Check = Callable[[str, Any], Any]
+
+#: The variables that a key of the same name sets. Demand charges have keys of their own.
+KEYED_VARIABLES = {
+    "paper": tuple(MODELS["paper"].variables()),
+    "vav": tuple(
+        name
+        for name, variable in MODELS["vav"].variables().items()
+        if "charge" not in variable.dims and variable.default is not None and name not in LINK_ENDS
+    ),
+}
+
+_LEAST_WHOLE = {"zones": 1, "seed": 0, "steps": 1, "max_neighbours": 2, "air_handlers": 1, "floors": 1}
+_NUMBER_RANGES = {
+    "days": (0.0, math.inf),
+    "lookahead_hours": (0.0, 24.0 * 31),
+    "price_spread": (0.0, math.inf),
+    "demand_rate": (0.0, math.inf),
+    "forecast_error": (0.0, 1.0),
+} | {part: (0.0, scale) for part, scale in ERROR_PARTS.items()}
+
+_OTHER_KEYS: dict[str, Check] = {
+    **{key: partial(checked_whole, least=least) for key, least in _LEAST_WHOLE.items()},
+    **{key: partial(checked_number, least=least, most=most) for key, (least, most) in _NUMBER_RANGES.items()},
+    "model": partial(checked_word, words=tuple(MODELS)),
+    "simulator": partial(checked_word, words=("model", "energyplus")),
+    "start": lambda key, value: start_text(parse_start(key, value)),
+    "timezone": lambda _, value: lazy.series().check_timezone(value),
+    "building": lambda _, value: lazy.building_source().check_building(value),
+    "energyplus": lambda _, value: check_energyplus(value),
+    "network": partial(checked_word, words=NETWORKS),
+    "load_curve": partial(checked_word, words=("uniform", "office")),
+    "fan": partial(checked_word, words=("fixed", "sized")),
+    "season": lambda key, value: checked_word(key, "autumn" if value == "fall" else value, tuple(SEASON_DAYS)),
+    "demand_charges": checked_charges,
+}
+_ONLY_IN = {
+    **dict.fromkeys(("network", "max_neighbours", "load_curve", "fan"), "paper"),
+    **dict.fromkeys(("energyplus", "air_handlers", "floors", "season", "demand_charges", "demand_rate"), "vav"),
+}
+
+#: By model and key, the function that gives a value's canonical form.
+CHECKS: dict[str, dict[str, Check]] = {
+    model: {key: check for key, check in _OTHER_KEYS.items() if _ONLY_IN.get(key, model) == model}
+    | {name: partial(checked_form, variable=VARIABLES_OF[model][name]) for name in ("occupancy", *names)}
+    for model, names in KEYED_VARIABLES.items()
+}
+
+SCENARIO_KEYS = tuple(CHECKS["paper"] | CHECKS["vav"])
+#: The keys that take whole numbers only, and all those that take a number.
+WHOLE_KEYS = tuple(_LEAST_WHOLE)
+NUMERIC_KEYS = (
+    *WHOLE_KEYS,
+    *_NUMBER_RANGES,
+    *(
+        key
+        for key in SCENARIO_KEYS
+        if key not in (*_OTHER_KEYS, *LINK_ENDS) and not (key in VARIABLES_OF["vav"] and VARIABLES_OF["vav"][key].whole)
+    ),
+)
+
+_DEFAULTS = {
+    "simulator": "model",
+    "seed": 0,
+    "steps": 48,
+    "step_seconds": PAPER_VALUES["step_seconds"],
+    "lookahead_hours": 48.0,
+    "price_spread": 1.0,
+    "forecast_error": 0.0,
+}
+_PAPER_BUILDING_DEFAULTS = {**_DEFAULTS, **BUILDING_PLANT, "air_heat_capacity": PAPER_VALUES["air_heat_capacity"]}
+_PAPER_GENERATOR_DEFAULTS = {
+    **_DEFAULTS,
+    **PAPER_VALUES,
+    "zones": PAPER_ZONES,
+    "network": "random",
+    "max_neighbours": 4,
+    "load_curve": "uniform",
+    "fan": "fixed",
+}
+_VAV_DEFAULTS = {**_DEFAULTS, "zones": 18}
+
+
+def defaults_for(model: str, given: Keys) -> Keys:
+    """A VAV variable has no default here: it comes from the building."""
+    if model == "vav":
+        return _VAV_DEFAULTS
+    return _PAPER_BUILDING_DEFAULTS if "building" in given else _PAPER_GENERATOR_DEFAULTS

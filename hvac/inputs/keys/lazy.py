@@ -1,0 +1,12 @@
+"""The file readers take a while to import, so only a study that needs them loads them."""
+
+from importlib import import_module
+from types import ModuleType
+
+
+def series() -> ModuleType:
+    return import_module("hvac.inputs.series")
+
+
+def building_source() -> ModuleType:
+    return import_module("hvac.inputs.buildings.source")

@@ -1,0 +1,54 @@
+"""The size of a scenario from its resolved keys, before anything of that size is allocated."""
+
+import math
+from pathlib import Path
+
+from hvac.inputs.generators.defaults import DAY_SECONDS
+from hvac.inputs.generators.networks import most_links
+from hvac.inputs.keys import lazy
+from hvac.inputs.keys.values import Folder, Keys
+from hvac.model.limits import MOST_STEPS, check_size
+from hvac.support.errors import InputError
+from hvac.support.memory import check_memory
+
+_LOOKAHEAD_BYTES = 32  # for each zone and step
+
+
+def step_count(resolved: Keys) -> int:
+    if "steps" in resolved:
+        return int(resolved["steps"])
+    steps = resolved["days"] * DAY_SECONDS / resolved["step_seconds"]
+    if not 0.5 < steps < math.inf or abs(steps - round(steps)) > 1e-6:
+        raise InputError(
+            f"days is {resolved['days']:g}, which is {steps:g} steps of {resolved['step_seconds']:g} s. "
+            "Make it a whole number of steps, 1 or more, or give steps instead."
+        )
+    return round(steps)
+
+
+def lookahead_steps(resolved: Keys) -> int:
+    return math.ceil(min(resolved.get("lookahead_hours", 0) * 3600 / resolved["step_seconds"], MOST_STEPS))
+
+
+def scenario_size(resolved: Keys, folder: Folder = ".") -> tuple[int, int]:
+    """The numbers of steps and of zones. A scenario that is too large is refused.
+
+    The zones of an EnergyPlus model are unknown until it has run, and are given as 0.
+    """
+    steps = step_count(resolved)
+    if "energyplus" in resolved:
+        check_size(steps, 1)
+        return steps, 0
+    zones = resolved.get("zones") or len(lazy.building_source().read_building(resolved["building"], Path(folder)).names)
+    check_size(steps, zones)
+    ahead = lookahead_steps(resolved)
+    check_memory(_LOOKAHEAD_BYTES * ahead * zones, f"A lookahead of {ahead:,} steps", "Lower lookahead_hours.")
+    if "network" in resolved:
+        try:
+            check_size(steps, zones, most_links(resolved["network"], zones, resolved.get("max_neighbours", 0)))
+        except InputError as error:
+            raise InputError(
+                f"With network: {resolved['network']} and {zones:,} zones, {error} "
+                "Use fewer zones, or a random network with few neighbours."
+            ) from None
+    return steps, zones

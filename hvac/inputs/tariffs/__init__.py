@@ -1,0 +1,1 @@
+"""Prices, demand charges and demand-response events."""
