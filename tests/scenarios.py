@@ -74,3 +74,66 @@ def with_plenum(scenario, zone):
         flow_min=np.where(plenum, 0, scenario.flow_min),
         flow_max=np.where(plenum, 0, scenario.flow_max),
     )
+
+
+def vav_like(zones=5, steps=24, seed=0, **changes):
+    """A day of unequal VAV zones on two handlers and a plenum, with every feature of the model in use."""
+    random = np.random.default_rng(seed)
+    hour = np.arange(steps)[:, None] * 24 / steps
+    occupied, served = (hour >= 7) & (hour < 19), np.arange(zones) < zones - 1
+    area = random.uniform(50, 200, zones)
+    flow_max = 0.006 * area * served
+    outdoor = random.uniform(8, 26) - 6 * np.cos(2 * np.pi * (hour[:, 0] - 3) / 24)
+    values = {
+        "heat_gain": area * np.where(occupied, 0.02, 0.004) * random.uniform(0.7, 1.3, (steps, zones)),
+        "mass_gain": area * 0.005 * occupied,
+        "temperature_min": np.where(served, np.where(occupied, 21, 16), -np.inf),
+        "temperature_max": np.where(served, np.where(occupied, 24, 28), np.inf),
+        "flow_min": 0.3 * flow_max * occupied,
+        "flow_max": flow_max[None, :],
+        "ventilation": 0.1 * flow_max * occupied,
+        "reheat_max": (0.08 * area * served)[None, :],
+        "capacitance": 4 * area,
+        "mass_capacitance": 150 * area,
+        "mass_resistance": 1 / (0.0035 * area),
+        "outdoor_resistance": np.where(np.arange(zones) % 3, 1500 / area, np.inf),
+        "initial_temperature": random.uniform(21, 24, zones),
+        "initial_mass_temperature": random.uniform(21, 24, zones),
+        "zone_handler": np.where(served, np.arange(zones) % 2, -1),
+        "link_from": np.arange(zones - 1),
+        "link_to": np.arange(1, zones),
+        "link_resistance": random.uniform(3, 10, zones - 1),
+        "supply_temperature": 13,
+        "supply_temperature_max": 17,
+        "total_flow_max": [[0.9 * flow_max[0::2].sum(), 0.9 * flow_max[1::2].sum()]],
+        "economizer": 1.0 * (outdoor < 21)[:, None],
+        "coil_gain": 0.3 * occupied,
+        "cop": (5 - 0.05 * outdoor)[:, None],
+        "cooling_curvature": 0.002,
+        "fan_linear": 0.2,
+        "fan_quadratic": 0.1,
+        "fan_coefficient": 0.3,
+        "outdoor_temperature": outdoor,
+        "price": PAPER_PRICE[np.arange(steps) * 48 // steps] / 5,
+        "fuel_price": 0.04,
+        "auxiliary_power": 0.2,
+        "other_power": area.sum() * np.where(occupied[:, 0], 0.015, 0.004),
+        "reheat_efficiency": 0.95,
+        "heating_efficiency": 0.8,
+        "heating_electric": 0,
+        "demand_window": np.hstack([hour >= 0, (hour >= 13) & (hour < 19)]) * 1.0,
+        "demand_rate": [0.3, 0.5],
+        "step_seconds": 86_400 / steps,
+        "air_heat_capacity": 1.012,
+    }
+    return make_scenario(model="vav", steps=steps, zones=zones, **(values | changes))
+
+
+def random_controls(scenario, seed=0):
+    """Flow, reheat and supply temperature, each within its own limits."""
+    random = np.random.default_rng(seed)
+    return (
+        random.uniform(scenario.flow_min, (scenario.flow_min + scenario.flow_max) / 2),
+        random.uniform(0, scenario.reheat_max / 4),
+        random.uniform(scenario.supply_temperature, scenario.supply_temperature_max),
+    )
