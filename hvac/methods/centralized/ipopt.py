@@ -1,13 +1,14 @@
-"""One run of IPOPT: its settings, scaling, warm start and time limit."""
+"""Running IPOPT on any program: its settings, warm start, time limit and history."""
 
+from collections.abc import Callable, Mapping
 from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from hvac.control.paper.comfort import least_air
-from hvac.methods.centralized.paper_program import Program
-from hvac.model.paper.physics import power, simulate
+from hvac.control.plans import Context, Plan
+from hvac.methods.centralized.options import CentralizedOptions
+from hvac.model.state import Controls
 from hvac.model.variables import Floats
 from hvac.support.kernels import clock
 
@@ -23,7 +24,7 @@ _SETTINGS = {
     "compl_inf_tol": 1e10,
     "constr_viol_tol": 1e-6,
     "acceptable_iter": 0,
-    # P1 is not convex, so most iterations shift the Hessian. Finer steps find a smaller shift, and a longer stride.
+    # The programs are not convex, so most iterations regularise the Hessian. Finer factors allow longer steps.
     "perturb_inc_fact": 3.0,
     "perturb_dec_fact": 0.6,
     "mu_linear_decrease_factor": 0.5,
@@ -43,97 +44,113 @@ _WARM_SETTINGS = {
     "warm_start_bound_frac": 1e-2,
     "warm_start_mult_bound_push": 0.1,
 }
-#: Kelvins in IPOPT's unit of temperature. A large unit puts the Hessian's shift on the flows, where it hinders least.
-_TEMPERATURE_UNIT = 20.0
+#: Kelvins in IPOPT's unit of temperature. A large unit puts the regularisation on the flows, where it hinders least.
+TEMPERATURE_UNIT = 20.0
 _SOLVED, _OUT_OF_ITERATIONS, _OUT_OF_TIME = 0, -1, 5
+_CALLBACKS = ("objective", "gradient", "constraints", "jacobian", "jacobianstructure", "hessian", "hessianstructure")
 
 
-class Duals(NamedTuple):
-    """IPOPT's multipliers, step first."""
+class Scaling(NamedTuple):
+    """The factors by which IPOPT multiplies each."""
 
-    dynamics: Floats
-    totals: Floats
-    lifts: Floats
+    objective: float
+    variables: Floats
+    rows: Floats
+
+
+class Multipliers(NamedTuple):
+    """Of the rows, and of the variables' bounds."""
+
+    rows: Floats
     lower: Floats
     upper: Floats
 
 
+class Program(Protocol):
+    """A nonlinear program. It also has cyipopt's callbacks, `_CALLBACKS`."""
+
+    size: int
+    row_count: int
+
+    def bounds(self) -> tuple[Floats, Floats]: ...
+    def row_bounds(self) -> tuple[Floats, Floats]: ...
+    def scaling(self) -> Scaling: ...
+
+
 class IpoptRun(NamedTuple):
     vector: Floats
-    duals: Duals
+    multipliers: Multipliers
+    #: The objective and IPOPT's primal and dual infeasibility, at the start and after each iteration.
+    log: list[tuple[float, float, float]]
     iterations: int
-    converged: bool
-    timed_out: bool
+    status: int
     message: str
 
+    @property
+    def converged(self) -> bool:
+        return self.status == _SOLVED
 
-def run_ipopt(
-    program: Program, start: Floats, previous: Duals | None, tolerance: float, max_iterations: int, deadline: float
+    def as_plan(self, controls: Controls, context: Context, warm_start: Any, cost_unit: float = 1.0) -> Plan:
+        """`cost_unit` is the program's unit of objective, in the scenario's currency."""
+        history = {}
+        if context.wants_history and self.iterations:
+            cost, primal, dual = np.transpose(self.log[-self.iterations :])
+            history = {"cost": cost * cost_unit, "primal_residual": primal, "dual_residual": dual}
+        return Plan(
+            *controls,
+            iterations=self.iterations,
+            converged=self.converged,
+            timed_out=self.status == _OUT_OF_TIME,
+            message="" if self.converged else self.message,
+            history=history,
+            warm_start=warm_start if self.converged else None,
+        )
+
+
+def solve_program(
+    program: Program,
+    warm: tuple[Floats, Multipliers] | None,
+    cold: Callable[[], Floats],
+    options: CentralizedOptions,
+    deadline: float,
+    settings: Mapping[str, Any] | None = None,
 ) -> IpoptRun:
-    """Solve from `start`, and from the multipliers of the `previous` window. `deadline` is a reading of `clock`."""
+    """From the `warm` start if there is one and it leads somewhere, and otherwise from the `cold` one.
+
+    `deadline` is a reading of `clock`, and `settings` are IPOPT's options that differ for this program.
+    """
+    shared = {**_SETTINGS, "tol": options.tolerance, "max_iter": options.max_iterations, **(settings or {})}
+    if warm is None:
+        return _run(program, cold(), None, shared, deadline)
+    first = _run(program, *warm, shared | _WARM_SETTINGS, deadline)
+    if first.status in (_SOLVED, _OUT_OF_TIME) or first.iterations >= options.max_iterations:
+        return first
+    second = _run(program, cold(), None, shared | {"max_iter": options.max_iterations - first.iterations}, deadline)
+    return second._replace(log=first.log + second.log[1:], iterations=first.iterations + second.iterations)
+
+
+def _run(
+    program: Program, start: Floats, multipliers: Multipliers | None, settings: Mapping[str, Any], deadline: float
+) -> IpoptRun:
     import cyipopt
 
-    iterations = 0
+    log: list[tuple[float, float, float]] = []
 
-    def carry_on(_mode: int, iteration: int, *_: float) -> bool:
-        # IPOPT's own wall-time limit is missing from 3.11.
-        nonlocal iterations
-        iterations = iteration
-        return clock() < deadline
+    def carry_on(_mode: int, iteration: int, objective: float, primal: float, dual: float, *_: float) -> bool:
+        log[iteration:] = [(objective, primal, dual)]  # the restoration phase reports an iteration twice
+        return clock() < deadline  # IPOPT's own wall-time limit is missing from 3.11
 
-    names = ("objective", "gradient", "constraints", "jacobian", "jacobianstructure", "hessian", "hessianstructure")
-    callbacks = SimpleNamespace(intermediate=carry_on, **{name: getattr(program, name) for name in names})
+    callbacks = SimpleNamespace(intermediate=carry_on, **{name: getattr(program, name) for name in _CALLBACKS})
     solver = cyipopt.Problem(program.size, program.row_count, callbacks, *program.bounds(), *program.row_bounds())
-    settings = _SETTINGS | (_WARM_SETTINGS if previous else {}) | {"tol": tolerance, "max_iter": max_iterations}
     try:
         for name, value in settings.items():
             solver.add_option(name, value)
-        solver.set_problem_scaling(*_scaling(program))
-        vector, report = solver.solve(start, **(_starting_multipliers(program, previous) if previous else {}))
+        solver.set_problem_scaling(*program.scaling())
+        vector, report = solver.solve(start, *(multipliers or ()))
     finally:
         solver.close()
-    converged, timed_out = report["status"] == _SOLVED, report["status"] == _OUT_OF_TIME
-    return IpoptRun(vector, _duals(program, report), iterations, converged, timed_out, _message(report))
-
-
-def _scaling(program: Program) -> tuple[float, Floats, Floats]:
-    """Factors for the objective, the variables and the rows. They make each zone's flow and cost in a step about 1."""
-    scenario = program.scenario
-    # Beyond 1 / cooling a flow overshoots the supply temperature within a step, so a larger limit is no guide.
-    flow_unit = np.minimum(scenario.flow_max.max(axis=0), 1 / scenario.network.cooling)
-    flow_unit = np.where(flow_unit > 0, flow_unit, 1e-3 / scenario.network.cooling)
-    total_unit = flow_unit.sum()
-    variables, rows = np.ones(program.size), np.ones(program.row_count)
-    factor = program.split(variables)
-    _, totals, lifts = program.split_rows(rows)
-    factor.flow[:], factor.temperature[:] = 1 / flow_unit, 1 / _TEMPERATURE_UNIT
-    factor.total[:] = 1 / total_unit
-    totals[:] = scenario.zones / total_unit
-    factor.lift[:] = 1 / (total_unit * _TEMPERATURE_UNIT)
-    lifts[:] = scenario.zones / (total_unit * _TEMPERATURE_UNIT)
-    return scenario.steps * scenario.zones / _cost_unit(program, total_unit), variables, rows
-
-
-def _cost_unit(program: Program, total_unit: float) -> float:
-    """The size of the cost, so that the tolerance is relative: that of the least air, unless it is nearly free."""
-    scenario = program.scenario
-    flow = least_air(scenario).flow
-    coil, fan = power(scenario, flow, simulate(scenario, flow))
-    trickle = 1e-3 * total_unit * _TEMPERATURE_UNIT * scenario.air_heat_capacity / scenario.cop
-    return float(np.abs(program.price) @ (coil + fan + trickle)) * scenario.step_seconds / 3600 or 1.0
-
-
-def _duals(program: Program, report: dict[str, Any]) -> Duals:
-    steps = program.scenario.steps
-    dynamics, totals, floored_lifts = program.split_rows(report["mult_g"])
-    lifts = np.zeros(steps)
-    lifts[program.floored] = floored_lifts
-    return Duals(dynamics, totals, lifts, report["mult_x_L"].reshape(steps, -1), report["mult_x_U"].reshape(steps, -1))
-
-
-def _starting_multipliers(program: Program, duals: Duals) -> dict[str, Floats]:
-    rows = np.concatenate([duals.dynamics, duals.totals, duals.lifts[program.floored]], axis=None)
-    return {"lagrange": rows, "zl": duals.lower.ravel(), "zu": duals.upper.ravel()}
+    found = Multipliers(report["mult_g"], report["mult_x_L"], report["mult_x_U"])
+    return IpoptRun(vector, found, log, max(len(log) - 1, 0), report["status"], _message(report))
 
 
 def _message(report: dict[str, Any]) -> str:

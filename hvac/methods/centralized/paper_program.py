@@ -5,11 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from hvac.control.paper.comfort import least_air
+from hvac.methods.centralized.ipopt import TEMPERATURE_UNIT, Scaling
 from hvac.model.paper.physics import (
     coldest_mixed_air,
     cost_terms,
     disturbance,
     fresh_air_lift,
+    power,
     simulate,
     temperature_box,
 )
@@ -27,10 +30,10 @@ class Variables(NamedTuple):
     running: Floats  #: from 0 to 1, (step,); fixed at 1 unless the floor can apply at a negative price
 
 
-class Program:
+class PaperProgram:
     """The problem, with the callbacks that cyipopt names.
 
-    Its rows are equation (2) for each step and zone, then Σ m = Y for each step, and then one row for the lift of
+    Its rows are the dynamics for each step and zone, then Σ m = Y for each step, and then one row for the lift of
     each step where the coil's floor can apply. Y keeps the fan's cube from joining every pair of zones in the Hessian.
 
     The floor is modelled without a kink. At a positive price, `lift` is at least both zero and the formula. At a
@@ -98,8 +101,33 @@ class Program:
         self.split_rows(upper)[2][self._per_lift[self.floored] > 0] = np.inf
         return np.zeros(self.row_count), upper
 
+    def scaling(self) -> Scaling:
+        """Factors that make each zone's flow and cost in a step about 1."""
+        scenario = self.scenario
+        # Beyond 1 / cooling a flow overshoots the supply temperature within a step, so a larger limit is no guide.
+        flow_unit = np.minimum(scenario.flow_max.max(axis=0), 1 / scenario.network.cooling)
+        flow_unit = np.where(flow_unit > 0, flow_unit, 1e-3 / scenario.network.cooling)
+        total_unit = flow_unit.sum()
+        variables, rows = np.ones(self.size), np.ones(self.row_count)
+        factor = self.split(variables)
+        _, totals, lifts = self.split_rows(rows)
+        factor.flow[:], factor.temperature[:] = 1 / flow_unit, 1 / TEMPERATURE_UNIT
+        factor.total[:] = 1 / total_unit
+        totals[:] = scenario.zones / total_unit
+        factor.lift[:] = 1 / (total_unit * TEMPERATURE_UNIT)
+        lifts[:] = scenario.zones / (total_unit * TEMPERATURE_UNIT)
+        return Scaling(scenario.steps * scenario.zones / self._cost_unit(total_unit), variables, rows)
+
+    def _cost_unit(self, total_unit: float) -> float:
+        """The size of the cost, so that the tolerance is relative: that of the least air, unless it is nearly free."""
+        scenario = self.scenario
+        flow = least_air(scenario).flow
+        coil, fan = power(scenario, flow, simulate(scenario, flow))
+        trickle = 1e-3 * total_unit * TEMPERATURE_UNIT * scenario.air_heat_capacity / scenario.cop
+        return float(np.abs(self.price) @ (coil + fan + trickle)) * scenario.step_seconds / 3600 or 1.0
+
     def objective(self, vector: Floats) -> float:
-        """Equation (8), with η."""
+        """Σ price·(coil + fan)·Δt."""
         at = self.split(vector)
         cooling = np.einsum("sz,sz->s", at.flow, self._above_supply(at))
         coil = self._per_cooling @ cooling + self._per_flow @ at.total + self._per_lift @ (at.running * at.lift)

@@ -1,6 +1,5 @@
 import subprocess
 import sys
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,7 +7,7 @@ from scipy.optimize import minimize
 
 import hvac
 from hvac.methods import centralized
-from hvac.methods.centralized import ipopt
+from hvac.methods.centralized import ipopt, paper
 from hvac.support import memory
 from tests.scenarios import office_like, paper_like
 
@@ -97,12 +96,7 @@ def test_a_heat_wave_gets_all_the_air_there_is():
 def test_warm_starts_save_iterations_and_reach_the_same_cost(monkeypatch):
     scenario = paper_like(steps=24)
     warm = hvac.solve(scenario, "centralized", horizon=10)
-    solve = centralized._solve
-    monkeypatch.setattr(
-        centralized,
-        "_solve",
-        lambda program, options, context: solve(program, options, replace(context, warm_start=None)),
-    )
+    monkeypatch.setattr(paper, "_warm_start", lambda program, context: None)
     cold = hvac.solve(scenario, "centralized", horizon=10)
     assert warm.status == cold.status == "solved"
     assert warm.cost == pytest.approx(cold.cost, rel=1e-4)

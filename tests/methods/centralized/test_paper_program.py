@@ -3,7 +3,7 @@ import pytest
 from scipy import sparse
 
 import hvac
-from hvac.methods.centralized.paper_program import Program
+from hvac.methods.centralized.paper_program import PaperProgram
 from tests.scenarios import office_like, paper_like
 
 COLD = {"outdoor_temperature": [-5, 30, -5, -5, 25], "return_air_fraction": 0.4, "price": [1, 1, -2, 0, 0.5]}
@@ -14,7 +14,7 @@ SCENARIOS = {
     "one zone": paper_like(zones=1, steps=3),
 }
 each_program = pytest.mark.parametrize(
-    "program", [Program(scenario, scenario.price) for scenario in SCENARIOS.values()], ids=SCENARIOS
+    "program", [PaperProgram(scenario, scenario.price) for scenario in SCENARIOS.values()], ids=SCENARIOS
 )
 
 
@@ -62,13 +62,13 @@ def test_a_schedule_keeps_the_rows_and_costs_what_the_scorer_says(program):
 
 def test_the_floor_is_modelled_only_where_it_can_apply_and_matters():
     scenario = SCENARIOS["floor"]
-    assert list(Program(scenario, scenario.price).floored) == [0, 2]
+    assert list(PaperProgram(scenario, scenario.price).floored) == [0, 2]
 
 
 def test_the_derivatives_grow_linearly_with_the_zones():
     def entries(zones):
         scenario = paper_like(zones)
-        program = Program(scenario, scenario.price)
+        program = PaperProgram(scenario, scenario.price)
         return len(program.jacobianstructure()[0]) + len(program.hessianstructure()[0])
 
     assert entries(300) - entries(200) == entries(200) - entries(100)

@@ -1,0 +1,61 @@
+"""`centralized` on the VAV model: its starting points, and what an unfinished run returns."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hvac.control.plans import Context, Plan
+from hvac.control.vav.repair import repair_comfort
+from hvac.control.vav.tracking import track
+from hvac.methods.centralized.ipopt import solve_program
+from hvac.methods.centralized.options import CentralizedOptions
+from hvac.methods.centralized.polynomial import NamedMultipliers
+from hvac.methods.centralized.vav_program import build_program
+from hvac.model.scoring import score
+from hvac.model.state import Controls
+from hvac.model.variables import Floats
+from hvac.model.vav.scenario import VavScenario
+
+_SETTINGS: dict[str, float] = {}
+
+
+class _Solution(NamedTuple):
+    temperature: Floats
+    supply_temperature: Floats
+    multipliers: NamedMultipliers
+
+
+def plan(scenario: VavScenario, options: CentralizedOptions, context: Context) -> Plan:
+    feasible, previous = context.feasible, context.warm_start
+    assert feasible is not None
+    program = build_program(scenario, _following(scenario, previous, context) if previous else feasible)
+    warm = previous and (program.start, program.multipliers_from(previous.multipliers, context.shifted))
+
+    def cold() -> Floats:
+        return (build_program(scenario, feasible) if previous else program).start
+
+    run = solve_program(program, warm, cold, options, context.deadline, _SETTINGS)
+    values = program.values(run.vector)
+    controls = Controls(*(values[name] for name in Controls._fields))
+    if options.repair and not run.converged:
+        controls = _cheapest_feasible(scenario, controls, feasible)
+    solution = _Solution(
+        values["temperature"], values["supply_temperature"], program.named_multipliers(run.multipliers)
+    )
+    return run.as_plan(controls, context, solution)
+
+
+def _following(scenario: VavScenario, previous: _Solution, context: Context) -> Controls:
+    """Controls that follow the previous window's temperatures, and so satisfy this window's dynamics."""
+    temperature, supply = (context.shifted(values, scenario.steps) for values in previous[:2])
+    temperature = np.clip(temperature, scenario.temperature_min, scenario.temperature_max)
+    supply = np.clip(supply, scenario.supply_temperature, scenario.supply_temperature_max)
+    return track(scenario, temperature, temperature, supply).controls
+
+
+def _cheapest_feasible(scenario: VavScenario, unfinished: Controls, feasible: Controls) -> Controls:
+    """An unfinished iterate breaks the dynamics, and an early one can cost more than the schedule known beforehand."""
+    if not all(np.isfinite(values).all() for values in unfinished if values is not None):
+        return feasible
+    repaired = repair_comfort(scenario, unfinished, feasible)
+    return min(repaired, feasible, key=lambda controls: score(scenario, *controls).objective)
