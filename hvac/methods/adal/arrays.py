@@ -38,7 +38,7 @@ STAGE = _record(
     # The rest belongs to the banded solver.
     "inverse_aa inverse_au inverse_aw inverse_uu inverse_uw inverse_ww "  # of the Schur complement, on the face
     "gain_a gain_u gain_w "  # inverse · link
-    "relief_in relief_out "  # what eliminating the stage before takes off hessian_aa, and this one off the next's
+    "schur_in schur_out "  # what eliminating the stage before takes off hessian_aa, and this one off the next's
     "step_a step_u step_w",
     "face factored_face",  # a bit for each corner in use
 )

@@ -1,4 +1,4 @@
-"""Algorithm 1: running the agents until they agree, the iterations run out or the time does."""
+"""Algorithm 1: running the agents until they converge, the iterations run out or the time does."""
 
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -14,15 +14,15 @@ from hvac.methods.adal.arrays import Agents, Rule
 from hvac.methods.adal.options import AdalOptions
 from hvac.methods.adal.osqp_zones import OsqpZone
 from hvac.methods.adal.relaxation import Relaxation
-from hvac.methods.adal.stopping import cost_is_settled, is_circling, residual_limit
+from hvac.methods.adal.stopping import cost_is_settled, is_cycling, residual_limit
 from hvac.model.variables import Floats
 from hvac.support.kernels import clock
 
 _MOST_ITERATIONS = {"sweep": 100_000, "damped": 1_000_000, "printed": 1_000}
-#: Iterations between two looks at whether a sweep is going round in circles.
+#: Iterations between two checks for a limit cycle of the sweep.
 _STRETCH = 200
 _LEAST_DUAL_SHARE = 1 / 16
-#: Stages solved between two looks at the clock: some milliseconds' work.
+#: Stages solved between two checks of the deadline: some milliseconds' work.
 _CHUNK_STAGES = 200_000
 #: With fewer stages than this, handing them to a thread takes longer than solving them.
 _THREAD_STAGES = 2_000
@@ -52,7 +52,7 @@ def run(agents: Agents, relaxation: Relaxation, options: AdalOptions, deadline: 
     with ExitStack() as stack:
         solve_zones = _zone_solver(agents, rule.in_turn, options, deadline, stack)
         while done < most and not converged and clock() < deadline:
-            # Checking the cost takes as long as many iterations, so after a failure it waits its turn.
+            # Checking the cost takes as long as many iterations, so a failed check delays the next.
             limits = (limit, limit / options.rho) if done >= next_check else (-1.0, -1.0)
             last = min(done + _STRETCH, most, most if done >= next_check else next_check)
             stretch = _iterate(agents, rule, solve_zones, last - done, limits, deadline)
@@ -62,7 +62,7 @@ def run(agents: Agents, relaxation: Relaxation, options: AdalOptions, deadline: 
             if _within(stretch, limits):
                 converged = cost_is_settled(agents, relaxation, stretch[-1, 0], options.tolerance)
                 next_check = done + max(done // 8, 8)
-            if rule.in_turn and len(stretch) == _STRETCH and is_circling(stretch):
+            if rule.in_turn and len(stretch) == _STRETCH and is_cycling(stretch):
                 rule = rule._replace(dual_share=max(rule.dual_share / 2, _LEAST_DUAL_SHARE))
     return AdalRun(np.concatenate(stretches) * (1, 1, options.rho), converged, not converged and done < most)
 

@@ -1,7 +1,4 @@
-"""Algorithm 1, compiled: the agents' subproblems, their moves and the multipliers. `arrays` explains a, u and w.
-
-The banded solver shares this file with the iteration, since a kernel calls only kernels of its own file.
-"""
+"""Algorithm 1, compiled: the agents' subproblems, their moves and the multipliers. `arrays` explains a, u and w."""
 
 import numpy as np
 
@@ -169,16 +166,16 @@ def finish_iteration(agents: Agents, rule: Rule, moved: float, record: Floats) -
 
 
 @_lean
-def zones_regret(agents: Agents) -> float:
-    """What the zones would save by going to their cheapest corners, if the slopes stayed as they are."""
-    regret = 0.0
+def zones_linear_gap(agents: Agents) -> float:
+    """The zones' Frank–Wolfe gap: the linearised cost less its minimum over the tetrahedra's corners."""
+    linear_gap = 0.0
     for zone in range(len(agents.stages)):
         find_slopes(agents, zone)
         for index in range(agents.stages.shape[1]):
             stage = agents.stages[zone, index]
             slope = (stage.slope_a, stage.slope_u, stage.slope_w)
-            regret += _dot(slope, (stage.a, stage.u, stage.w)) - _lowest_corner(slope)
-    return regret
+            linear_gap += _dot(slope, (stage.a, stage.u, stage.w)) - _lowest_corner(slope)
+    return linear_gap
 
 
 # The banded solver: an active-set method over one tetrahedron a stage.
@@ -204,20 +201,20 @@ def _face_directions() -> Floats:
 
 _DIRECTIONS = _face_directions()
 _ROUNDING = 1e-12
-_BOLD_ROUNDS = 12
+_PROJECTED_ROUNDS = 12
 
 
 @_inlined
 def _minimise(stages: Records) -> None:
     """Take `best` from any feasible point, at which the slopes are given, to the minimum of the zone's QP.
 
-    At first each stage steps as far as it can, which changes many faces at once. After `_BOLD_ROUNDS` all stages
+    At first each stage steps as far as it can, which changes many faces at once. After `_PROJECTED_ROUNDS` all stages
     stop with the first that is blocked: the cost then falls at every round, so faces cannot come round again.
     """
-    for round_number in range(_BOLD_ROUNDS + 20 * len(stages)):
+    for round_number in range(_PROJECTED_ROUNDS + 20 * len(stages)):
         blocked = _newton_step(stages)
         if blocked:
-            _shorten_step(stages, round_number >= _BOLD_ROUNDS)
+            _shorten_step(stages, round_number >= _PROJECTED_ROUNDS)
         grown = _take_step(stages, not blocked)
         if not (blocked or grown):
             return
@@ -226,14 +223,14 @@ def _minimise(stages: Records) -> None:
 @_inlined
 def _newton_step(stages: Records) -> bool:
     """The step to the minimum on the present faces, by block elimination. Returns whether it leaves a tetrahedron."""
-    relief = push = 0.0
+    schur = push = 0.0
     for index in range(len(stages)):
         stage = stages[index]
-        if stage.face != stage.factored_face or relief != stage.relief_in:
-            _factor(stage, relief)
+        if stage.face != stage.factored_face or schur != stage.schur_in:
+            _factor(stage, schur)
         slope = (stage.slope_a - push, stage.slope_u, stage.slope_w)
         stage.step_a, stage.step_u, stage.step_w = _times_inverse(stage, slope)
-        relief, push = stage.relief_out, _dot((stage.gain_a, stage.gain_u, stage.gain_w), slope)
+        schur, push = stage.schur_out, _dot((stage.gain_a, stage.gain_u, stage.gain_w), slope)
 
     following = lowest = 0.0
     for index in range(len(stages) - 1, -1, -1):
@@ -249,7 +246,7 @@ def _newton_step(stages: Records) -> bool:
 
 
 @_lean
-def _factor(stage: Record, relief: float) -> None:
+def _factor(stage: Record, schur: float) -> None:
     """Invert the stage's Schur complement on its face, one conjugate direction at a time."""
     stage.inverse_aa = stage.inverse_au = stage.inverse_aw = 0.0
     stage.inverse_uu = stage.inverse_uw = stage.inverse_ww = 0.0
@@ -262,9 +259,9 @@ def _factor(stage: Record, relief: float) -> None:
         if a == 0 and u == 0 and w == 0:
             break
         bent = _times_hessian(stage, (a, u, w))
-        covered = _times_inverse(stage, (bent[0] - relief * a, bent[1], bent[2]))
+        covered = _times_inverse(stage, (bent[0] - schur * a, bent[1], bent[2]))
         a, u, w = a - covered[0], u - covered[1], w - covered[2]
-        scale = 1 / (_dot((a, u, w), _times_hessian(stage, (a, u, w))) - relief * a * a)
+        scale = 1 / (_dot((a, u, w), _times_hessian(stage, (a, u, w))) - schur * a * a)
         stage.inverse_aa += scale * (a * a)
         stage.inverse_au += scale * (a * u)
         stage.inverse_aw += scale * (a * w)
@@ -274,7 +271,7 @@ def _factor(stage: Record, relief: float) -> None:
     link = (stage.link_a, stage.link_u, stage.link_w)
     gain = _times_inverse(stage, link)
     stage.gain_a, stage.gain_u, stage.gain_w = gain
-    stage.factored_face, stage.relief_in, stage.relief_out = stage.face, relief, _dot(link, gain)
+    stage.factored_face, stage.schur_in, stage.schur_out = stage.face, schur, _dot(link, gain)
 
 
 @_lean

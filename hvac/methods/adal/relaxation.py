@@ -73,7 +73,7 @@ def relax(scenario: PaperScenario, price: Floats) -> Relaxation:
     limit["flow_share"], limit["most"] = 1, scenario.total_flow_max
     limit["penalty"] = weight * (np.isfinite(scenario.total_flow_max) & ~credited)
 
-    # A kelvin is worth more in a heavier zone, and a penalty has to be in proportion to its multiplier.
+    # A zone's multiplier grows with its capacitance, and its penalty has to be in proportion.
     zone_weight = scenario.capacitance / (_PAPER_CAPACITANCE * scenario.cop)
     return Relaxation(box, shared, coil_share * terms.per_cooling, fixed_cost, zone_weight)
 

@@ -21,24 +21,25 @@ def residual_limit(agents: Agents, tolerance: float) -> float:
 def cost_is_settled(agents: Agents, relaxation: Relaxation, cost: float, tolerance: float) -> bool:
     """Whether the multipliers place P2's optimum within `tolerance` of the iterate's `cost` (at scaled prices).
 
-    The optimum is at least the Lagrangian less the regret, by weak duality, and to first order at most the Lagrangian.
+    The optimum is at least the Lagrangian less the Frank–Wolfe gap, by weak duality, and to first order
+    at most the Lagrangian.
     """
     shared, multiplier = agents.shared, agents.shared["multiplier"]
     totals = np.zeros_like(agents.totals)
     totals["flow_base"] = (shared["flow_share"] * multiplier).sum(axis=1)
     totals["cooling_base"] = (shared["cooling_share"] * multiplier).sum(axis=1) + relaxation.cooling_cost
-    regret = kernels.zones_regret(agents._replace(totals=totals, augmented=agents.multiplier))
-    regret += _air_handler_regret(shared[shared["penalty"] > 0])
+    linear_gap = kernels.zones_linear_gap(agents._replace(totals=totals, augmented=agents.multiplier))
+    linear_gap += _air_handler_gap(shared[shared["penalty"] > 0])
 
     residual = (agents.augmented - agents.multiplier) / agents.penalty[:, None]
     priced_residual = (agents.multiplier * residual).sum()
     priced_residual += (multiplier * (row_sums(shared, agents.totals) - shared["value"])).sum()
     negligible = _NEGLIGIBLE_COST * relaxation.zone_weight.sum() * len(totals)
-    return bool(abs(regret) + abs(priced_residual) <= tolerance * max(abs(cost), negligible))
+    return bool(abs(linear_gap) + abs(priced_residual) <= tolerance * max(abs(cost), negligible))
 
 
-def is_circling(history: Floats) -> bool:
-    """Whether a stretch of `history` shows agents that keep moving and get no nearer to agreeing.
+def is_cycling(history: Floats) -> bool:
+    """Whether a stretch of `history` shows a limit cycle: neither residual falls.
 
     That differs from the two slow drifts that do end, in which one residual is far below the other.
     """
@@ -46,7 +47,7 @@ def is_circling(history: Floats) -> bool:
     return bool((later > 0.9 * earlier).all() and later.min() > 0.1 * later.max())
 
 
-def _air_handler_regret(rows: Records) -> float:
+def _air_handler_gap(rows: Records) -> float:
     """What agent 0 would save by choosing its cheapest values at the multipliers."""
 
     def lagrangian(value: Floats) -> Floats:

@@ -12,7 +12,7 @@ import numpy as np
 from hvac.model.variables import Floats
 from hvac.support.kernels import kernel
 
-#: The share of the mean total flow below which a move is not worth making.
+#: The share of the mean total flow below which a move is negligible.
 _TOLERANCE = 1e-7
 
 
@@ -55,7 +55,7 @@ def improve(allocation: Allocation) -> bool:
     moved = any_full = False
     for source in range(steps - 1, -1, -1):
         for sink in range(steps):
-            wanted = _worth_moving(allocation, source, sink)
+            wanted = _best_move(allocation, source, sink)
             if wanted > allocation.negligible:
                 moved |= _move(allocation, source, sink, wanted, movable)
     for step in range(steps):
@@ -71,7 +71,7 @@ def _is_full(allocation: Allocation, step: int) -> bool:
 
 
 @kernel(inline="always")
-def _worth_moving(allocation: Allocation, source: int, sink: int) -> float:
+def _best_move(allocation: Allocation, source: int, sink: int) -> float:
     """The air that evens two steps' marginal costs or clears the source's excess, as far as the sink has room."""
     total, weight, limit = allocation.total, allocation.weight, allocation.limit
     evening = 0.0
@@ -130,7 +130,7 @@ def _move_through_full_steps(allocation: Allocation, movable: Floats) -> bool:
             here = queue[head]
             head += 1
             for sink in range(steps):
-                full, wanted = _is_full(allocation, sink), _worth_moving(allocation, source, sink)
+                full, wanted = _is_full(allocation, sink), _best_move(allocation, source, sink)
                 if came_from[sink] >= 0 or not (full or wanted > allocation.negligible):
                     continue
                 width[sink] = min(width[here], _find_movable(allocation, here, sink, movable))

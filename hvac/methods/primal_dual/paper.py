@@ -19,14 +19,14 @@ from hvac.numerics.paper.iteration import marginal_cooling_cost, start_iterate
 from hvac.numerics.paper.packing import pack_boxed
 from hvac.numerics.scaling import scaled_price
 
-#: The first round's first and last dual step, over the mean worth of cooling.
+#: The first round's first and last dual step, over the mean multiplier of the dynamics.
 _DUAL_STEPS = np.array([0.02, 1.0])
 #: Their growth from round to round. A problem that takes many rounds is far from convex, and needs more damping.
 _GROWTH, _GROWING_ROUNDS = np.array([1.0, 1.25]), 8
-#: Their growth after a round whose plan stays out of reach: air is short, and its worth has far to climb.
+#: Their growth after a round whose plan cannot be tracked: the flow limit binds, so its multiplier must grow.
 _BOOST, _MOST_BOOSTS = np.array([1.5, 4.0]), 4
 #: K, worst zone and step.
-_OUT_OF_REACH = 0.1
+_TRACKING_TOLERANCE = 0.1
 
 
 class _Start(NamedTuple):
@@ -49,17 +49,17 @@ def plan(scenario: PaperScenario, options: PrimalDualOptions, context: Context) 
     flow = context.feasible_flow
     temperature = simulate(scenario, flow)
     cost = float(step_costs(scenario, price, flow, temperature).sum())
-    search, worth = _start(scenario, price, _Start(temperature, flow.sum(axis=1)), context)
+    search, mean_multiplier = _start(scenario, price, _Start(temperature, flow.sum(axis=1)), context)
     # Negative prices make the fan's cost concave, and the local optima differ more.
     least_possible, patience = (0, 2) if (price >= 0).all() else (-np.inf, 4)
 
-    negligible = 1e-3 * worth * scenario.steps * np.mean(rows(scenario.flow_max).sum(axis=1)) + 1e-300
+    negligible = 1e-3 * mean_multiplier * scenario.steps * np.mean(rows(scenario.flow_max).sum(axis=1)) + 1e-300
     rounds: list[_Round] = []
-    converged, timed_out = worth == 0 or cost <= least_possible, False
+    converged, timed_out = mean_multiplier == 0 or cost <= least_possible, False
     while not (converged or timed_out) and search.iterations < options.max_iterations:
         whole = search.iterations + max(search.iterations, first_round_length(scenario))
         wanted = min(whole, options.max_iterations)
-        least, most = worth * _dual_steps(rounds)
+        least, most = mean_multiplier * _dual_steps(rounds)
         target = search.round(wanted - search.iterations, (least, most), context.deadline, options.threads)
         reached = track_safely(scenario, target, context.feasible_flow)
         costs = step_costs(scenario, price, reached.flow, reached.temperature)
@@ -86,7 +86,7 @@ def plan(scenario: PaperScenario, options: PrimalDualOptions, context: Context) 
 
 
 def _dual_steps(rounds: list[_Round]) -> Floats:
-    boosts = sum(earlier.miss > _OUT_OF_REACH and earlier.saving < earlier.mismatch for earlier in rounds[1:])
+    boosts = sum(earlier.miss > _TRACKING_TOLERANCE and earlier.saving < earlier.mismatch for earlier in rounds[1:])
     return _DUAL_STEPS * _GROWTH ** min(len(rounds), _GROWING_ROUNDS) * _BOOST ** min(boosts, _MOST_BOOSTS)
 
 
@@ -100,16 +100,16 @@ def _settled(rounds: list[_Round], tolerance: float, patience: int) -> bool:
         return False
     if len(rounds) > _GROWING_ROUNDS + 2 and all(recent.saving <= tolerance for recent in rounds[-4:]):
         return True
-    realised = [recent for recent in last if recent.mismatch <= 2 * tolerance and recent.miss <= _OUT_OF_REACH]
+    realised = [recent for recent in last if recent.mismatch <= 2 * tolerance and recent.miss <= _TRACKING_TOLERANCE]
     return any(recent.saving >= -2 * tolerance or len(rounds) > _GROWING_ROUNDS for recent in realised)
 
 
 def _start(scenario: PaperScenario, price: Floats, cold: _Start, context: Context) -> tuple[Annealing, float]:
-    """The search, and the mean worth of cooling, which sets its step sizes."""
+    """The search, and the mean multiplier of the dynamics, which sets its step sizes."""
     previous = context.warm_start
     ends, total_flow = cold if previous is None else (context.shifted(values, scenario.steps) for values in previous)
     temperature = np.vstack([scenario.initial_temperature, ends])
     handler = make_air_handler(scenario, price, total_flow)
-    worth = marginal_cooling_cost(scenario, handler, temperature)
+    multiplier = marginal_cooling_cost(scenario, handler, temperature)
     building = pack_boxed(scenario, *temperature_box(scenario))
-    return Annealing(building, handler, start_iterate(temperature, worth)), float(np.abs(worth).mean())
+    return Annealing(building, handler, start_iterate(temperature, multiplier)), float(np.abs(multiplier).mean())

@@ -10,7 +10,7 @@ from hvac.model.variables import Floats, rows
 from hvac.numerics.paper.packing import BLOCK, Packed, blank, pack
 from hvac.support.kernels import kernel
 
-#: The share of the coil's cost that is let go in one iteration, per kelvin that mixed air is below supply air.
+#: The share of the coil's cost that one iteration drops, per kelvin that mixed air is below supply air.
 _FLOOR_RATE = 0.05
 
 
@@ -80,11 +80,11 @@ def update_prices(handler: AirHandler, convex: bool) -> None:
 
         cubic, limit = handler.per_flow_cubed[step], handler.limit[step]
         # What the zones would ask for if air cost only its coil's share.
-        fanless = demand + response * (handler.air_price[step] - share * handler.per_flow[step])
+        demand_without_fan = demand + response * (handler.air_price[step] - share * handler.per_flow[step])
         if cubic < 0:
-            supplied = fanless - response * cubic * (limit**2 if convex else 3 * min(demand, limit) ** 2)
+            supplied = demand_without_fan - response * cubic * (limit**2 if convex else 3 * min(demand, limit) ** 2)
         else:
-            supplied = 2 * fanless / (1 + np.sqrt(1 + 12 * cubic * response * max(fanless, 0.0)))
+            supplied = 2 * demand_without_fan / (1 + np.sqrt(1 + 12 * cubic * response * max(demand_without_fan, 0.0)))
         supplied = min(max(supplied, 0.0) if convex else supplied, limit)
         handler.air_price[step] += (demand - supplied) / response
         handler.packed_air_price[slab, 0, lane] = handler.air_price[step]

@@ -16,8 +16,8 @@ _SAMPLES = 8
 class Annealing:
     """The iteration on P1, with a band that is a constraint or, at a finite `penalty` per kelvin, a cost.
 
-    A small dual step moves temperatures far but circles, since P1 is not convex. A large one settles them, but
-    leaves the multipliers swinging. So a round goes from the one to the other, and the next round restarts from
+    A small dual step moves temperatures far but cycles, since P1 is not convex. A large one damps them, but
+    leaves the multipliers oscillating. So a round goes from the one to the other, and the next round restarts from
     the last temperatures and the mean multipliers.
     """
 
@@ -32,13 +32,13 @@ class Annealing:
         building, handler, iterate, _ = self._problem
         least, most = dual_steps
         schedule = least * (most / least) ** (np.arange(1, length + 1) / length)
-        value_sum, price_sum = np.zeros_like(iterate.cooling_value), np.zeros_like(handler.air_price)
+        multiplier_sum, price_sum = np.zeros_like(iterate.multiplier), np.zeros_like(handler.air_price)
         for sample in range(_SAMPLES):
             part = schedule[length * sample // _SAMPLES : length * (sample + 1) // _SAMPLES]
             self.iterations += run(exact.PASSES, self._problem, part, deadline, lambda: threads)
-            value_sum += iterate.cooling_value
+            multiplier_sum += iterate.multiplier
             price_sum += handler.air_price
-        np.divide(value_sum, _SAMPLES, out=iterate.cooling_value)
+        np.divide(multiplier_sum, _SAMPLES, out=iterate.multiplier)
         np.divide(price_sum, _SAMPLES, out=handler.air_price)
         handler.packed_air_price[:] = pack(handler.air_price[:, None])
         return end_temperatures(iterate, building.steps)
@@ -54,5 +54,5 @@ class Annealing:
 
 
 def first_round_length(scenario: PaperScenario) -> int:
-    """News travels one step an iteration, and has to cross the day or so over which a zone remembers its cooling."""
+    """Each iteration propagates information by one time step, and a zone's time constant is a day at most."""
     return int(np.clip(min(scenario.steps, 86_400 / scenario.step_seconds), 24, 1_000))

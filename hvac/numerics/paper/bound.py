@@ -22,16 +22,16 @@ from hvac.model.variables import Floats, rows
 from hvac.numerics.paper import relaxed
 from hvac.numerics.paper.air_handler import AirHandler, make_air_handler
 from hvac.numerics.paper.annealing import first_round_length
-from hvac.numerics.paper.iteration import cooling_values, marginal_cooling_cost, run, start_iterate
+from hvac.numerics.paper.iteration import marginal_cooling_cost, multipliers_of, run, start_iterate
 from hvac.numerics.paper.packing import pack, pack_boxed
 from hvac.numerics.scaling import price_scale, scaled_price
 from hvac.support.kernels import kernel
 
 #: The search ends when the last half of its iterations raised the bound by less than this share.
 _TOLERANCE = 1e-3
-#: Each look at the bound comes after √2 times the iterations of the one before.
-_MOST_LOOKS = 18
-#: The dual step, over the mean worth of cooling.
+#: Each evaluation of the bound comes after √2 times the iterations of the one before.
+_MOST_EVALUATIONS = 18
+#: The dual step, over the mean multiplier of the dynamics.
 _DUAL_STEP = 0.05
 
 
@@ -48,23 +48,23 @@ def search_bound(
     handler.per_flow[:] += _floor_allowance(scenario, price, deficit)
 
     temperature = np.vstack([scenario.initial_temperature, ends])
-    worth = marginal_cooling_cost(scenario, handler, temperature)
-    dual_step = _DUAL_STEP * float(np.abs(worth).mean())
+    multiplier = marginal_cooling_cost(scenario, handler, temperature)
+    dual_step = _DUAL_STEP * float(np.abs(multiplier).mean())
     if dual_step == 0:
-        return _evaluate(scenario, scale, box, deficit, handler, worth)
+        return _evaluate(scenario, scale, box, deficit, handler, multiplier)
     least_flow = rows(scenario.flow_min)
     opening = flow - least_flow
     opening /= np.maximum(rows(scenario.flow_max) - least_flow, 1e-9)
-    iterate = start_iterate(temperature, worth)
+    iterate = start_iterate(temperature, multiplier)
     problem = (pack_boxed(scenario, *box), handler, iterate, relaxed.Envelope(pack(opening), pack(opening)))
     costs = step_costs(scenario, scenario.price, flow, ends)
 
     best: list[float] = []
     done = 0
-    for look in range(_MOST_LOOKS):
-        wanted = round(first_round_length(scenario) * 2 ** (look / 2))
+    for evaluation in range(_MOST_EVALUATIONS):
+        wanted = round(first_round_length(scenario) * 2 ** (evaluation / 2))
         done += run(relaxed.PASSES, problem, np.full(wanted - done, dual_step), deadline, threads)
-        value = _evaluate(scenario, scale, box, deficit, handler, cooling_values(iterate, scenario.steps))
+        value = _evaluate(scenario, scale, box, deficit, handler, multipliers_of(iterate, scenario.steps))
         best.append(max([*best[-1:], value]))
         small = _TOLERANCE * max(abs(best[-1]), 0.1 * np.abs(costs).sum())
         if _settled(best, value, small) or done < wanted or costs.sum() - best[-1] <= small:
@@ -76,7 +76,7 @@ def _settled(best: list[float], latest: float, small: float) -> bool:
     """Whether little is left to gain. Gains that shrink slowly have a long tail, and must be smaller still."""
     if len(best) < 5:
         return False
-    # A bound that swings below its best has not settled, even though its best stands still.
+    # A bound that oscillates below its best has not converged, even though its best stays the same.
     gain, earlier_gain = best[-1] - min(best[-3], latest), best[-3] - best[-5]
     return gain <= (small if gain <= earlier_gain / 4 else small / 4)
 
@@ -92,12 +92,14 @@ def _evaluate(
     box: tuple[Floats, Floats],
     deficit: Floats,
     handler: AirHandler,
-    worth: Floats,
+    multiplier: Floats,
 ) -> float:
-    """The Lagrangian's minimum at the given multipliers, in the price's currency. `worth` is (step, zone)."""
+    """The Lagrangian's minimum at the given multipliers, in the price's currency. `multiplier` is (step, zone)."""
     price = scenario.price / scale
     per_cooling, per_flow, per_flow_cubed = cost_terms(scenario, price)
-    zones = _zone_minimum(conditions_of(scenario), *box, worth, handler.coil_share * per_cooling, handler.air_price)
+    zones = _zone_minimum(
+        conditions_of(scenario), *box, multiplier, handler.coil_share * per_cooling, handler.air_price
+    )
 
     margin = handler.coil_share * per_flow + _floor_allowance(scenario, price, deficit) - handler.air_price
     # The cubic is least at zero, at the limit or, if it is convex, where its slope vanishes.
@@ -110,21 +112,21 @@ def _evaluate(
 
 @kernel()
 def _zone_minimum(
-    conditions: Conditions, low: Floats, high: Floats, worth: Floats, cooling_price: Floats, air_price: Floats
+    conditions: Conditions, low: Floats, high: Floats, multiplier: Floats, cooling_price: Floats, air_price: Floats
 ) -> float:
     """The zones' part of the Lagrangian. Each term is bilinear in temperature and flow, so least at a corner."""
     network = conditions.network
-    steps, zones = worth.shape
+    steps, zones = multiplier.shape
     total = 0.0
     for step in range(steps):
         gain = conditions.heat_gain[step % len(conditions.heat_gain)]
         flow_min = conditions.flow_min[step % len(conditions.flow_min)]
         flow_max = conditions.flow_max[step % len(conditions.flow_max)]
         outdoor, supply = conditions.outdoor_temperature[step], conditions.supply_temperature[step]
-        limit, own = conditions.total_flow_max[step], worth[step]
+        limit, own = conditions.total_flow_max[step], multiplier[step]
         step_total = 0.0
         for zone in range(zones):
-            per_kelvin = network.retention[zone] * own[zone] - (worth[step - 1, zone] if step else 0.0)
+            per_kelvin = network.retention[zone] * own[zone] - (multiplier[step - 1, zone] if step else 0.0)
             for entry in range(network.offsets[zone], network.offsets[zone + 1]):
                 per_kelvin += network.inflow[entry] * own[network.neighbour[entry]]
             least = np.inf

@@ -11,7 +11,7 @@ from hvac.support.kernels import kernel
 
 #: The product of the primal and the dual step. The dynamics have a norm of at most 2, so it must stay below 1/4.
 _STEP_PRODUCT = 0.24
-#: The prices answer the zones one iteration late, so they overstate the zones' response in order not to overshoot.
+#: The price update lags the zones by one iteration, so its Newton step is damped by overstating their response.
 _FREE_RESPONSE, _LIMITED_RESPONSE = 1.5, 0.75
 #: K. Air that is this close to the zone's temperature does nothing, and is not divided by.
 _LEAST_LIFT = 0.01
@@ -21,18 +21,18 @@ _LEAST_LIFT = 0.01
 def _choose_flows(
     building: PackedBuilding, handler: AirHandler, iterate: Iterate, _: float, dual_step: float, first: int, end: int
 ) -> None:
-    """The dual pass. Each zone buys the air that its plan needs at the going price, and revalues its cooling."""
+    """The dual pass. Each zone minimises over its flow at the current price of air, and updates its multiplier."""
     neighbours = building.neighbours
     retention, cooling, disturbance = building.retention, building.cooling, building.disturbance
     flow_min, flow_max = building.flow_min, building.flow_max
-    extrapolated, final, value, own_term = (
+    extrapolated, final, multiplier, own_term = (
         iterate.extrapolated,
         iterate.final_extrapolated,
-        iterate.cooling_value,
+        iterate.multiplier,
         iterate.own_term,
     )
     step, inverse_step = spread(dual_step), spread(1 / dual_step)
-    for slab in range(len(value)):
+    for slab in range(len(multiplier)):
         supply = load(building.supply_temperature, slab, 0)
         is_step, is_last = load(building.is_step, slab, 0), load(building.is_last_step, slab, 0)
         cooling_price = load(handler.packed_cooling_price, slab, 0)
@@ -46,7 +46,7 @@ def _choose_flows(
                     + from_neighbours(neighbours, extrapolated, slab, zone)
                     + load(disturbance, slab, zone)
                     - (next_step(extrapolated, slab, zone) + is_last * final[zone])
-                    + (load(value, slab, zone) - cooling_price) * inverse_step
+                    + (load(multiplier, slab, zone) - cooling_price) * inverse_step
                 )
                 lift = start - supply
                 lift = where_less(lift, 0, lesser(lift, -_LEAST_LIFT), greater(lift, _LEAST_LIFT))
@@ -56,10 +56,13 @@ def _choose_flows(
                 asked = (surplus - air_price * inverse_lift) * flow_per_kelvin
                 flow = clip(asked, load_shared(flow_min, slab, zone), load_shared(flow_max, slab, zone))
 
-                premium = step * (surplus - effect * flow) * is_step
-                store(value, slab, zone, cooling_price + premium)
+                net_multiplier = step * (surplus - effect * flow) * is_step
+                store(multiplier, slab, zone, cooling_price + net_multiplier)
                 store(
-                    own_term, slab, zone, retention[zone] * (cooling_price + premium) - cooling[zone] * premium * flow
+                    own_term,
+                    slab,
+                    zone,
+                    retention[zone] * (cooling_price + net_multiplier) - cooling[zone] * net_multiplier * flow,
                 )
                 total_flow += flow
                 total_cooling += flow * lift
@@ -80,23 +83,23 @@ def _move_temperatures(
     """
     neighbours, cooling = building.neighbours, building.cooling
     floor, ceiling = building.floor, building.ceiling
-    temperature, extrapolated, value, own_term = (
+    temperature, extrapolated, multiplier, own_term = (
         iterate.temperature,
         iterate.extrapolated,
-        iterate.cooling_value,
+        iterate.multiplier,
         iterate.own_term,
     )
     step = np.float32(_STEP_PRODUCT / dual_step)
     pull = np.float32(step * penalty)
     zones = zones_of(first, end, len(cooling))
-    last_lane, last_slab = divmod(building.steps - 1, len(value))
-    for slab in range(len(value)):
+    last_lane, last_slab = divmod(building.steps - 1, len(multiplier))
+    for slab in range(len(multiplier)):
         movable = load(building.is_later_step, slab, 0)
         for zone in zones:
             gradient = (
                 load(own_term, slab, zone)
-                + from_neighbours(neighbours, value, slab, zone)
-                - previous_step(value, slab, zone)
+                + from_neighbours(neighbours, multiplier, slab, zone)
+                - previous_step(multiplier, slab, zone)
             )
             before = load(temperature, slab, zone)
             free = before - step * gradient
@@ -109,7 +112,7 @@ def _move_temperatures(
     final, final_extrapolated = iterate.final_temperature, iterate.final_extrapolated
     final_floor, final_ceiling = building.final_floor, building.final_ceiling
     for zone in zones:
-        free_end = final[zone] + step * value[last_slab, zone, last_lane]
+        free_end = final[zone] + step * multiplier[last_slab, zone, last_lane]
         inside_end = min(max(free_end, final_floor[zone]), final_ceiling[zone])
         moved = min(max(inside_end, free_end - pull * cooling[zone]), free_end + pull * cooling[zone])
         final_extrapolated[zone] = 2 * moved - final[zone]

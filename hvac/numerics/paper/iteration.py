@@ -14,7 +14,7 @@ from hvac.numerics.paper.air_handler import AirHandler, update_prices
 from hvac.numerics.paper.packing import Packed, PackedBuilding, blank, pack, unpack
 from hvac.support.kernels import clock
 
-#: Zone-steps times iterations between two looks at the clock: some milliseconds.
+#: Zone-steps times iterations between two checks of the deadline: some milliseconds.
 _WORK_PER_CALL = 10_000_000
 #: Below this many blocks of zones for each thread, handing work over costs more than it saves.
 _LEAST_BLOCKS_PER_THREAD = 8
@@ -25,22 +25,22 @@ class Iterate(NamedTuple):
     extrapolated: Packed  #: 2·T − T_previous
     final_temperature: NDArray[np.float32]  #: °C at the last step's end, (zone,)
     final_extrapolated: NDArray[np.float32]
-    #: The multiplier of a zone's dynamics, times its `cooling`: the worth of one kg/s·K of cooling. In these
+    #: The multiplier of a zone's dynamics, times its `cooling`: the marginal cost of one kg/s·K of cooling. In these
     #: units one step size suits zones of every capacitance, and the transposed network is the network itself.
-    cooling_value: Packed
+    multiplier: Packed
     own_term: Packed  #: what one pass leaves for the other, of the zone's own terms
 
 
-def start_iterate(temperature: Floats, cooling_value: Floats) -> Iterate:
-    """`temperature` is (step + 1, zone), from the initial one on, and `cooling_value` is (step, zone)."""
+def start_iterate(temperature: Floats, multiplier: Floats) -> Iterate:
+    """`temperature` is (step + 1, zone), from the initial one on, and `multiplier` is (step, zone)."""
     starts, final = pack(temperature[:-1]), temperature[-1].astype(np.float32)
-    extrapolated, own_term = blank(*cooling_value.shape), blank(*cooling_value.shape)
+    extrapolated, own_term = blank(*multiplier.shape), blank(*multiplier.shape)
     extrapolated[:] = starts
-    return Iterate(starts, extrapolated, final, final.copy(), pack(cooling_value), own_term)
+    return Iterate(starts, extrapolated, final, final.copy(), pack(multiplier), own_term)
 
 
 def marginal_cooling_cost(scenario: PaperScenario, handler: AirHandler, temperature: Floats) -> Floats:
-    """What one more kg/s·K of cooling costs in each step, (step, zone): the first guess of its worth."""
+    """What one more kg/s·K of cooling costs in each step, (step, zone): the first guess of the multipliers."""
     cost = temperature[:-1] - scenario.supply_temperature[:, None]
     np.divide(handler.air_price[:, None], np.maximum(cost, 1, out=cost), out=cost)
     cost += handler.per_cooling[:, None]
@@ -55,9 +55,9 @@ def end_temperatures(iterate: Iterate, steps: int) -> Floats:
     return temperature
 
 
-def cooling_values(iterate: Iterate, steps: int) -> Floats:
+def multipliers_of(iterate: Iterate, steps: int) -> Floats:
     values = np.empty((steps, len(iterate.final_temperature)))
-    unpack(iterate.cooling_value, 0, values)
+    unpack(iterate.multiplier, 0, values)
     return values
 
 

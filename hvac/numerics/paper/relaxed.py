@@ -1,6 +1,6 @@
 """The iteration on the convex relaxation P2, whose multipliers give the lower bound.
 
-With a step's starting temperature and its flow scaled to [0, 1] as warmth and opening, the upper McCormick
+With a step's starting temperature and its flow scaled to [0, 1] as `warmth` and `opening`, the upper McCormick
 envelopes (12) of their product are product ≤ min(warmth, opening).
 """
 
@@ -19,8 +19,8 @@ from hvac.support.kernels import kernel
 _WARMTH_STEP, _OPENING_STEP, _PRODUCT_STEP = 0.17, 0.18, 0.07
 #: The step of the price of air, relative to that of the zones' multipliers.
 _PRICE_STEP = 0.7
-#: How far past each iteration's result to go, which saves iterations for any value below 2.
-_OVERSHOOT = 1.6
+#: The over-relaxation factor, which saves iterations for any value below 2.
+_OVER_RELAXATION = 1.6
 
 
 class Envelope(NamedTuple):
@@ -42,15 +42,15 @@ def _move_primal(
     neighbours = building.neighbours
     retention, cooling, disturbance = building.retention, building.cooling, building.disturbance
     flow_min, flow_max, floor, ceiling = building.flow_min, building.flow_max, building.floor, building.ceiling
-    temperature, extrapolated, value, own_term = (
+    temperature, extrapolated, multiplier, own_term = (
         iterate.temperature,
         iterate.extrapolated,
-        iterate.cooling_value,
+        iterate.multiplier,
         iterate.own_term,
     )
     openings, products = envelope
     inverse_step = spread(1 / dual_step)
-    for slab in range(len(value)):
+    for slab in range(len(multiplier)):
         supply, movable = load(building.supply_temperature, slab, 0), load(building.is_later_step, slab, 0)
         cooling_price, air_price = load(handler.packed_cooling_price, slab, 0), load(handler.packed_air_price, slab, 0)
         for block in range(first, end):
@@ -60,13 +60,13 @@ def _move_primal(
                 coldest = where_less(0, movable, load_shared(floor, slab, zone), start)
                 span = (load_shared(ceiling, slab, zone) - coldest) * movable
                 flow_span = load_shared(flow_max, slab, zone) - least_flow
-                own_value = load(value, slab, zone)
-                premium = own_value - cooling_price
+                own_multiplier = load(multiplier, slab, zone)
+                net_multiplier = own_multiplier - cooling_price
                 gradient = (
-                    retention[zone] * own_value
-                    + from_neighbours(neighbours, value, slab, zone)
-                    - previous_step(value, slab, zone)
-                    - cooling[zone] * premium * least_flow
+                    retention[zone] * own_multiplier
+                    + from_neighbours(neighbours, multiplier, slab, zone)
+                    - previous_step(multiplier, slab, zone)
+                    - cooling[zone] * net_multiplier * least_flow
                 )
 
                 # The kelvins by which each of the three moves the zone, over its whole range.
@@ -79,12 +79,14 @@ def _move_primal(
 
                 opening, product = load(openings, slab, zone), load(products, slab, zone)
                 warmth_moment = width * ((start - coldest) * (1 / _WARMTH_STEP) - gradient * inverse_step)
-                opening_moment = opening_weight * opening - strength * (air_price - premium * least_lift) * inverse_step
-                product_moment = product_weight * product + strength * span * premium * inverse_step
+                opening_moment = (
+                    opening_weight * opening - strength * (air_price - net_multiplier * least_lift) * inverse_step
+                )
+                product_moment = product_weight * product + strength * span * net_multiplier * inverse_step
 
                 # The product is pooled with whichever of the other two would fall below it.
-                opening_give = 1 / opening_weight
-                free_warmth, free_opening = warmth_moment / warmth_weight, opening_moment * opening_give
+                inverse_opening_weight = 1 / opening_weight
+                free_warmth, free_opening = warmth_moment / warmth_weight, opening_moment * inverse_opening_weight
                 with_warmth = (product_moment + warmth_moment) / (product_weight + warmth_weight)
                 with_opening = (product_moment + opening_moment) / (product_weight + opening_weight)
                 with_both = (product_moment + warmth_moment + opening_moment) / (
@@ -95,9 +97,9 @@ def _move_primal(
                 warming = coldest + span * clip(free_warmth, new_product, 1) - start
                 widening = clip(free_opening, new_product, 1) - opening
                 growth = new_product - product
-                store(temperature, slab, zone, start + _OVERSHOOT * warming)
-                store(openings, slab, zone, opening + _OVERSHOOT * widening)
-                store(products, slab, zone, product + _OVERSHOOT * growth)
+                store(temperature, slab, zone, start + _OVER_RELAXATION * warming)
+                store(openings, slab, zone, opening + _OVER_RELAXATION * widening)
+                store(products, slab, zone, product + _OVER_RELAXATION * growth)
 
                 start, opening, product = start + 2 * warming, opening + 2 * widening, product + 2 * growth
                 cooled = least_flow * (start - supply) + flow_span * (least_lift * opening + span * product)
@@ -110,19 +112,19 @@ def _move_primal(
                 )
                 total_flow += least_flow + flow_span * opening
                 total_cooling += cooled
-                total_response += greater(flow_span, 1e-6) * strength * opening_give
+                total_response += greater(flow_span, 1e-6) * strength * inverse_opening_weight
             store(handler.flow, slab, block, total_flow)
             store(handler.cooling, slab, block, total_cooling)
             store(handler.response, slab, block, total_response * inverse_step * (1 / (_OPENING_STEP * _PRICE_STEP)))
 
     final, final_extrapolated = iterate.final_temperature, iterate.final_extrapolated
     final_floor, final_ceiling = building.final_floor, building.final_ceiling
-    last_lane, last_slab = divmod(building.steps - 1, len(value))
+    last_lane, last_slab = divmod(building.steps - 1, len(multiplier))
     for zone in zones_of(first, end, len(cooling)):
-        free_end = final[zone] + _WARMTH_STEP / dual_step * value[last_slab, zone, last_lane]
+        free_end = final[zone] + _WARMTH_STEP / dual_step * multiplier[last_slab, zone, last_lane]
         move = min(max(free_end, final_floor[zone]), final_ceiling[zone]) - final[zone]
         final_extrapolated[zone] = final[zone] + 2 * move
-        final[zone] += _OVERSHOOT * move
+        final[zone] += _OVER_RELAXATION * move
 
 
 @kernel()
@@ -131,14 +133,14 @@ def _move_dual(
 ) -> None:
     """Each multiplier follows the residual of its dynamics, (13a)."""
     neighbours = building.neighbours
-    extrapolated, final, value, own_term = (
+    extrapolated, final, multiplier, own_term = (
         iterate.extrapolated,
         iterate.final_extrapolated,
-        iterate.cooling_value,
+        iterate.multiplier,
         iterate.own_term,
     )
-    for slab in range(len(value)):
-        step = load(building.is_step, slab, 0) * (_OVERSHOOT * dual_step)
+    for slab in range(len(multiplier)):
+        step = load(building.is_step, slab, 0) * (_OVER_RELAXATION * dual_step)
         is_last = load(building.is_last_step, slab, 0)
         for zone in zones_of(first, end, len(final)):
             residual = (
@@ -146,7 +148,7 @@ def _move_dual(
                 + from_neighbours(neighbours, extrapolated, slab, zone)
                 - (next_step(extrapolated, slab, zone) + is_last * final[zone])
             )
-            store(value, slab, zone, load(value, slab, zone) + step * residual)
+            store(multiplier, slab, zone, load(multiplier, slab, zone) + step * residual)
 
 
 @kernel()

@@ -10,6 +10,7 @@ from hvac.methods.adal.options import AdalOptions
 from hvac.methods.adal.osqp_zones import OsqpZone
 from hvac.methods.adal.relaxation import COIL_ROW, FLOW_ROW, relax
 from hvac.model.paper.physics import disturbance
+from tests.numerics.paper.plain import dense
 from tests.scenarios import office_like, paper_like
 
 ECONOMISER = paper_like(outdoor_temperature=np.linspace(0, 12, 12), return_air_fraction=0.5, heat_gain=1)
@@ -114,3 +115,39 @@ def test_threads_change_no_number():
     one, three = (solve(scenario, "adal", update="damped", max_iterations=15, threads=count) for count in (1, 3))
     np.testing.assert_allclose(three.flow, one.flow, rtol=0, atol=1e-12)
     np.testing.assert_allclose(three.history["dual_residual"], one.history["dual_residual"], rtol=1e-12)
+
+
+def plain_residuals(scenario, agents, box, stages):
+    """Those of the dynamics, (step, zone), and of the shared rows, (step, row), with the total cooling, (step,)."""
+    temperature, flow, cooling = box.physical(*(stages[name].T for name in "auw"))
+    dynamics = temperature[:-1] @ dense(scenario).T + disturbance(scenario) - temperature[1:]
+    total_flow, total_cooling, rows = flow[:-1].sum(axis=1), cooling[:-1].sum(axis=1), agents.shared
+    shared = rows["flow_share"] * total_flow[:, None] + rows["cooling_share"] * total_cooling[:, None] - rows["value"]
+    return dynamics - scenario.network.cooling * cooling[:-1], shared, total_cooling
+
+
+@pytest.mark.parametrize("scenario", [office_like(4, 20), ECONOMISER], ids=["office", "cold"])
+def test_slopes_and_multipliers_are_those_of_the_plain_augmented_lagrangian(scenario):
+    agents, relaxation = agents_for(scenario, rho=3.0)
+    rule, rows = update_rule("damped", scenario.zones), agents.shared
+    kernels.iterate(agents, rule, np.empty((4, 3)), 0.0, 0.0)
+    multiplier, shared_multiplier = agents.multiplier.T.copy(), rows["multiplier"].copy()
+    kernels.iterate(agents, rule, np.empty((1, 3)), 0.0, 0.0)
+    dynamics, shared, _ = plain_residuals(scenario, agents, relaxation.box, agents.stages)
+    np.testing.assert_allclose(agents.multiplier.T, multiplier + rule.share * agents.penalty * dynamics, atol=1e-10)
+    np.testing.assert_allclose(
+        rows["multiplier"], shared_multiplier + rule.share * rows["penalty"] * shared, atol=1e-10
+    )
+
+    def lagrangian(name, change):
+        stages = agents.stages.copy()
+        stages[name][1] += change
+        dynamics, shared, cooling = plain_residuals(scenario, agents, relaxation.box, stages)
+        value = relaxation.cooling_cost @ cooling + (shared * (rows["multiplier"] + rows["penalty"] / 2 * shared)).sum()
+        return value + (dynamics * (agents.multiplier.T + agents.penalty / 2 * dynamics)).sum()
+
+    kernels.solve_air_handler(agents, False)
+    kernels.find_slopes(agents, 1)
+    for name in "auw":
+        slopes = [(lagrangian(name, unit) - lagrangian(name, -unit)) / 2 for unit in np.eye(scenario.steps + 1)]
+        np.testing.assert_allclose(agents.stages[1][f"slope_{name}"], slopes, atol=1e-8)

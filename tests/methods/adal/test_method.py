@@ -78,7 +78,7 @@ def test_a_tighter_tolerance_is_kept():
     assert result.relaxed_cost == pytest.approx(relaxed_optimum(KINDS["office"]), rel=4e-6)
 
 
-def test_a_sweep_that_circles_is_brought_to_rest(monkeypatch):
+def test_a_sweep_that_cycles_is_damped(monkeypatch):
     def statuses():
         return {solve(fully_linked(seed), "adal", horizon=10, max_iterations=3000).status for seed in (1, 4, 7)}
 
