@@ -1,40 +1,47 @@
 """A result's schedule as a CSV table that a building's operator can use."""
 
 import csv
+import math
 import os
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
+from typing import NamedTuple, get_args
 
 import numpy as np
 
+from hvac.control.vav.setpoints import setpoints_of
 from hvac.model.result import Result
 from hvac.model.scenario import Scenario
+from hvac.model.state import Controls
 from hvac.model.variables import Floats
+from hvac.model.vav.scenario import VavScenario
 from hvac.report.pages.text import csv_text
+from hvac.report.units import Quantity, unit_of
+from hvac.study.definition.report_settings import UnitSystem
 from hvac.support.atomic import replacing
 from hvac.support.errors import InputError
 
-_HEADER = ("time", "end_time", "zone", "flow [kg/s]", "setpoint [degC]", "temperature [degC]")
+
+class _Column(NamedTuple):
+    name: str
+    quantity: Quantity
+    values: Floats  #: in SI, (step, zone); NaN is an empty cell
 
 
-def export_schedule(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write one CSV row for each step and zone: its flow from `time` to `end_time`, and the setpoint to reach by then.
+def export_schedule(result: Result, path: str | os.PathLike[str], *, units: UnitSystem = "si") -> None:
+    """Write one CSV row for each step and zone: its controls and setpoints from `time` to `end_time`.
 
-    The setpoint is the simulated temperature, kept within the comfort band, and is empty for a zone without air supply.
+    An empty cell leaves that setpoint to the building. `units` is "si" or "us".
     """
-    scenario, flow, temperature = result.scenario, result.flow, result.temperature
-    if flow is None or temperature is None or scenario is None:
+    scenario, controls, temperature = result.scenario, result.controls, result.temperature
+    if controls is None or temperature is None or scenario is None:
         raise InputError(_why_no_schedule(result))
     if (suffix := Path(path).suffix).lower() in (".nc", ".xlsx", ".xls", ".json", ".yaml", ".yml"):
         raise InputError(f"The schedule is written as CSV, but {path} ends in {suffix}. Name a .csv file.")
-    names = [csv_text(name) for name in scenario.zone_names or range(scenario.zones)]
-    # Excel takes a file for UTF-8 only if it starts with the mark.
-    encoding = "utf-8" if "".join(scenario.zone_names or ()).isascii() else "utf-8-sig"
-    with replacing(path) as scratch, scratch.open("w", encoding=encoding, newline="") as file:
-        table = csv.writer(file, lineterminator="\n")
-        table.writerow(_HEADER)
-        table.writerows(_rows(scenario, names, flow, temperature))
+    if units not in get_args(UnitSystem):
+        raise InputError(f"units is {units!r:.80}. Give si or us.")
+    _write(path, scenario, _columns(scenario, controls, temperature), units)
 
 
 def _why_no_schedule(result: Result) -> str:
@@ -44,15 +51,50 @@ def _why_no_schedule(result: Result) -> str:
     return "The result was stored without its schedule. Solve its scenario again with `hvac solve`, and export that."
 
 
-def _rows(scenario: Scenario, names: list[object], flow: Floats, temperature: Floats) -> Iterator[tuple[object, ...]]:
-    stamps = _stamps(scenario)
-    supplied = (scenario.flow_max.max(axis=0) > 0).tolist()
-    for step in range(scenario.steps):
-        setpoint = np.clip(temperature[step], scenario.temperature_min[step], scenario.temperature_max[step])
-        for zone, name in enumerate(names):
-            shown = f"{setpoint[zone]:.4f}" if supplied[zone] else ""
-            air = f"{flow[step, zone] + 0.0:.9g}"
-            yield stamps[step], stamps[step + 1], name, air, shown, f"{temperature[step, zone]:.4f}"
+def _columns(scenario: Scenario, controls: Controls, temperature: Floats) -> list[_Column]:
+    if isinstance(scenario, VavScenario):
+        assert controls.reheat is not None
+        heating, cooling, supply = setpoints_of(scenario, controls, temperature)
+        handler = scenario.network.handler
+        middle = [
+            _Column("reheat", "heat", controls.reheat),
+            _Column("heating_setpoint", "temperature", heating),
+            _Column("cooling_setpoint", "temperature", cooling),
+            _Column("supply_temperature", "temperature", np.where(handler >= 0, supply[:, handler], np.nan)),
+        ]
+    else:
+        setpoint = np.clip(temperature, scenario.temperature_min, scenario.temperature_max)
+        middle = [_Column("setpoint", "temperature", np.where(scenario.flow_max.max(axis=0) > 0, setpoint, np.nan))]
+    return [_Column("flow", "flow", controls.flow), *middle, _Column("temperature", "temperature", temperature)]
+
+
+def _write(path: str | os.PathLike[str], scenario: Scenario, columns: list[_Column], units: UnitSystem) -> None:
+    labels = _labels(scenario)
+    # Excel takes a file for UTF-8 only if it starts with the mark.
+    encoding = "utf-8" if str(labels).isascii() else "utf-8-sig"
+    headers = [f"{column.name} [{unit_of(column.quantity, units).code}]" for column in columns]
+    with replacing(path) as scratch, scratch.open("w", encoding=encoding, newline="") as file:
+        table = csv.writer(file, lineterminator="\n")
+        table.writerow(["time", "end_time", *labels, *headers])
+        stamps = _stamps(scenario)
+        for step in range(scenario.steps):
+            cells = zip(*labels.values(), *(_cells(column, step, units) for column in columns), strict=True)
+            table.writerows((stamps[step], stamps[step + 1], *row) for row in cells)
+
+
+def _labels(scenario: Scenario) -> dict[str, list[object]]:
+    """The columns that name each zone, and its air handler."""
+    labels = {"zone": [csv_text(name) for name in scenario.zone_names or range(scenario.zones)]}
+    if isinstance(scenario, VavScenario):
+        names = [*(scenario.handler_names or range(scenario.handlers)), ""]
+        labels["air_handler"] = [csv_text(names[handler]) for handler in scenario.network.handler]
+    return labels
+
+
+def _cells(column: _Column, step: int, units: UnitSystem) -> Iterator[str]:
+    form = ".4f" if column.quantity == "temperature" else ".9g"
+    for value in unit_of(column.quantity, units).from_si(column.values[step]).tolist():
+        yield "" if math.isnan(value) else format(value + 0.0, form)
 
 
 def _stamps(scenario: Scenario) -> list[str]:

@@ -103,7 +103,7 @@ def _define_controls(program: _Formulation) -> None:
 
 
 def _define_comfort(program: _Formulation) -> None:
-    """The band bounds T. Where discomfort has a price, it bounds T − too_warm + too_cold, and those two are paid for."""
+    """The band bounds T. Where discomfort has a price, it bounds T − too_warm + too_cold, and both are paid for."""
     scenario, start = program.scenario, program.start_temperature
     low, high = scenario.temperature_min - _BAND_SLACK, scenario.temperature_max + _BAND_SLACK
     if math.isinf(scenario.discomfort_price):
