@@ -10,6 +10,9 @@ from hvac.support.errors import InputError
 
 PARTIAL_SUFFIX = ".partial"
 
+# Files that appear whole need no locks, and HDF5's fail on file systems without flock. It reads this as it loads.
+os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
+
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:

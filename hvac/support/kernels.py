@@ -4,19 +4,21 @@ import getpass
 import os
 import tempfile
 import time
-from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from filelock import FileLock
 
 from hvac.support import numba_hooks
 from hvac.support.kernel_keys import source_digest
+from hvac.support.locks import Lock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+#: The cache locks that this process holds, as a kernel compiles those that it calls. Numba's own lock guards the set.
+_held: set[Path] = set()
 
 
 def kernel(**options: Any) -> Callable[[Function], Function]:
@@ -52,9 +54,18 @@ def _private_temporary_folder() -> str:
     return tempfile.mkdtemp(prefix="hvac-kernels-")
 
 
-@cache
-def _cache_lock(folder: str, module: str) -> FileLock:
-    return FileLock(Path(folder, f"{module}.lock"))
+@contextmanager
+def _cache_lock(folder: str, module: str) -> Iterator[None]:
+    path = Path(folder, f"{module}.lock")
+    if path in _held:
+        yield
+        return
+    with Lock(path):  # a new one each time, since a forked process cannot use its parent's
+        _held.add(path)
+        try:
+            yield
+        finally:
+            _held.remove(path)
 
 
 def clock() -> float:

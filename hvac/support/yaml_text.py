@@ -8,8 +8,14 @@ from typing import Any
 
 from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.constructor import DuplicateKeyError, SafeConstructor
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
 
 from hvac.support.errors import InputError
+
+MOST_BYTES = 100_000_000
+#: What aliases may add to a file. A text counts as one value for each `_CHARACTERS_PER_VALUE`.
+MOST_ALIASED_VALUES = 1_000_000
+_CHARACTERS_PER_VALUE = 50
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,6 +31,28 @@ _PASTED_SPACES = re.compile(r"(?:^|(?<=[:,\-]))[ \xa0]+|[ \xa0]+(?=#|$)", re.MUL
 class _Constructor(SafeConstructor):
     """Leaves a date as text, so that the key that takes it can judge it and name itself."""
 
+    def construct_document(self, node: Node) -> Any:
+        sizes: dict[int, int] = {}
+        if _expanded_size(node, sizes) - len(sizes) > MOST_ALIASED_VALUES:
+            raise InputError(
+                f"has aliases (*name) that expand to more than {MOST_ALIASED_VALUES:,} values. "
+                "Use a range, a sample or a file of values in their place."
+            )
+        return super().construct_document(node)
+
+
+def _expanded_size(node: Node, sizes: dict[int, int]) -> int:
+    """The values under `node` with every alias written out. `sizes` collects those of the distinct nodes."""
+    if id(node) in sizes:
+        return sizes[id(node)]
+    if isinstance(node, ScalarNode):
+        size = 1 + len(node.value) // _CHARACTERS_PER_VALUE
+    else:
+        children = [part for pair in node.value for part in pair] if isinstance(node, MappingNode) else node.value
+        size = 1 + sum(_expanded_size(child, sizes) for child in children)
+    sizes[id(node)] = size
+    return size
+
 
 _Constructor.add_constructor("tag:yaml.org,2002:timestamp", SafeConstructor.construct_yaml_str)
 _Constructor.add_constructor("tag:yaml.org,2002:value", SafeConstructor.construct_yaml_str)  # a lone "="
@@ -33,11 +61,14 @@ _Constructor.add_constructor("tag:yaml.org,2002:value", SafeConstructor.construc
 def read_yaml(path: Path, kind: str) -> Any:
     """The contents of a YAML 1.2 or JSON file. `kind` names it in a message, such as "study"."""
     try:
-        content = path.read_bytes()
+        with path.open("rb") as file:
+            content = file.read(min(path.stat().st_size or MOST_BYTES, MOST_BYTES) + 1)
     except FileNotFoundError:
         raise InputError(f"There is no {kind} file {path}. Check the path.") from None
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Give a {kind} file in YAML.") from None
+    if len(content) > MOST_BYTES:
+        raise InputError(f"{path} is larger than {MOST_BYTES // 10**6} MB. Keep long series in files of their own.")
     text = _decoded(content)
     if "\0" in text:
         raise InputError(f"{path} is not a text file. Give a {kind} file in YAML.")
@@ -51,6 +82,8 @@ def parse_yaml(text: str, where: str) -> Any:
     spaced = _with_spaces(text, where)
     try:
         return json.loads(json.dumps(yaml.load(spaced)))
+    except InputError as error:
+        raise InputError(f"{where} {error}") from None
     except DuplicateKeyError as error:
         key = re.search(r'key "(.*?)" with', error.problem or "")
         raise InputError(
