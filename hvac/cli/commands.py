@@ -73,7 +73,9 @@ def solve(options: Namespace) -> None:
         text.format(value)
         for text, value in (
             ("cost {:.6g}", result.cost),
+            ("objective {:.6g}", math.nan if result.objective == result.cost else result.objective),
             ("gap {:.3%}", result.gap),
+            ("at most {:.3g} above the least", result.objective - result.lower_bound if result.gap > 0.1 else math.nan),
             ("{:.3g} s", result.solve_seconds),
         )
         if not math.isnan(value)

@@ -14,7 +14,7 @@ from hvac.methods.registry import MethodName, check_model, find_method, name_of
 from hvac.methods.running import plan_run
 from hvac.model.result import Result, Score, gap
 from hvac.model.scenario import Scenario, trusted
-from hvac.model.scoring import score, worst_breach
+from hvac.model.scoring import implausible_temperature, score, worst_breach
 from hvac.numerics.scaling import price_scale
 from hvac.support.errors import InputError
 from hvac.support.kernels import clock
@@ -56,11 +56,12 @@ def solve_case(
         message = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         return Result(**identity, status="failed", message=message, solve_seconds=clock() - started)
 
+    findings = worst_breach(scenario, plan.controls, verdict), implausible_temperature(scenario, verdict)
     return Result(
         **identity,
         **vars(verdict),
         status=_status(plan, verdict),
-        message=" ".join(filter(None, [plan.message, worst_breach(scenario, plan.controls, verdict), caveat])),
+        message=" ".join(filter(None, [plan.message, *findings, caveat])),
         lower_bound=bound.value,
         relaxed_cost=plan.relaxed_cost,
         gap=gap(verdict.objective, bound.value, verdict.feasible),

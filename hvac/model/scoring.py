@@ -16,6 +16,9 @@ from hvac.model.vav.scenario import VavScenario
 from hvac.model.vav.scoring import score_controls
 from hvac.support.errors import InputError
 
+#: °C
+_PLAUSIBLE = (-30.0, 60.0)
+
 
 def score(
     scenario: Scenario, flow: ArrayLike, reheat: ArrayLike | None = None, supply_temperature: ArrayLike | None = None
@@ -59,6 +62,21 @@ def _checked(scenario: Scenario, name: str, values: ArrayLike, dim: str) -> Floa
         place = label(scenario.names, dim, column)
         raise InputError(f"{name} is {array[step, column]} at step {step}, {place}. Give a number.")
     return np.require(array, float, ["C", "W"])
+
+
+def implausible_temperature(scenario: Scenario, verdict: Score) -> str:
+    """A sentence on the zone that lies furthest outside what any building reaches, if one does."""
+    coldest, hottest = _PLAUSIBLE
+    temperature = verdict.temperature
+    if temperature is None or coldest <= temperature.min() <= temperature.max() <= hottest:
+        return ""
+    step, zone = np.unravel_index(
+        np.argmax(np.maximum(temperature - hottest, coldest - temperature)), temperature.shape
+    )
+    return (
+        f"The temperature of {scenario.zone_label(int(zone))} reaches {temperature[step, zone]:.0f} °C, which is not "
+        "plausible: check its gains, resistances and units."
+    )
 
 
 def worst_breach(scenario: Scenario, controls: Controls, verdict: Score) -> str:

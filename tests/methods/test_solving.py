@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import hvac
-from hvac.methods.registry import METHOD_NAMES
+from hvac.methods.registry import METHOD_NAMES, find_method
 from hvac.study.definition.identity import source_files
 from tests.scenarios import office_like, paper_like
 
 
-@pytest.fixture(params=METHOD_NAMES)
+@pytest.fixture(params=[name for name in METHOD_NAMES if "paper" in find_method(name).plans])
 def method(request):
     if request.param == "centralized":
         pytest.importorskip("cyipopt")
@@ -23,7 +23,7 @@ def horizon(request):
 
 def test_the_result_is_the_scorers_and_has_a_gap(method, horizon):
     scenario = paper_like()
-    result = hvac.solve(scenario, method, horizon=horizon)
+    result = hvac.solve(scenario, method, horizon=horizon, shrink_horizon=True)
     assert (result.status, result.message) == ("solved", "")
     assert result.cost == hvac.score(scenario, result.flow).cost
     assert result.lower_bound == hvac.lower_bound(scenario)

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hvac import InputError, score
+from hvac import InputError, score, solve
 from hvac.model.paper.physics import temperature_box
-from tests.scenarios import office_like, paper_like
+from tests.scenarios import office_like, paper_like, with_plenum
 
 SEEDS = st.integers(0, 10_000)
 QUICK = settings(max_examples=25, deadline=None, derandomize=True)
@@ -97,3 +97,10 @@ def test_the_reachable_box_holds_every_schedule(seed):
 def test_bad_flows_are_refused(flow, words):
     with pytest.raises(InputError, match=words):
         score(paper_like(), flow)
+
+
+def test_a_zone_without_limits_at_an_implausible_temperature_is_flagged():
+    scenario = with_plenum(paper_like(heat_gain=[0.5, 0.5, 8], zone_names=["a", "b", "shaft"], link_resistance=1e3), 2)
+    result = solve(scenario, "thermostat")
+    assert result.status == "solved"
+    assert f"zone 'shaft' reaches {result.temperature.max():.0f} °C, which is not plausible" in result.message
