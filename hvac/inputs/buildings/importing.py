@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -21,6 +22,12 @@ def import_building(model_path: str | os.PathLike[str], folder: str | os.PathLik
     `building: {file: FOLDER}` then gives the same scenario as the model does. Tables that differ are never replaced.
     """
     building, notes = read_epjson(Path(model_path))
+    write_tables(building, folder)
+    return notes
+
+
+def write_tables(building: Building, folder: str | os.PathLike[str]) -> None:
+    """Write zones.csv and links.csv in `folder`, or nothing if either is there with other content."""
     tables = {Path(folder, "zones.csv"): _zones_table(building), Path(folder, "links.csv"): _links_table(building)}
     for path, content in tables.items():
         if path.exists() and read_bytes(path) != content:
@@ -31,22 +38,27 @@ def import_building(model_path: str | os.PathLike[str], folder: str | os.PathLik
     for path, content in tables.items():
         with replacing(path) as scratch:
             scratch.write_bytes(content)
-    return notes
 
 
 def _zones_table(building: Building) -> bytes:
-    columns = [name for name in ZONE_COLUMNS if name in building.columns]
-    headers = [name if ZONE_COLUMNS[name].unit == "1" else f"{name} [{ZONE_COLUMNS[name].unit}]" for name in columns]
-    rows = (
-        [
-            guarded(name),
-            "yes" if building.conditioned[zone] else "no",
-            *(f"{building.columns[column][zone]:.12g}" for column in columns),
-            str(TABLES_FORMAT_VERSION),
-        ]
-        for zone, name in enumerate(building.names)
-    )
-    return _csv(["zone", "conditioned", *headers, "format_version"], rows)
+    cells: dict[str, Iterable[str]] = {
+        "zone": map(guarded, building.names),
+        "conditioned": _yes_or_no(building.conditioned),
+    }
+    for name, variable in ZONE_COLUMNS.items():
+        # Beside the mass's own column, `capacitance` would be read as the air's.
+        if name in building.columns and name != "mass_capacitance":
+            header = name if variable.unit == "1" else f"{name} [{variable.unit}]"
+            cells[header] = ["" if math.isnan(value) else f"{value:.12g}" for value in building.columns[name]]
+    cells["heated"] = _yes_or_no(building.heated)
+    if building.handlers:
+        cells["air_handler"] = map(guarded, building.handlers)
+    cells["format_version"] = [str(TABLES_FORMAT_VERSION)] * len(building.names)
+    return _csv(list(cells), zip(*cells.values(), strict=True))
+
+
+def _yes_or_no(answers: Iterable[bool]) -> list[str]:
+    return ["yes" if answer else "no" for answer in answers]
 
 
 def _links_table(building: Building) -> bytes:

@@ -26,11 +26,13 @@ def completed(building: Building) -> Building:
     area = building.column("floor_area")
     area = np.where(area > 0, area, np.nan)
     usual_resistance = _or(1 / (CONDUCTANCE_PER_AREA * area), PAPER_VALUES["outdoor_resistance"])
-    usual_gain = _or(GAIN_PER_AREA * area, 1.0) * building.conditioned
+    usual_gain = _or(GAIN_PER_AREA * area, 1.0) * building.served
     occupied_gain = building.column("occupied_heat_gain", building.column("heat_gain", usual_gain))
+    usual_capacitance = _or(CAPACITANCE_PER_AREA * area, PAPER_VALUES["capacitance"])
+    parts = building.column("air_capacitance", 0) + building.column("mass_capacitance", usual_capacitance)
     columns = {
         "multiplier": building.column("multiplier", 1),
-        "capacitance": building.column("capacitance", _or(CAPACITANCE_PER_AREA * area, PAPER_VALUES["capacitance"])),
+        "capacitance": building.column("capacitance", np.where(parts > 0, parts, usual_capacitance)),
         "outdoor_resistance": building.column("outdoor_resistance", usual_resistance),
         "heat_gain": building.column("heat_gain", NIGHT_SHARE * occupied_gain),
         "occupied_heat_gain": occupied_gain,

@@ -9,14 +9,16 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from hvac.inputs.buildings.building import Building
-from hvac.inputs.buildings.epjson import read_epjson
-from hvac.inputs.buildings.zone_tables import LINK_HEADERS, ZONE_HEADERS, building_from_tables, header_names
+from hvac.inputs.buildings.columns import header_names
+from hvac.inputs.buildings.epjson import read_epjson, schedule_files
+from hvac.inputs.buildings.link_table import LINK_HEADERS
+from hvac.inputs.buildings.zone_tables import ZONE_HEADERS, building_from_tables
 from hvac.inputs.tables import fold, read_table
 from hvac.inputs.tables.files import file_version, read_bytes, read_sheets
 from hvac.support.errors import InputError
 from hvac.support.settings import Settings
 
-_MODEL_SUFFIXES = (".epjson", ".json", ".idf", ".imf", ".osm")
+_MODEL_SUFFIXES = (".epjson", ".json", ".idf", ".imf", ".osm", ".xml", ".gbxml", ".ifc")
 _TABLE_SUFFIXES = (".csv", ".xlsx")
 
 _Path = Annotated[str, BeforeValidator(lambda at: os.fspath(at) if isinstance(at, Path) else at), Field(min_length=1)]
@@ -38,16 +40,18 @@ def check_building(value: Any) -> dict[str, Any]:
 
 
 def building_files(value: Mapping[str, Any], folder: Path) -> list[Path]:
-    """The model or the zones table, then the links table if that is a file of its own."""
+    """The model and its schedules' files, or the zones table and then the links table if that is another file."""
     path = folder / Path(value["file"]).expanduser()
     if path.is_dir():
         tables = _tables_named("zones", path)
         if not tables:
             raise InputError(f"building: the folder {path} has no zones.csv. Make one with `hvac import`.")
         path = tables[0]
+    if _is_model(path):
+        return [path, *schedule_files(path)]
     if "links" in value:
         return [path, folder / Path(value["links"]).expanduser()]
-    beside = path.stem.lower() == "zones" and "links_sheet" not in value and not _is_model(path)
+    beside = path.stem.lower() == "zones" and "links_sheet" not in value
     return [path, *(_tables_named("links", path.parent) if beside else [])]
 
 
@@ -61,17 +65,18 @@ def _tables_named(stem: str, folder: Path) -> list[Path]:
     return found
 
 
-def read_building(value: Mapping[str, Any], folder: Path) -> Building:
+def read_building(value: Mapping[str, Any], folder: Path, vav: bool = False) -> Building:
+    """With `vav`, the tables' columns for the VAV model are read too."""
     files = tuple(building_files(value, folder))
-    return _read_building(Source(**value), files, tuple(map(file_version, files)))
+    return _read_building(Source(**value), files, tuple(map(file_version, files)), vav)
 
 
 @lru_cache(maxsize=16)
-def _read_building(source: Source, files: tuple[Path, ...], versions: object) -> Building:
+def _read_building(source: Source, files: tuple[Path, ...], versions: object, vav: bool) -> Building:
     if _is_model(files[0]):
-        for name in sorted(source.model_fields_set - {"file"}):
+        if idle := sorted(source.model_fields_set - {"file"}):
             raise InputError(
-                f"building: `{name}` is for tables, and {files[0].name} is an EnergyPlus model. Remove it."
+                f"building: `{idle[0]}` is for tables, and {files[0].name} is an EnergyPlus model. Remove it."
             )
         return read_epjson(files[0])[0]
     options: dict[str, Any] = {"decimal": source.decimal, "encoding": source.encoding}
@@ -81,9 +86,9 @@ def _read_building(source: Source, files: tuple[Path, ...], versions: object) ->
         sheets = read_sheets(files[0], None) if zones.separator is None else []
         links_sheet = next((sheet.name for sheet in sheets if fold(sheet.name or "") == "links"), None)
         if links_sheet is None:
-            return building_from_tables(zones, None)
+            return building_from_tables(zones, None, vav)
     links = read_table(files[-1], sheet=links_sheet, expected=header_names(LINK_HEADERS), **options)
-    return building_from_tables(zones, links)
+    return building_from_tables(zones, links, vav)
 
 
 def _is_model(path: Path) -> bool:

@@ -54,9 +54,14 @@ def layers_of(model: Model, construction: Entry) -> tuple[Layer, ...]:
         return (_GROUND_SLAB, Layer(SOIL))
     if assumed := assumed_u_value(construction):
         return (Layer(1 / assumed - INSIDE_FILM - (INSIDE_FILM if kind == _OPENING else OUTSIDE_FILM)),)
-    fields = ["outside_layer", *(f"layer_{place}" for place in range(2, 11) if construction.text(f"layer_{place}"))]
-    materials = [model.follow(construction, field, "Material", "Material:*", "WindowMaterial:*") for field in fields]
+    materials = materials_of(model, construction)
     return tuple(_layer(materials, place) for place in reversed(range(len(materials))))
+
+
+def materials_of(model: Model, construction: Entry) -> list[Entry]:
+    """The materials of a layered construction, from the outside inwards."""
+    fields = ["outside_layer", *(f"layer_{place}" for place in range(2, 11) if construction.text(f"layer_{place}"))]
+    return [model.follow(construction, field, "Material", "Material:*", "WindowMaterial:*") for field in fields]
 
 
 def assumed_u_value(construction: Entry) -> float | None:

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from hvac.support.errors import InputError
@@ -71,7 +72,8 @@ def folded(name: str) -> str:
 class Model:
     """The objects of a model, by kind and name."""
 
-    def __init__(self, content: Mapping[str, Any]) -> None:
+    def __init__(self, content: Mapping[str, Any], folder: Path = Path()) -> None:
+        self.folder = folder  #: where the files that it names are
         self._entries: dict[str, dict[str, Entry]] = {}
         for kind, objects in content.items():
             if isinstance(objects, dict) and all(isinstance(fields, dict) for fields in objects.values()):
@@ -108,21 +110,38 @@ class Model:
         return found
 
 
-def read_model(text: str) -> Model:
+def refuse_other_formats(text: str) -> None:
+    """Name the formats of building models that EnergyPlus itself cannot read."""
+    if re.match(r"\s*(<[?!][^>]*>\s*)*<(\w+:)?gbXML", text, re.IGNORECASE):
+        raise InputError(
+            "this is a gbXML file, which is not read. Import it into OpenStudio or DesignBuilder and export an IDF "
+            "for `hvac import`, or list its spaces in a zones table."
+        )
+    if re.search(r"^[ \t]*OS:Version\s*,", text, re.MULTILINE):
+        raise InputError("this is an OpenStudio model, which is not read. Export an IDF from it for `hvac import`.")
+    if text.lstrip().startswith("ISO-10303-21"):
+        raise InputError("this is an IFC file, which is not read. List its spaces in a zones table.")
+
+
+def read_model(text: str, folder: Path = Path()) -> Model:
     try:
         content = json.loads(text, object_pairs_hook=_without_repeats)
+    except RecursionError:
+        content = None
     except json.JSONDecodeError as error:
-        if re.search(r"^\s*(OS:)?(Version|Zone|Building)\s*,[^;]*;", text, re.IGNORECASE | re.MULTILINE):
+        refuse_other_formats(text)
+        if re.search(r"^[ \t]*(Version|Zone|Building)\s*,[^;]*;", text, re.IGNORECASE | re.MULTILINE):
             raise InputError(
-                "this is an IDF or OpenStudio file, and only epJSON is read. Convert the IDF with "
-                "`energyplus --convert-only MODEL.idf`, and give the .epJSON file that results."
+                "this is an IDF, and `building` reads epJSON and tables. Make tables of it with "
+                "`hvac import MODEL.idf -o tables`, convert it with `energyplus --convert-only MODEL.idf`, "
+                "or fit the scenario to it with `energyplus: {model: MODEL.idf, weather: FILE.epw}`."
             ) from None
         raise InputError(
             f"this is not JSON at line {error.lineno}, column {error.colno} ({error.msg}). Give a whole epJSON file."
         ) from None
     if not isinstance(content, dict) or not any(folded(kind) == "zone" and content[kind] for kind in content):
         raise InputError("there is no Zone object. Give an EnergyPlus model in the epJSON format.")
-    return Model(content)
+    return Model(content, folder)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -3,7 +3,9 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache
 
+from hvac.inputs.buildings.epjson.curves import curve_value
 from hvac.inputs.buildings.epjson.document import Entry, Model
 from hvac.inputs.buildings.epjson.places import Place, places_of
 from hvac.inputs.buildings.epjson.schedules import schedule_range
@@ -13,12 +15,13 @@ PERSON_WATTS = 75.0  # sensible, for office work
 _EQUIPMENT = (
     "Lights",
     "ElectricEquipment",
-    "ElectricEquipment:ITE:AirCooled",
     "GasEquipment",
     "HotWaterEquipment",
     "SteamEquipment",
     "OtherEquipment",
 )
+_SERVERS = "ElectricEquipment:ITE:AirCooled"
+_ROOM_TEMPERATURE = 24.0  # °C, for servers that draw the room's air
 _SCHEDULE_FIELDS = ("schedule_name", "number_of_people_schedule_name", "design_power_input_schedule_name")
 _PER_AREA = ("watts_per_floor_area", "watts_per_zone_floor_area", "power_per_floor_area", "power_per_zone_floor_area")
 
@@ -29,6 +32,10 @@ class Gains:
 
     lowest: dict[Entry, float] = field(default_factory=lambda: defaultdict(float))
     highest: dict[Entry, float] = field(default_factory=lambda: defaultdict(float))
+    #: W that lights give to the return air instead, at their highest.
+    to_return_air: dict[Entry, float] = field(default_factory=lambda: defaultdict(float))
+    #: The people that each zone is designed for.
+    occupants: dict[Entry, float] = field(default_factory=lambda: defaultdict(float))
     #: Schedules whose values the model does not hold, and which are taken to run from 0 to 1.
     unread_schedules: set[str] = field(default_factory=set)
 
@@ -36,26 +43,60 @@ class Gains:
 def read_gains(model: Model, floor_areas: Mapping[Place, float]) -> Gains:
     gains = Gains()
 
-    def add(source: Entry, place: Place, watts: float) -> None:
-        name = source.text(*_SCHEDULE_FIELDS)
-        shares = schedule_range(model, name) if name else (1, 1)
-        if shares is None:
+    @cache
+    def shares(name: str) -> tuple[float, float]:
+        found = schedule_range(model, name) if name else (1, 1)
+        if found is None:
             gains.unread_schedules.add(name)
-        lowest, highest = shares or (0, 1)
-        gains.lowest[place.zone] += watts * lowest
-        gains.highest[place.zone] += watts * highest
+        return found or (0, 1)
+
+    def add(source: Entry, place: Place, *watts: float) -> None:
+        """`watts` is the gain with the source's schedule at 1, or the least and the most that this can be."""
+        scheduled = [each * share for each in watts for share in shares(source.text(*_SCHEDULE_FIELDS))]
+        # A sink, such as a cold store, is strongest at its schedule's highest value too.
+        gains.lowest[place.zone] += min(scheduled, key=abs)
+        gains.highest[place.zone] += max(scheduled, key=abs)
 
     people: dict[Place, float] = defaultdict(float)
     for group in model.all("People"):
         for place in places_of(model, group):
             count = _head_count(group, floor_areas[place])
             people[place] += count
+            gains.occupants[place.zone] += count
             add(group, place, count * PERSON_WATTS)
     for equipment in model.all(*_EQUIPMENT):
-        sensible = 1 - equipment.number("fraction_latent", default=0) - equipment.number("fraction_lost", default=0)
+        lost = equipment.number("fraction_latent", default=0) + equipment.number("fraction_lost", default=0)
+        returned = equipment.number("return_air_fraction", default=0, least=0)
         for place in places_of(model, equipment):
-            add(equipment, place, sensible * _design_watts(equipment, place, floor_areas, people))
+            watts = _design_watts(equipment, place, floor_areas, people)
+            add(equipment, place, (1 - lost - returned) * watts)
+            gains.to_return_air[place.zone] += returned * watts * shares(equipment.text(*_SCHEDULE_FIELDS))[1]
+    for servers in model.all(_SERVERS):
+        heat = [_server_heat(model, servers, loading) for loading in shares(servers.text("cpu_loading_schedule_name"))]
+        for place in places_of(model, servers):
+            watts = _design_watts(servers, place, floor_areas, people)
+            add(servers, place, *(watts * share for share in heat))
     return gains
+
+
+def _server_heat(model: Model, servers: Entry, loading: float) -> float:
+    """The heat of processors, fans and power supply at a CPU `loading`, as a share of the design power."""
+    supplied = servers.word("air_inlet_connection_type") in ("", "adjustedsupply")
+    inlet = servers.number("design_entering_air_temperature", default=15) if supplied else _ROOM_TEMPERATURE
+
+    def curve(name: str, *inputs: float) -> float:
+        return max(curve_value(model, servers, f"{name}_curve_name", *inputs), 0)
+
+    fan_share = servers.number("design_fan_power_input_fraction", default=0, least=0)
+    power = (1 - fan_share) * curve("cpu_power_input_function_of_loading_and_air_temperature", loading, inlet)
+    if fan_share:
+        flow = curve("air_flow_function_of_loading_and_air_temperature", loading, inlet)
+        power += fan_share * curve("fan_power_input_function_of_flow", flow)
+    efficiency = servers.number("design_electric_power_supply_efficiency", default=1, least=0)
+    if servers.text("electric_power_supply_efficiency_function_of_part_load_ratio_curve_name"):
+        efficiency *= curve("electric_power_supply_efficiency_function_of_part_load_ratio", power)
+    to_zone = servers.number("fraction_of_electric_power_supply_losses_to_zone", default=1, least=0)
+    return power * (1 + to_zone * max(1 - efficiency, 0))
 
 
 def _head_count(group: Entry, floor_area: float) -> float:

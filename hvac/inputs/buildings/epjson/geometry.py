@@ -10,6 +10,7 @@ from hvac.inputs.buildings.epjson.document import Entry
 from hvac.model.variables import Floats
 
 _USUAL_TILT = {"wall": 90.0, "ceiling": 0.0, "floor": 180.0}
+_WORLD = ("world", "absolute", "worldcoordinatesystem")
 
 
 class Shape(NamedTuple):
@@ -18,6 +19,7 @@ class Shape(NamedTuple):
     centre: Floats  #: m, (3,)
     lowest: float  #: m
     highest: float  #: m
+    azimuth: float  #: degrees clockwise from true north to where its outside faces
 
     def from_behind(self) -> "Shape":
         return self._replace(upward=-self.upward)
@@ -54,11 +56,11 @@ def _rectangle(surface: Entry, role: str) -> Floats:
     return np.array([start, start + across, start + across + up, start + up])
 
 
-def shape_of(surface: Entry, role: str, zone: Entry, rules: Entry) -> Shape:
-    """`role` is wall, floor or ceiling, and `rules` the model's GlobalGeometryRules."""
+def shape_of(surface: Entry, role: str, zone: Entry, rules: Entry, north_axis: float) -> Shape:
+    """`role` is wall, floor or ceiling, `rules` the GlobalGeometryRules, and `north_axis` the Building's."""
     corners = corners_of(surface, role)
     system = rules.word("rectangular_surface_coordinate_system" if is_rectangle(surface) else "coordinate_system")
-    if system not in ("world", "absolute", "worldcoordinatesystem"):
+    if system not in _WORLD:
         turn = math.radians(zone.number("direction_of_relative_north", default=0))
         clockwise = [[math.cos(turn), -math.sin(turn), 0], [math.sin(turn), math.cos(turn), 0], [0, 0, 1]]
         corners = corners @ np.array(clockwise) + [zone.number(f"{axis}_origin", default=0) for axis in "xyz"]
@@ -71,7 +73,8 @@ def shape_of(surface: Entry, role: str, zone: Entry, rules: Entry) -> Shape:
     centre = (triangles @ normal) @ centres / area**2 if area else corners[0]
     # Floors and roofs are often drawn upside down, and EnergyPlus turns them over.
     upward = {"floor": -abs(normal[2]), "ceiling": abs(normal[2]), "wall": normal[2]}[role]
-    return Shape(area, float(upward), centre, float(corners[:, 2].min()), float(corners[:, 2].max()))
+    azimuth = math.degrees(math.atan2(normal[0], normal[1])) + north_axis * (system not in _WORLD)
+    return Shape(area, float(upward), centre, float(corners[:, 2].min()), float(corners[:, 2].max()), azimuth)
 
 
 def area_of(surface: Entry) -> float:

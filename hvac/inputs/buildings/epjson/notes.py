@@ -2,24 +2,27 @@
 
 from collections.abc import Sequence
 from itertools import compress
-from pathlib import Path
 
 from hvac.inputs.buildings import sizing
 from hvac.inputs.buildings.building import Building
 from hvac.inputs.buildings.epjson import constructions
-from hvac.inputs.buildings.epjson.document import Model
+from hvac.inputs.buildings.epjson.document import Entry, Model
 from hvac.inputs.buildings.epjson.gains import PERSON_WATTS, Gains
 from hvac.inputs.buildings.epjson.surfaces import Face, unpaired_surfaces
 from hvac.inputs.tables.words import listing
 
+#: The air handler of the zones that are cooled by equipment of their own.
+ZONE_UNITS = "Zone units"
 _MOST_NAMES = 8
 
 
-def short_notice(path: Path) -> str:
-    return (
-        f"{path.name}: solar gain, infiltration and humidity are left out, and one air handler serves all zones. "
-        "`hvac import` lists every assumption."
-    )
+def doubts(floorless: Sequence[Entry], gains: Gains) -> tuple[str, ...]:
+    """Guesses that may be far off, which are told whenever a scenario is made."""
+    named = {
+        "these zones have no floor, and take the area of their ceilings": [zone.name for zone in floorless],
+        "schedules whose values are not in the model run from 0 to 1": sorted(gains.unread_schedules),
+    }
+    return tuple(f"{text}: {listing(names, _MOST_NAMES)}." for text, names in named.items() if names)
 
 
 def remarks(model: Model, building: Building, faces: Sequence[Face], gains: Gains, light: Sequence[str]) -> list[str]:
@@ -28,7 +31,7 @@ def remarks(model: Model, building: Building, faces: Sequence[Face], gains: Gain
     assumed = [*_zone_assumptions(building, light), *_fabric_assumptions(model, faces), *_load_assumptions(gains)]
     return [
         f"Zones: {len(building.names)}. Links: {len(building.link_from)}. Conditioned floor area: {area:,.0f} m².",
-        *(f"Assumed: {text}" for text in assumed),
+        *(f"Assumed: {text}" for text in (*building.notices, *assumed)),
         *(f"Left out: {text}" for text in _omissions(model, faces)),
     ]
 
@@ -36,7 +39,13 @@ def remarks(model: Model, building: Building, faces: Sequence[Face], gains: Gain
 def _zone_assumptions(building: Building, light: Sequence[str]) -> list[str]:
     named = {
         "plenums and other unconditioned zones have no air supply and no comfort limits": list(
-            compress(building.names, ~building.conditioned)
+            compress(building.names, ~building.served)
+        ),
+        "zones that are only heated have no air supply, and the paper's model leaves them free": list(
+            compress(building.names, building.heated & ~building.conditioned)
+        ),
+        f"zones that are cooled without an air loop share the air handler '{ZONE_UNITS}'": list(
+            compress(building.names, [handler == ZONE_UNITS for handler in building.handlers])
         ),
         "unconditioned zones lose their heat gains through their walls alone, and may get very hot": list(
             compress(building.names, ~building.conditioned & (building.columns["occupied_heat_gain"] > 0))
@@ -74,18 +83,16 @@ def _load_assumptions(gains: Gains) -> list[str]:
         else f"the model has no people, lights or equipment, so heat gains are {1000 * sizing.GAIN_PER_AREA:g} W/m² in "
         "office hours."
     ]
-    if gains.unread_schedules:
-        names = listing(sorted(gains.unread_schedules), _MOST_NAMES)
-        texts.append(f"schedules whose values are not in the model run from 0 to 1: {names}.")
     texts.append(
         f"flow_max is {sizing.FLOW_MARGIN:g} times what holds {sizing.DESIGN_INDOORS:g} °C at "
-        f"{sizing.DESIGN_OUTDOORS:g} °C outdoors with full gains."
+        f"{sizing.DESIGN_OUTDOORS:g} °C outdoors with full gains. Until you change it, the VAV model sizes it anew."
     )
+    texts.append("in the VAV model every air handler has variable flow, and every conditioned zone has reheat.")
     return texts
 
 
 def _omissions(model: Model, faces: Sequence[Face]) -> list[str]:
-    texts = ["solar gain, through windows and on walls and roofs. Add an estimate to the zones' gains."]
+    texts = ["solar gain on walls and roofs, and shading. Only the VAV model has sun, which comes through the glazing."]
     if any(face.behind == "ground" for face in faces):
         texts.append("heat flow to the ground and to other fixed temperatures. The mass of those surfaces counts.")
     if model.all("ZoneInfiltration:*", "ZoneVentilation:*", "ZoneMixing", "ZoneCrossMixing", "AirflowNetwork:*"):
@@ -93,6 +100,6 @@ def _omissions(model: Model, faces: Sequence[Face]) -> list[str]:
     if model.all("Refrigeration:*", "WaterUse:*", "SwimmingPool:*"):
         texts.append("heat from refrigeration, hot water and pools.")
     if (loops := len(model.all("AirLoopHVAC", "HVACTemplate:System:*"))) > 1:
-        texts.append(f"the separate air loops. All {loops} air loops are merged into one air handler.")
-    texts.append("the model's own plant and setpoints, heating and humidity. Set `cop` and comfort in the study.")
+        texts.append(f"in the paper's model, the separate air loops. All {loops} air loops are merged into one.")
+    texts.append("the model's own plant, setpoints and hours. Set `cop`, comfort and `occupancy` in the study.")
     return texts

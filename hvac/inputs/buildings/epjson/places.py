@@ -1,9 +1,9 @@
-"""Zones and spaces, the lists that stand for them, and which of them are cooled."""
+"""Zones and spaces, the lists that stand for them, and their multipliers."""
 
 from typing import NamedTuple
 
+from hvac.inputs.buildings.building import MOST_COPIES
 from hvac.inputs.buildings.epjson.document import Entry, Model
-from hvac.support.errors import InputError
 
 # The names that the field for an object's place has had.
 PLACE_FIELDS = (
@@ -50,35 +50,19 @@ def multipliers(model: Model) -> dict[Entry, float]:
     for group in model.all("ZoneGroup"):
         for place in _members(model, model.follow(group, "zone_list_name", "ZoneList")):
             counts[place.zone] *= group.number("zone_list_multiplier", default=1, least=1)
+    largest = max(counts, key=counts.__getitem__)
+    if counts[largest] > MOST_COPIES:
+        raise largest.fault(f"stands {counts[largest]:g} times by its multipliers, and the most is {MOST_COPIES:,}")
     return counts
 
 
-def conditioned(model: Model) -> list[bool]:
-    """For each zone, whether it has an air supply and comfort limits. A plenum never has."""
-    zones = model.all("Zone")
-    served = _served_zones(model) or {zone for zone in zones if not _looks_unoccupied(zone)}
-    served -= _plenums(model)
-    if not served:
-        raise InputError("every zone is a plenum or unoccupied, so there is nothing to cool. Give one a thermostat.")
-    return [zone in served for zone in zones]
-
-
-def _plenums(model: Model) -> set[Entry]:
-    named = {model.follow(use, "zone_name", "Zone") for use in model.all("AirLoopHVAC:ReturnPlenum")}
-    named |= {model.follow(use, "zone_name", "Zone") for use in model.all("AirLoopHVAC:SupplyPlenum")}
-    for template in model.all("HVACTemplate:System:*", "HVACTemplate:Zone:*"):
-        fields = [field for field in template.fields if field.endswith("plenum_name") and template.text(field)]
-        named |= {model.follow(template, field, "Zone") for field in fields}
-    return named
-
-
-def _served_zones(model: Model) -> set[Entry]:
-    """The zones with a thermostat or, in a model without thermostats, with any air conditioning equipment."""
-    controlled = model.all("ZoneControl:Thermostat", "ZoneControl:Thermostat:StagedDualSetpoint", "HVACTemplate:Zone:*")
-    users = controlled or model.all("ZoneHVAC:EquipmentConnections")
-    return {place.zone for user in users for place in places_of(model, user)}
-
-
-def _looks_unoccupied(zone: Entry) -> bool:
-    """For a model without any air conditioning, whose zones can only be told apart by their own fields."""
-    return "plenum" in zone.key or zone.word("part_of_total_floor_area") == "no"
+def air_capacity_multipliers(model: Model) -> dict[Entry, float]:
+    """How many times its own heat capacity each zone's air has. An object that names no zone is for all others."""
+    usual, named = 1.0, {}
+    for entry in model.all("ZoneCapacitanceMultiplier:ResearchSpecial"):
+        factor = entry.positive("temperature_capacity_multiplier", 1)
+        if entry.text(*PLACE_FIELDS):
+            named |= {place.zone: factor for place in places_of(model, entry)}
+        else:
+            usual = factor
+    return {zone: named.get(zone, usual) for zone in model.all("Zone")}

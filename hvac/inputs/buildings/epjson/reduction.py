@@ -1,22 +1,28 @@
-"""From a model's faces to each zone's area, volume, capacitance and resistances."""
+"""From a model's objects to the columns of its zones and links."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, lru_cache
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
+from hvac.inputs import typical
 from hvac.inputs.buildings.building import Building
-from hvac.inputs.buildings.epjson import constructions, notes, places
+from hvac.inputs.buildings.epjson import air_loops, constructions, notes, places
+from hvac.inputs.buildings.epjson.conditioning import read_conditioning
 from hvac.inputs.buildings.epjson.document import Entry, Model, read_model
 from hvac.inputs.buildings.epjson.gains import read_gains
-from hvac.inputs.buildings.epjson.geometry import enclosed_volume
+from hvac.inputs.buildings.epjson.glazing import glazing_columns
 from hvac.inputs.buildings.epjson.places import Place
+from hvac.inputs.buildings.epjson.schedules import schedule_path
+from hvac.inputs.buildings.epjson.sizes import faces_by_zone, floor_areas, volume_of
 from hvac.inputs.buildings.epjson.surfaces import Face, read_faces
 from hvac.inputs.buildings.sizing import completed
-from hvac.inputs.tables import read_text
+from hvac.inputs.tables.files import file_version, read_text
 from hvac.model.variables import Floats
 from hvac.support.errors import InputError
 
@@ -35,75 +41,98 @@ class _Fabric:
     between: dict[tuple[int, int], float] = field(default_factory=lambda: defaultdict(float))  # W/K
 
 
-def read_epjson(path: Path) -> tuple[Building, list[str]]:
-    """The building, and notes on what was assumed and what was left out."""
-    text = read_text(path)
+def read_epjson(path: Path, converted: Path | None = None) -> tuple[Building, list[str]]:
+    """The building, and notes on what was assumed and what was left out.
+
+    If `path` is an IDF, `converted` is the epJSON file that EnergyPlus made of it.
+    """
+    text = read_text(converted or path)
     try:
-        building, remarks = _reduce(read_model(text))
+        building, remarks = _reduce(read_model(text, path.parent))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return replace(building, notices=(notes.short_notice(path),)), remarks
+    return replace(building, notices=tuple(f"{path.name}: {notice}" for notice in building.notices)), remarks
+
+
+def schedule_files(path: Path) -> tuple[Path, ...]:
+    """The files that a model's schedules are read from."""
+    return _schedule_files(path, file_version(path))
+
+
+@lru_cache(maxsize=16)
+def _schedule_files(path: Path, version: object) -> tuple[Path, ...]:
+    text = read_text(path)
+    with suppress(InputError):  # `read_epjson` names the fault
+        if '"schedule:file"' in text.lower():
+            model = read_model(text, path.parent)
+            paths = (schedule_path(model, schedule) for schedule in model.all("Schedule:File"))
+            return tuple(sorted(set(filter(Path.is_file, paths))))
+    return ()
 
 
 def _reduce(model: Model) -> tuple[Building, list[str]]:
     zones, faces = model.all("Zone"), read_faces(model)
-    own_faces = defaultdict(list)
-    for face in faces:
-        own_faces[face.place.zone].append(face)
-    areas = _floor_areas(model, faces)
-    volume = np.array([_volume(zone, own_faces[zone], areas[Place(zone)]) for zone in zones])
-    fabric = _fabric(model, faces, {zone: position for position, zone in enumerate(zones)})
+    positions, own_faces = {zone: position for position, zone in enumerate(zones)}, faces_by_zone(faces)
+    areas, floorless = floor_areas(model, faces)
+    zone_areas = {zone: areas[Place(zone)] for zone in zones}
+    volumes = {zone: volume_of(zone, own_faces[zone], zone_areas[zone]) for zone in zones}
+    gains, conditioning = read_gains(model, areas), read_conditioning(model)
+    conditioned = np.array([zone in conditioning.cooled for zone in zones])
+
+    def column(values: Mapping[Entry, float], default: float = np.nan) -> Floats:
+        return np.array([values.get(zone, default) for zone in zones], dtype=float)
+
+    fabric = _fabric(model, faces, positions)
     pairs = sorted(pair for pair, conductance in fabric.between.items() if conductance > 0)
     link_from, link_to = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
     between = np.array([fabric.between[pair] for pair in pairs])
-
-    capacity = fabric.capacity + _AIR_CAPACITY * volume
+    air = _AIR_CAPACITY * column(volumes) * column(places.air_capacity_multipliers(model))
     conductance = fabric.to_outdoors + np.bincount(np.r_[link_from, link_to], np.r_[between, between], len(zones))
     least_capacity = _SHORTEST_TIME_CONSTANT * conductance
-    multipliers, gains = places.multipliers(model), read_gains(model, areas)
+    capacitance = np.maximum(fabric.capacity + air, least_capacity) / 1000
+    furnished_air = np.maximum(air / 1000, typical.AIR_CAPACITANCE_PER_AREA * column(zone_areas))
+    outdoor_air = typical.AIR_DENSITY * column(air_loops.outdoor_air(model, gains.occupants, zone_areas, volumes))
     columns = {
-        "multiplier": np.array([multipliers[zone] for zone in zones]),
-        "floor_area": np.array([areas[Place(zone)] for zone in zones]),
-        "volume": volume,
-        "capacitance": np.maximum(capacity, least_capacity) / 1000,
+        "multiplier": column(places.multipliers(model)),
+        "floor_area": column(zone_areas),
+        "volume": column(volumes),
+        "capacitance": capacitance,
+        "air_capacitance": np.where(furnished_air > 0, np.minimum(furnished_air, capacitance), capacitance),
         "outdoor_resistance": np.array([1000 / each if each > 0 else np.inf for each in fabric.to_outdoors]),
+        "temperature_min": column(conditioning.only_heated),
+        "ventilation": np.where(conditioned, outdoor_air, np.nan),
+        "flow_min_fraction": column(air_loops.least_flow_fractions(model)),
+        **glazing_columns(model, faces, positions),
     }
     if gains.highest:
-        columns["heat_gain"] = np.array([gains.lowest[zone] for zone in zones]) / 1000
-        columns["occupied_heat_gain"] = np.array([gains.highest[zone] for zone in zones]) / 1000
-    names = tuple(zone.name for zone in zones)
-    building = Building(names, np.array(places.conditioned(model)), columns, link_from, link_to, 1000 / between)
-    building = _rounded(completed(building))
-    light = [name for name, raised in zip(names, capacity < least_capacity, strict=True) if raised]
+        columns["heat_gain"] = column(gains.lowest, 0) / 1000
+        columns["occupied_heat_gain"] = column(gains.highest, 0) / 1000
+        columns["return_air_gain"] = column(gains.to_return_air, 0) / 1000
+        columns["occupants"] = column(gains.occupants, 0)
+    building = Building(
+        names=tuple(zone.name for zone in zones),
+        conditioned=conditioned,
+        heated=conditioned | [zone in conditioning.only_heated for zone in zones],
+        columns={name: values for name, values in columns.items() if not np.isnan(values).all()},
+        link_from=link_from,
+        link_to=link_to,
+        link_resistance=1000 / between,
+        handlers=_handlers(model, conditioning.cooled),
+        notices=notes.doubts(floorless, gains),
+        from_model=True,
+    )
+    building = completed(building)
+    building = _rounded(building, {"estimated_flow_max": building.columns["flow_max"]})
+    light = [zone.name for zone in compress(zones, fabric.capacity + air < least_capacity)]
     return building, notes.remarks(model, building, faces, gains, light)
 
 
-def _floor_areas(model: Model, faces: Sequence[Face]) -> dict[Place, float]:
-    """m² of each zone and each space: as stated, or else its floors' as seen from above."""
-    areas: dict[Place, float] = defaultdict(float)
-    for face in faces:
-        if face.role == "floor" and face.shape:
-            areas[face.place] -= face.shape.upward
-    for space in model.all("Space"):
-        place = places.place_named(model, space)
-        areas[place] = _stated(space, "floor_area") or areas[place]
-        areas[Place(place.zone)] += areas[place]
-    for zone in model.all("Zone"):
-        areas[Place(zone)] = _stated(zone, "floor_area") or areas[Place(zone)]
-    return areas
-
-
-def _stated(entry: Entry, name: str) -> float:
-    """EnergyPlus works a size out for itself where the field is Autocalculate, zero or negative."""
-    return max(entry.number(name, default=0), 0)
-
-
-def _volume(zone: Entry, faces: Sequence[Face], floor_area: float) -> float:
-    shapes = [face.shape for face in faces if face.shape]
-    if not shapes:
-        raise zone.fault("has no walls, floor or ceiling")
-    volume = _stated(zone, "volume") or floor_area * _stated(zone, "ceiling_height")
-    return volume or enclosed_volume(shapes, floor_area)
+def _handlers(model: Model, cooled: Collection[Entry]) -> tuple[str, ...]:
+    """Zones that are cooled without an air loop share one handler."""
+    if not (loops := air_loops.zone_air_loops(model)):
+        return ()
+    names = {zone: loops[zone].name if zone in loops else notes.ZONE_UNITS for zone in cooled}
+    return tuple(names.get(zone, "") for zone in model.all("Zone"))
 
 
 def _fabric(model: Model, faces: Sequence[Face], positions: Mapping[Entry, int]) -> _Fabric:
@@ -127,11 +156,11 @@ def _fabric(model: Model, faces: Sequence[Face], positions: Mapping[Entry, int])
     return fabric
 
 
-def _rounded(building: Building) -> Building:
+def _rounded(building: Building, more_columns: Mapping[str, Floats]) -> Building:
     """To the six digits that the tables show, so that those give exactly the same scenario."""
 
     def shown(values: Floats) -> Floats:
         return np.array([float(f"{value:.6g}") for value in values])
 
-    columns = {name: shown(values) for name, values in building.columns.items()}
+    columns = {name: shown(values) for name, values in {**building.columns, **more_columns}.items()}
     return replace(building, columns=columns, link_resistance=shown(building.link_resistance))

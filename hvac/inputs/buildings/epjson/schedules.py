@@ -1,26 +1,53 @@
 """The lowest and highest values that a model's schedule takes on ordinary days."""
 
+import csv
 import re
+from pathlib import Path
 
 from hvac.inputs.buildings.epjson.document import Entry, Model
+from hvac.inputs.tables import read_text
 
 _WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY_GROUPS = {"alldays": _WEEK, "allotherdays": _WEEK, "weekdays": _WEEK[:5], "weekends": _WEEK[5:]}
+_SEPARATORS = {"tab": "\t", "space": " ", "semicolon": ";"}
 
 
 def schedule_range(model: Model, name: str) -> tuple[float, float] | None:
-    """Design days and holidays don't count. None for a schedule whose values are not in the model."""
-    schedule = model.find(name, "Schedule:Compact", "Schedule:Constant", "Schedule:Year")
+    """Design days and holidays don't count. None for a schedule that another program supplies."""
+    schedule = model.find(name, "Schedule:Compact", "Schedule:Constant", "Schedule:Year", "Schedule:File")
     if schedule is None:
         return None
     if schedule.kind.lower() == "schedule:constant":
         values = [schedule.number("hourly_value", default=0)]
     elif schedule.kind.lower() == "schedule:compact":
         values = _compact_values(schedule)
+    elif schedule.kind.lower() == "schedule:file":
+        values = _file_values(model, schedule)
     else:
         weeks = {model.follow(row, "schedule_week_name", "Schedule:Week:*") for row in schedule.rows("schedule_weeks")}
         values = [value for week in weeks for day in _ordinary_days(model, week) for value in _day_values(day)]
     return (min(values), max(values)) if values else None
+
+
+def schedule_path(model: Model, schedule: Entry) -> Path:
+    """The file of a Schedule:File."""
+    return model.folder / schedule.text("file_name").replace("\\", "/")
+
+
+def _file_values(model: Model, schedule: Entry) -> list[float]:
+    path = schedule_path(model, schedule)
+    if not path.is_file():
+        raise schedule.fault(f"names the file {path}, which is not there")
+    column = int(schedule.number("column_number", least=1))
+    skipped = int(schedule.number("rows_to_skip_at_top", default=0, least=0))
+    separator = _SEPARATORS.get(schedule.word("column_separator"), ",")
+    lines = [line.strip(" ") for line in read_text(path).splitlines()[skipped:]]
+    values = []
+    for line, cells in enumerate(csv.reader(lines, delimiter=separator, skipinitialspace=True), skipped + 1):
+        if any(cells):
+            place = f"line {line}, column {column} of {path.name}"
+            values.append(Entry(schedule.kind, schedule.name, {place: "".join(cells[column - 1 : column])}).number(place))
+    return values
 
 
 def _compact_values(schedule: Entry) -> list[float]:

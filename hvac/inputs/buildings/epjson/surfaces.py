@@ -49,11 +49,13 @@ class Face:
     shape: Shape | None = None
     #: Whether this is the back of a surface that the model draws from the other side only.
     mirrored: bool = False
+    sunlit: bool = False
 
 
 def read_faces(model: Model) -> list[Face]:
     """All faces. A surface between two zones has one in each, however the model draws it."""
     rules = next(iter(model.all("GlobalGeometryRules")), Entry("GlobalGeometryRules", "", {}))
+    north_axis = sum(building.number("north_axis", default=0) for building in model.all("Building"))
     openings = defaultdict(list)
     for opening in model.all(*_OPENINGS):
         openings[model.follow(opening, "building_surface_name", "BuildingSurface:Detailed", *_SURFACES)].append(opening)
@@ -61,9 +63,11 @@ def read_faces(model: Model) -> list[Face]:
     faces, one_sided = [], defaultdict(list)
     for surface in model.all(*_SURFACES):
         place, role = _place_of(model, surface), _role_of(surface)
-        shape = shape_of(surface, role, place.zone, rules)
+        shape = shape_of(surface, role, place.zone, rules, north_axis)
         behind, neighbour, has_partner = _behind(model, surface)
-        faces.append(Face(place, _parts(model, surface, shape.area, openings[surface]), behind, neighbour, role, shape))
+        parts = _parts(model, surface, shape.area, openings[surface])
+        sunlit = behind == "outdoors" and surface.word("sun_exposure") != "nosun"
+        faces.append(Face(place, parts, behind, neighbour, role, shape, sunlit=sunlit))
         if neighbour and not has_partner:
             one_sided[place.zone, neighbour.zone].append(faces[-1])
     for (zone, other), drawn in one_sided.items():
