@@ -47,7 +47,7 @@ class Building:
     names: tuple[str, ...]
     conditioned: NDArray[np.bool_]  #: (zone,); true for a zone with an air supply and an upper comfort limit
     heated: NDArray[np.bool_]  #: (zone,); true for one with a heater of its own, be it a reheat coil
-    #: Those of ZONE_COLUMNS that are given, (zone,), with NaN for an empty cell. `capacitance` is air and mass together.
+    #: Those of ZONE_COLUMNS that are given, (zone,), with NaN for an empty cell. `capacitance` is of air and mass.
     columns: Mapping[str, Floats]
     link_from: Indices
     link_to: Indices

@@ -1,5 +1,3 @@
-import warnings
-
 import numpy as np
 import openpyxl
 import pytest
@@ -40,9 +38,10 @@ def assert_is_the_example(scenario):
     assert scenario.link_resistance == pytest.approx([8, 4])
 
 
-def test_full_tables_need_no_notice(build):
-    with warnings.catch_warnings(action="error"):
+def test_full_tables_are_warned_only_of_the_papers_model(build):
+    with pytest.warns(InputWarning, match="savings are overstated.*`model: vav`") as notices:
         scenario = build()
+    assert scenario.metadata["notices"] == [str(notice.message) for notice in notices] and len(notices) == 1
     assert_is_the_example(scenario)
     assert (scenario.total_flow_max[0], scenario.cop) == (1, 3)
     assert scenario.fan_coefficient == pytest.approx(1.4)

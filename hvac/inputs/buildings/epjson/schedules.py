@@ -46,7 +46,9 @@ def _file_values(model: Model, schedule: Entry) -> list[float]:
     for line, cells in enumerate(csv.reader(lines, delimiter=separator, skipinitialspace=True), skipped + 1):
         if any(cells):
             place = f"line {line}, column {column} of {path.name}"
-            values.append(Entry(schedule.kind, schedule.name, {place: "".join(cells[column - 1 : column])}).number(place))
+            values.append(
+                Entry(schedule.kind, schedule.name, {place: "".join(cells[column - 1 : column])}).number(place)
+            )
     return values
 
 
