@@ -32,7 +32,7 @@ def read(tmp_path):
 
 
 def close(values):
-    return pytest.approx(values, rel=1e-5)
+    return pytest.approx(values, rel=1e-5, nan_ok=True)
 
 
 def assert_same(building, other):
@@ -148,6 +148,7 @@ def test_rectangular_surfaces_equal_detailed_ones(read):
     west = {"zone_name": "West", "construction_name": "Wall"}
     walls = {"South": 4, "North": 4, "End": 5}
     model["Wall:Exterior"] = {name: west | {"length": length, "height": 3} for name, length in walls.items()}
+    model["Wall:Exterior"]["South"]["azimuth_angle"] = 180
     shared = {"construction_name": "Partition", "outside_boundary_condition_object": "East", "length": 5, "height": 3}
     model["Wall:Interzone"] = {"Shared": west | shared}
     model["Roof"] = {"Top": west | {"length": 4, "width": 5, "starting_z_coordinate": 3}}

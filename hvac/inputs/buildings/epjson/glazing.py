@@ -49,8 +49,8 @@ def solar_heat_gain_coefficient(model: Model, construction: Entry) -> float:
     total = constructions.OUTSIDE_FILM + sum(resistances) + constructions.INSIDE_FILM
     passing, absorbed = 1.0, 0.0
     for place, material in enumerate(materials):
-        if material.text("solar_heat_gain_coefficient"):
-            return min(material.positive("solar_heat_gain_coefficient"), 1)
+        if material.kind.lower() == "windowmaterial:simpleglazingsystem":
+            return min(material.positive("solar_heat_gain_coefficient", typical.SOLAR_HEAT_GAIN_COEFFICIENT), 1)
         if material.kind.lower().startswith("windowmaterial:glazing"):
             transmittance = material.number("solar_transmittance_at_normal_incidence", default=0, least=0)
             if not transmittance:

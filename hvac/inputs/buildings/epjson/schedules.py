@@ -46,9 +46,8 @@ def _file_values(model: Model, schedule: Entry) -> list[float]:
     for line, cells in enumerate(csv.reader(lines, delimiter=separator, skipinitialspace=True), skipped + 1):
         if any(cells):
             place = f"line {line}, column {column} of {path.name}"
-            values.append(
-                Entry(schedule.kind, schedule.name, {place: "".join(cells[column - 1 : column])}).number(place)
-            )
+            row = Entry(schedule.kind, schedule.name, {place: "".join(cells[column - 1 : column])})
+            values.append(row.number(place))
     return values
 
 
