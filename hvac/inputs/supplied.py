@@ -34,23 +34,36 @@ class Supplied:
 Supplier = Callable[[Keys, Timeline], Supplied]
 
 
+@dataclass(frozen=True, eq=False)
+class Overrides:
+    """The resolved keys' values for one building."""
+
+    keys: Keys
+    timeline: Timeline
+    zone_names: Sequence[str] | None
+    conditioned: NDArray[np.bool_]
+    links: int
+    handlers: int
+
+    def get(self, name: str, own: Any) -> Any:
+        """The variable as its key gives it, or else the building's `own`."""
+        if name not in self.keys:
+            return own
+        value, names = self.keys[name], self.zone_names
+        if VARIABLES_OF["vav"][name].dims == ("step", "zone"):
+            return in_conditioned_zones(name, value, np.atleast_2d(own), names, self.conditioned, self.timeline)
+        return self.timeline.values_of(name, value, len(self.conditioned), self.links, names, self.handlers)
+
+
 def overridden(supplied: Supplied, keys: Keys, timeline: Timeline) -> dict[str, Any]:
     """The supplied values, with those that the resolved `keys` give in their place."""
-    values = dict(supplied.values)
-    zones, links = len(values["capacitance"]), len(values["link_from"])
-    conditioned = supplied.conditioned
+    values, conditioned = supplied.values, supplied.conditioned
     if conditioned is None:
-        conditioned = np.broadcast_to(values.get("zone_handler", 0), zones) >= 0
-    for name in KEYED_VARIABLES["vav"]:
-        if name not in keys or name in supplied.applied:
-            continue
-        if VARIABLES_OF["vav"][name].dims == ("step", "zone"):
-            own = np.atleast_2d(values.get(name, 0.0))
-            values[name] = in_conditioned_zones(name, keys[name], own, supplied.zone_names, conditioned, timeline)
-        else:
-            handlers = len(supplied.handler_names)
-            values[name] = timeline.values_of(name, keys[name], zones, links, supplied.zone_names, handlers)
-    return values
+        conditioned = np.broadcast_to(values.get("zone_handler", 0), len(values["capacitance"])) >= 0
+    sizes = len(values["link_from"]), len(supplied.handler_names)
+    given = Overrides(keys, timeline, supplied.zone_names, conditioned, *sizes)
+    wanted = [name for name in KEYED_VARIABLES["vav"] if name in keys and name not in supplied.applied]
+    return {**values, **{name: given.get(name, values.get(name, 0.0)) for name in wanted}}
 
 
 def in_conditioned_zones(

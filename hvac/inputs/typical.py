@@ -1,7 +1,9 @@
 """Typical values of a VAV office, for generated buildings and for what a real one's tables leave out."""
 
 import numpy as np
+from numpy.typing import NDArray
 
+from hvac.inputs.generators.defaults import office_occupancy
 from hvac.model.variables import Floats
 
 AIR_HEAT_CAPACITY = 1.012  # kJ/(kg K)
@@ -54,6 +56,19 @@ FUEL_PRICE = 0.035  # per kWh
 def cooling_cop(outdoor_temperature: Floats) -> Floats:
     """Constant below 24 °C, and extrapolated from 40 to 50 °C."""
     return np.interp(outdoor_temperature, list(_COP), list(_COP.values()))
+
+
+def comfort_band(occupied: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+    """°C at each step's end, for `occupied` with steps first. The occupied band holds from the moment of arrival."""
+    tight = occupied | np.roll(occupied, -1, axis=0)
+    lowest, highest = (np.where(tight, *limits) for limits in zip(OCCUPIED_BAND, SETBACK_BAND, strict=True))
+    return lowest, highest
+
+
+def office_hours(clock: Floats, step_seconds: float) -> tuple[Floats, Floats, Floats]:
+    """1 in the steps in which an office is ventilated and else 0, and its comfort band in °C, (step,) each."""
+    occupied = office_occupancy(clock, step_seconds) > 0
+    return occupied.astype(float), *comfort_band(occupied)
 
 
 def fan_variables(design_flow: Floats, pressure_reset: bool = True) -> dict[str, Floats]:

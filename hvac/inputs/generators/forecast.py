@@ -10,6 +10,7 @@ from hvac.inputs.keys.values import stream
 from hvac.model.paper.scenario import VARIABLES
 from hvac.model.scenario import Scenario
 from hvac.model.variables import Floats
+from hvac.model.vav.scenario import VavScenario
 
 #: Each part's standard deviation for a `forecast_error` of 1: K for the weather, and relative for the others.
 ERROR_PARTS = {"weather_error": 10.0, "load_error": 1.0, "resistance_error": 1.0, "capacitance_error": 1.0}
@@ -30,8 +31,10 @@ def with_forecast(truth: Scenario, keys: Mapping[str, Any]) -> Scenario:
     for name, wrong, deviation in (
         ("outdoor_temperature", _wrong_weather, size["weather_error"]),
         ("heat_gain", _wrong_loads, size["load_error"]),
+        ("mass_gain", _wrong_loads, size["load_error"]),  # by the same factors: they share the sun and the people
+        ("other_power", _wrong_power, size["load_error"]),
     ):
-        if deviation:
+        if deviation and name in truth.variables():
             known = getattr(truth, name)
             series = np.concatenate([known, lookahead.get(name, known[:0])])
             series = wrong(series, deviation, truth.step_seconds, seed)
@@ -53,23 +56,31 @@ def _wrong_loads(heat_gain: Floats, deviation: float, step_seconds: float, seed:
     return heat_gain * _factor(_persistent(noise, step_seconds / _LOAD_MEMORY_SECONDS), deviation)
 
 
+def _wrong_power(power: Floats, deviation: float, step_seconds: float, seed: int) -> Floats:
+    """The whole meter's error is as large as the part of the loads' error that all zones share."""
+    noise = stream(seed, "other_power_error").standard_normal(len(power))
+    return power * _factor(_persistent(noise, step_seconds / _LOAD_MEMORY_SECONDS), deviation / math.sqrt(2))
+
+
 def _wrong_building(truth: Scenario, resistance_error: float, capacitance_error: float, seed: int) -> dict[str, Floats]:
     zones, links = truth.zones, len(truth.link_from)
     walls = _factor(_half_shared(stream(seed, "resistance_error"), 1, zones + links)[0], resistance_error)
     masses = _factor(_half_shared(stream(seed, "capacitance_error"), 1, zones)[0], capacitance_error)
-    outdoor_resistance, link_resistance = (
-        truth.outdoor_resistance * walls[:zones],
-        truth.link_resistance * walls[zones:],
-    )
-    conductance = 1 / outdoor_resistance
-    for ends in (truth.link_from, truth.link_to):
-        conductance += np.bincount(ends, 1 / link_resistance, zones)
-    return {
-        "outdoor_resistance": outdoor_resistance,
-        "link_resistance": link_resistance,
-        # A lighter zone would oscillate in equation (1), and nobody plans on such a model.
-        "capacitance": np.maximum(truth.capacitance * masses, truth.step_seconds * conductance),
+    believed = {
+        "outdoor_resistance": truth.outdoor_resistance * walls[:zones],
+        "link_resistance": truth.link_resistance * walls[zones:],
+        "capacitance": truth.capacitance * masses,
     }
+    if isinstance(truth, VavScenario):
+        for name, deviation in (("mass_resistance", resistance_error), ("mass_capacitance", capacitance_error)):
+            noise = _half_shared(stream(seed, f"{name}_error"), 1, zones)[0]
+            believed[name] = getattr(truth, name) * _factor(noise, deviation)
+        return believed
+    conductance = 1 / believed["outdoor_resistance"]
+    for ends in (truth.link_from, truth.link_to):
+        conductance += np.bincount(ends, 1 / believed["link_resistance"], zones)
+    # A lighter zone would oscillate in the paper's explicit step, and nobody plans on such a model.
+    return believed | {"capacitance": np.maximum(believed["capacitance"], truth.step_seconds * conductance)}
 
 
 def _half_shared(random: np.random.Generator, rows: int, columns: int) -> Floats:

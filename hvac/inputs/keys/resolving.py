@@ -118,8 +118,8 @@ def _idle_keys(given: Keys) -> dict[str, str]:
     idle = {key: cause for cause, replaced in _REPLACES[model].items() if cause in given for key in replaced}
     if given.get("network", "random") != "random":
         idle.setdefault("max_neighbours", f"network: {given['network']}")
-    if model == "paper" and "start" not in given and "building" not in given and not series_keys(given):
-        idle["lookahead_hours"] = "the paper's repeating day (no start, building or time series)"
+    if "start" not in given and "building" not in given and not series_keys(given):
+        idle["lookahead_hours"] = "a generated run that repeats (no start, building or time series)"
     if ERROR_PARTS.keys() <= given.keys():
         idle["forecast_error"] = f"all four of its parts ({', '.join(ERROR_PARTS)})"
     return idle

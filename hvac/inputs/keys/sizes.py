@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 
 from hvac.inputs.generators.defaults import DAY_SECONDS
+from hvac.inputs.generators.floor_plans import floors_and_handlers
 from hvac.inputs.generators.networks import most_links
 from hvac.inputs.keys import lazy
 from hvac.inputs.keys.values import Folder, Keys
@@ -11,7 +12,8 @@ from hvac.model.limits import MOST_STEPS, check_size
 from hvac.support.errors import InputError
 from hvac.support.memory import check_memory
 
-_LOOKAHEAD_BYTES = 32  # for each zone and step
+#: For each zone and step, while a scenario is built.
+_BYTES = {"paper": 32, "vav": 160}
 
 
 def step_count(resolved: Keys) -> int:
@@ -41,8 +43,12 @@ def scenario_size(resolved: Keys, folder: Folder = ".") -> tuple[int, int]:
         return steps, 0
     zones = resolved.get("zones") or len(lazy.building_source().read_building(resolved["building"], Path(folder)).names)
     check_size(steps, zones)
-    ahead = lookahead_steps(resolved)
-    check_memory(_LOOKAHEAD_BYTES * ahead * zones, f"A lookahead of {ahead:,} steps", "Lower lookahead_hours.")
+    ahead, step_bytes = lookahead_steps(resolved), _BYTES[resolved["model"]] * zones
+    if resolved["model"] == "vav":
+        check_memory(step_bytes * steps, f"A scenario of {zones:,} zones and {steps:,} steps", "Use fewer of either.")
+        floors_and_handlers(resolved, zones)
+    if ahead:
+        check_memory(step_bytes * ahead, f"A lookahead of {ahead:,} steps", "Lower lookahead_hours.")
     if "network" in resolved:
         try:
             check_size(steps, zones, most_links(resolved["network"], zones, resolved.get("max_neighbours", 0)))

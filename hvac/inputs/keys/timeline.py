@@ -42,6 +42,16 @@ class Timeline:
         first = np.datetime64(datetime.fromisoformat(self.start).replace(tzinfo=None), "ms")
         return first + np.round((self.clock - self.clock[0]) * 1000).astype("timedelta64[ms]")
 
+    def padded(self, values: Any) -> Floats:
+        """A step variable's `values` with a row for each step of `clock`.
+
+        Past its own rows it starts again from the first step, as a controller's window does.
+        """
+        known, step = np.atleast_1d(values), np.arange(len(self.clock))
+        if len(known) in (1, len(step)):
+            return np.broadcast_to(known, (len(step), *known.shape[1:]))
+        return known[np.where(step < len(known), step, step % self.steps)]
+
     def values_of(
         self, name: str, value: Any, zones: int, links: int = 0, names: Sequence[str] | None = None, handlers: int = 1
     ) -> Floats | float:

@@ -1,11 +1,11 @@
-"""Temperatures from EnergyPlus weather (EPW) files.
+"""Temperatures and sunshine from EnergyPlus weather (EPW) files.
 
 pvlib's reader ignores the minute field and moves each record to the start of its hour, so it is not used.
 """
 
 import calendar
-import csv
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
@@ -14,7 +14,6 @@ from pathlib import Path
 import numpy as np
 
 from hvac.inputs.series.clocks import DAY, HOUR, Clock, fixed_zone
-from hvac.inputs.series.forms import FileSource
 from hvac.inputs.series.records import Record
 from hvac.inputs.tables import fold, read_text, split_header
 from hvac.inputs.tables.files import file_version
@@ -26,9 +25,14 @@ _COLUMNS = {
     "dry_bulb": ("drybulbtemperature", "tempair", "airtemperature", "temperature", "outdoortemperature", "dbt", "tdb"),
     "dew_point": ("dewpointtemperature", "tempdew"),
 }
-_FIRST_TEMPERATURE_FIELD = 6
-#: The format allows -70 to 70 °C, and marks a missing value with 99.9.
-_EXTREME = 70.0
+#: Each quantity's field in a record, and the open range of its values. A missing one is marked 99.9 or 9999.
+#: A temperature (°C) is a reading at the record's time, and an irradiance (W/m²) the mean over the interval before it.
+_FIELDS = {
+    "dry_bulb": (6, -70.0, 70.0),
+    "dew_point": (7, -70.0, 70.0),
+    "direct_normal": (14, -50.0, 2000.0),
+    "diffuse_horizontal": (15, -50.0, 2000.0),
+}
 _TYPICAL = re.compile(
     r"\b(\w?tmy\w*|iwec\w*|\w?try\d*|cwec\w*|cswd|swera|rmy|igdg|ishrae|ctz\w*|typical|average year)\b"
 )
@@ -39,11 +43,14 @@ _ACTUAL = re.compile(r"\b(amy\d*|actual|historical)\b")
 class Weather:
     path: Path
     utc_offset: float  # of local standard time
+    latitude: float  # degrees north
+    longitude: float  # degrees east
+    elevation: float  # m
     lines: Indices
     dates: Indices  # (record, 3): year, month, day
     time_of_day: Floats  # seconds, up to a whole day
     interval: float
-    temperatures: Floats  # (record, 2), NaN where missing
+    columns: Mapping[str, Floats]  # those of _FIELDS, NaN where missing
     typical: bool | None  # None if the file does not show whether its year is a real one
 
     @property
@@ -65,47 +72,53 @@ def _read_weather(path: Path, version: object, encoding: str | None) -> Weather:
     if location is None or not numbered:
         raise InputError(f"{path} is not an EPW file: it needs a LOCATION line and records separated by commas.")
     records = np.array([_record(path, at, line) for at, line in numbered])
-    dates, temperatures = records[:, :3].astype(np.int64), records[:, 5:]
+    dates = records[:, :3].astype(np.int64)
     time_of_day, interval = _times_of_day(dates, records[:, 3], records[:, 4])
     about = [path.stem, *(line for line in header if line.upper().startswith(("LOCATION", "COMMENTS")))]
+    latitude, longitude, hours_ahead, elevation = _place(path, location)
     return Weather(
         path=path,
-        utc_offset=_utc_offset(path, location),
+        utc_offset=hours_ahead * HOUR,
+        latitude=latitude,
+        longitude=longitude,
+        elevation=elevation,
         lines=np.array([at for at, _ in numbered]),
         dates=dates,
         time_of_day=time_of_day,
         interval=interval,
-        temperatures=np.where(np.abs(temperatures) < _EXTREME, temperatures, np.nan),
+        columns={
+            name: np.where((values > least) & (values < most), values, np.nan)
+            for (name, (_, least, most)), values in zip(_FIELDS.items(), records[:, 5:].T, strict=True)
+        },
         typical=_is_typical(dates, words(" ".join(about).lower())),
     )
 
 
 def _record(path: Path, at: int, line: str) -> list[float]:
-    fields = line.replace('"', "").split(",", _FIRST_TEMPERATURE_FIELD + 2)
+    fields = line.replace('"', "").split(",")
     try:
         year, month, day, hour, minute = (int(float(field)) for field in fields[:5])
         datetime(2000, month, day)
         if not (1 <= hour <= 24 and 0 <= minute <= 60 and 0 <= year < 3000 and len(fields) > 8):
             raise ValueError
-        dry_bulb, dew_point = (float(field.strip() or "nan") for field in fields[_FIRST_TEMPERATURE_FIELD:-1])
+        values = [float("".join(fields[field : field + 1]).strip() or "nan") for field, _, _ in _FIELDS.values()]
     except (OverflowError, ValueError):
         raise InputError(
             f"{path}, line {at}: '{line:.40}' is not an EPW record, which starts with the year, month, day, "
             "hour (1 to 24), minute, flags, dry bulb and dew point. Correct the line, or download the file again."
         ) from None
-    return [year, month, day, hour, minute, dry_bulb, dew_point]
+    return [year, month, day, hour, minute, *values]
 
 
-def _utc_offset(path: Path, location: str) -> float:
-    fields = next(csv.reader([location]))
-    # Counted from the latitude, because a place's name may hold a comma.
-    numbers = [field for field in fields[6:] if re.fullmatch(r"\s*[-+]?[\d.]*\d\.?\s*", field)]
-    try:
-        if abs(hours := float(numbers[-2] if len(numbers) > 4 else numbers[2])) <= 14:
-            return hours * HOUR
-    except (IndexError, ValueError):
-        pass
-    raise InputError(f"{path}: the LOCATION line has no time zone. Give its ninth field as hours ahead of UTC.")
+def _place(path: Path, location: str) -> list[float]:
+    """The latitude, the longitude, the hours ahead of UTC and the elevation."""
+    # Counted from the end, because a place's name may hold a comma.
+    fields = location.replace('"', "").split(",")[6:]
+    numbers = [float(field) for field in fields if re.fullmatch(r"\s*[-+]?(\d+\.?\d*|\.\d+)\s*", field)]
+    place = [*numbers[-4:], 0.0][:4]
+    if len(numbers) < 3 or abs(place[2]) > 14:
+        raise InputError(f"{path}: the LOCATION line has no time zone. Give its ninth field as hours ahead of UTC.")
+    return place
 
 
 def _times_of_day(dates: Indices, hours: Floats, minutes: Floats) -> tuple[Floats, float]:
@@ -138,18 +151,18 @@ def _is_typical(dates: Indices, about: str) -> bool | None:
     return False if ((months == 2) & (days == 29)).any() else None
 
 
-def weather_record(weather: Weather, source: FileSource, first_year: int, last_year: int) -> Record:
-    """A typical year's temperatures repeated over the years asked for, or an actual year's on their own dates."""
-    name = fold(split_header(source.column or "dry_bulb")[0])
-    fitting = [at for at, names in enumerate(_COLUMNS.values()) if name and any(n.startswith(name) for n in names)]
+def temperature_column(path: Path, column: str | None) -> str:
+    name = fold(split_header(column or "dry_bulb")[0])
+    fitting = [key for key, names in _COLUMNS.items() if name and any(other.startswith(name) for other in names)]
     if not fitting:
-        raise InputError(f"{weather.path} has no column '{source.column}'. Set `column` to dry_bulb or dew_point.")
-    return _weather_record(weather, fitting[0], first_year, last_year)
+        raise InputError(f"{path} has no column '{column}'. Set `column` to dry_bulb or dew_point.")
+    return fitting[0]
 
 
 @lru_cache(maxsize=64)
-def _weather_record(weather: Weather, column: int, first_year: int, last_year: int) -> Record:
-    place, own_year, notes = f"{weather.path}, column '{list(_COLUMNS)[column]}'", weather.dates[0, 0], []
+def weather_record(weather: Weather, column: str, first_year: int, last_year: int) -> Record:
+    """A typical year's column repeated over the years asked for, or an actual year's on its own dates."""
+    place, own_year, notes = f"{weather.path}, column '{column}'", weather.dates[0, 0], []
     if weather.typical is False or (weather.typical is None and own_year == first_year):
         times = _wall_times(weather, weather.dates[:, 0])
         rows = np.arange(len(times))
@@ -159,7 +172,10 @@ def _weather_record(weather: Weather, column: int, first_year: int, last_year: i
         times, rows = _repeated(weather, first_year, last_year)
     order = np.argsort(times, kind="stable")[: np.sum(~np.isnan(times))]
     times, rows = times[order] - weather.utc_offset, rows[order]
-    values = weather.temperatures[rows, column]
+    values = weather.columns[column][rows]
+    lead = weather.interval
+    if column not in _COLUMNS:
+        times, lead = times - weather.interval, 0.0
     known = ~np.isnan(values)
     if not known.any():
         raise InputError(f"{place} has only missing values. Use another weather file.")
@@ -171,9 +187,7 @@ def _weather_record(weather: Weather, column: int, first_year: int, last_year: i
     blanks = {times[at]: f"line {weather.lines[rows[at]]} marks it as missing" for at in np.flatnonzero(~known)}
     starts = times[known]
     ends, span = starts + weather.interval, (times[0], times[-1] + weather.interval)
-    return Record(
-        place, starts, ends, values[known], weather.clock, span, weather.interval, blanks, conflicts, tuple(notes)
-    )
+    return Record(place, starts, ends, values[known], weather.clock, span, lead, blanks, conflicts, tuple(notes))
 
 
 def _wall_times(weather: Weather, years: Indices | int) -> Floats:

@@ -20,7 +20,7 @@ _EXAMPLES = {
     "kW": "W, kW, or kWh for the energy in each interval",
     "degC": "degC, degF or K",
     "1/kWh": "EUR/MWh, $/kWh or ct/kWh",
-    "kg/s": "kg/s or kg/h",
+    "kg/s": "kg/s, L/s, m3/h or cfm",
     "1": "1 or %",
 }
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from hvac.inputs.series.alignment import Format, format_of, origin, say_how_clock_is_read, start_in_file
-from hvac.inputs.series.epw import read_weather, weather_record
+from hvac.inputs.series.epw import read_weather, temperature_column, weather_record
 from hvac.inputs.series.forms import FileSource, check_series, source_path
-from hvac.inputs.series.grid import TimeGrid, sampling_of
+from hvac.inputs.series.grid import Sampling, TimeGrid, sampling_of
 from hvac.inputs.series.quantities import QUANTITIES, in_own_unit, spelt_out
 from hvac.inputs.series.records import resample
 from hvac.inputs.series.schedules import follow_clock, read_schedule
@@ -120,11 +120,15 @@ def _read_file(source: FileSource, variable: str, grid: TimeGrid, folder: Path, 
 def _read_weather(path: Path, source: FileSource, variable: str, grid: TimeGrid) -> Floats:
     source.refuse_all_but({"column", "unit", "fill", "encoding", *_ALIGNMENT}, path, "an EPW file")
     _check_holds(path, "degC", "temperatures", source, variable)
+    return read_weather_column(path, source, temperature_column(path, source.column), grid, sampling_of(variable))
+
+
+def read_weather_column(path: Path, source: FileSource, column: str, grid: TimeGrid, sampling: Sampling) -> Floats:
     weather, start = read_weather(path, source.encoding), start_in_file(source, grid)
     end = start + timedelta(seconds=(grid.steps + grid.lookahead) * grid.step_seconds)
-    record = weather_record(weather, source, start.year, end.year)
+    record = weather_record(weather, column, start.year, end.year)
     edges = grid.edges(origin(record.clock, source, grid, fixed=True))
-    return resample(record, edges, grid.steps, sampling_of(variable), source.fill)
+    return resample(record, edges, grid.steps, sampling, source.fill)
 
 
 def _read_tariff(path: Path, source: FileSource, variable: str, grid: TimeGrid) -> Floats:

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from hvac.inputs.typical import AIR_DENSITY
 from hvac.model.variables import Floats
 from hvac.support.errors import InputError
 
@@ -119,13 +120,19 @@ def is_unit(text: str) -> bool:
 
 @cache
 def conversion(unit: str, wanted: str) -> tuple[float, float] | None:
-    """The factor and the offset that turn `unit` into `wanted`, or None if they measure different things."""
+    """The factor and the offset that turn `unit` into `wanted`, or None if they measure different things.
+
+    A volume flow is one of standard air.
+    """
     given, target = _expression(unit), _expression(wanted)
     if given is None or target is None:
         return None
     if given == target:
         return 1.0, 0.0
     registry = _registry()
+    if target == "kg/s" and registry.get_dimensionality(given) == registry.get_dimensionality("m**3/s"):
+        given = f"{AIR_DENSITY}*kg/m**3*({given})"
+        return float(f"{registry.Quantity(given).m_as(target):.15g}"), 0.0
     if registry.get_dimensionality(given) != registry.get_dimensionality(target):
         return None
     # Within a compound unit such as Btu/degF, parse_units takes degrees as differences.
