@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from scipy import sparse
 
 import hvac
 from hvac.methods.centralized.paper_program import PaperProgram
+from tests.methods.centralized.derivatives import check_derivatives
 from tests.scenarios import office_like, paper_like
 
 COLD = {"outdoor_temperature": [-5, 30, -5, -5, 25], "return_air_fraction": 0.4, "price": [1, 1, -2, 0, 0.5]}
@@ -22,33 +22,10 @@ def some_flow(scenario, seed=0):
     return np.random.default_rng(seed).uniform(0, 0.1, (scenario.steps, scenario.zones))
 
 
-def some_vector(program):
-    return program.point(some_flow(program.scenario)) + np.random.default_rng(1).normal(0, 0.3, program.size)
-
-
-def differences(function, vector):
-    return np.transpose([(function(vector + h) - function(vector - h)) / 2e-5 for h in 1e-5 * np.eye(len(vector))])
-
-
-def dense_jacobian(program, vector):
-    entries = program.jacobian(vector), program.jacobianstructure()
-    return sparse.coo_array(entries, shape=(program.row_count, program.size)).toarray()
-
-
 @each_program
-def test_first_derivatives_agree_with_finite_differences(program):
-    vector = some_vector(program)
-    np.testing.assert_allclose(program.gradient(vector), differences(program.objective, vector), atol=1e-7)
-    np.testing.assert_allclose(dense_jacobian(program, vector), differences(program.constraints, vector), atol=1e-7)
-
-
-@each_program
-def test_the_hessian_agrees_with_finite_differences(program):
-    vector, multipliers = some_vector(program), np.random.default_rng(2).normal(size=program.row_count)
-    entries = program.hessian(vector, multipliers, 0.7), program.hessianstructure()
-    lower = sparse.coo_array(entries, shape=(program.size, program.size)).toarray()
-    full = differences(lambda at: 0.7 * program.gradient(at) + multipliers @ dense_jacobian(program, at), vector)
-    np.testing.assert_allclose(lower, np.tril(full), atol=1e-7)
+def test_derivatives_agree_with_finite_differences(program):
+    vector = program.point(some_flow(program.scenario))
+    check_derivatives(program, vector + np.random.default_rng(1).normal(0, 0.3, program.size))
 
 
 @each_program

@@ -10,13 +10,14 @@ from hvac.control.vav.tracking import track
 from hvac.methods.centralized.ipopt import solve_program
 from hvac.methods.centralized.options import CentralizedOptions
 from hvac.methods.centralized.polynomial import NamedMultipliers
-from hvac.methods.centralized.vav_program import build_program
+from hvac.methods.centralized.vav.program import build_program
 from hvac.model.scoring import score
 from hvac.model.state import Controls
 from hvac.model.variables import Floats
 from hvac.model.vav.scenario import VavScenario
 
-_SETTINGS: dict[str, float] = {}
+#: The start holds zones at the band's edges with the least air, so it is moved well inside its bounds.
+_SETTINGS = {"bound_push": 0.1, "bound_frac": 0.1, "constr_mult_init_max": 0.0}
 
 
 class _Solution(NamedTuple):

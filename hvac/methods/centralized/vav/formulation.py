@@ -1,0 +1,68 @@
+"""What the features of the VAV program share while it is built."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hvac.methods.centralized.polynomial import OBJECTIVE, ProgramBuilder
+from hvac.model.state import Controls
+from hvac.model.variables import Floats, Indices, rows
+from hvac.model.vav.billing import objective_prices
+from hvac.model.vav.physics import simulate
+from hvac.model.vav.plant import handler_loads, meters
+from hvac.model.vav.scenario import VavScenario
+
+#: K from supply air to room air, roughly. It turns a unit of flow into one of heat.
+_TYPICAL_LIFT = 10.0
+
+
+class Term(NamedTuple):
+    """kW: coefficient × Π factors, each (step, zone or handler)."""
+
+    coefficient: Floats
+    factors: tuple[Indices, ...]
+
+
+class Formulation(ProgramBuilder):
+    """A program under construction, with the units and the starting schedule that its features share."""
+
+    def __init__(self, scenario: VavScenario, start: Controls) -> None:
+        super().__init__()
+        self.scenario, self.start = scenario, start
+        self.start_temperature, _ = simulate(scenario, start)
+        self.start_loads = handler_loads(scenario, start, self.start_temperature)
+        self.start_meters = meters(scenario, start, self.start_temperature)
+        self.hours = scenario.step_seconds / 3600
+        self.electricity_price, self.fuel_price = objective_prices(scenario)
+        self.charged = (scenario.demand_window > 0) & (scenario.demand_rate > 0)  # (step, charge)
+        #: What counts toward the meter's peaks.
+        self.electricity: list[Term] = []
+
+        self.served = np.flatnonzero(scenario.network.handler >= 0)
+        self.handler = scenario.network.handler[self.served]
+        # Far beyond this a flow holds its zone at the supply temperature, so a larger limit is no guide.
+        balanced = scenario.network.diagonal / scenario.air_heat_capacity
+        self.flow_unit = np.clip(rows(scenario.flow_max).max(axis=0), 0.05 * balanced, 3 * balanced)
+        self.heat_unit = scenario.air_heat_capacity * _TYPICAL_LIFT * self.flow_unit
+        total = scenario.by_handler(self.flow_unit[None])[0]
+        self.total_unit = np.where(total > 0, total, self.flow_unit.mean())
+        self.load_unit = scenario.air_heat_capacity * _TYPICAL_LIFT * self.total_unit
+        self.zones_served = np.maximum(np.bincount(self.handler, minlength=scenario.handlers), 1)
+
+    def __getitem__(self, name: str) -> Indices:
+        return self.variables.index[name]
+
+    def price_of(self, electric: float) -> Floats:
+        """What a kW for one step adds to the objective, (step, 1)."""
+        return self.hours * (self.electricity_price if electric else self.fuel_price)[:, None]
+
+    def buy(self, electric: float, coefficient: Floats, *factors: Indices) -> None:
+        """Pay for coefficient × Π factors kW of electricity or of fuel."""
+        self.add_term(OBJECTIVE, self.price_of(electric) * coefficient, *factors)
+        if electric:
+            self.electricity.append(Term(coefficient, factors))
+
+    def fan_curve(self) -> list[Term]:
+        """The terms of f₁·Y + f₂·Y² + f₃·Y³."""
+        curve = self.scenario.fan_linear, self.scenario.fan_quadratic, self.scenario.fan_coefficient
+        return [Term(coefficient, (self["total_flow"],) * power) for power, coefficient in enumerate(curve, 1)]

@@ -1,0 +1,35 @@
+"""The VAV model as a nonlinear program: one function for each feature, which adds its variables, rows and costs."""
+
+import numpy as np
+
+from hvac.methods.centralized.polynomial import PolynomialProgram
+from hvac.methods.centralized.vav import plant, zones
+from hvac.methods.centralized.vav.formulation import Formulation
+from hvac.model.state import Controls
+from hvac.model.vav.scenario import VavScenario
+
+
+def build_program(scenario: VavScenario, start: Controls) -> PolynomialProgram:
+    """The program whose objective is the scorer's, starting from the point that `start` leads to."""
+    program = Formulation(scenario, start)
+    zones.define_controls(program)
+    zones.define_comfort(program)
+    zones.define_air_balance(program)
+    zones.define_mass_balance(program)
+    plant.define_fans(program)
+    plant.define_coils(program)
+    plant.define_reheat_cost(program)
+    plant.define_demand_charges(program)
+    return PolynomialProgram(program, _cost_unit(program))
+
+
+def _cost_unit(program: Formulation) -> float:
+    """The start's cost in a zone and step, at the prices' magnitudes, so that IPOPT's tolerance is relative."""
+    scenario, metered = program.scenario, program.start_meters
+    trickle = 1e-3 * program.heat_unit.sum()
+    power = metered.power - metered.auxiliary_power + trickle
+    energy = np.abs(program.electricity_price) @ power + np.abs(program.fuel_price) @ (metered.fuel_power + trickle)
+    demand = scenario.demand_rate @ np.where(program.charged & (scenario.demand_is_cap == 0), power[:, None], 0).max(
+        axis=0
+    )
+    return float(energy * program.hours + demand) / (scenario.steps * scenario.zones) or 1.0
