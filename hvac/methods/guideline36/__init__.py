@@ -1,17 +1,7 @@
-"""`guideline36`: the thermostat, with supply air reset by the outdoor temperature."""
+"""`guideline36`: the thermostat with ASHRAE Guideline 36's supply air reset and optimal start."""
 
-import numpy as np
+from hvac.methods.guideline36.options import Guideline36Options
+from hvac.methods.guideline36.sequence import plan
+from hvac.methods.interface import Method
 
-from hvac.control.plans import Context, Plan
-from hvac.control.vav.tracking import track
-from hvac.methods.interface import Method, Options
-from hvac.model.vav.scenario import VavScenario
-
-
-def plan(scenario: VavScenario, options: Options, context: Context) -> Plan:
-    lowest, highest = scenario.supply_temperature, scenario.supply_temperature_max
-    supply = lowest + np.interp(scenario.outdoor_temperature, (16, 21), (1, 0))[:, None] * (highest - lowest)
-    return Plan(*track(scenario, scenario.temperature_min, scenario.temperature_max, supply).controls)
-
-
-METHOD = Method(plans={"vav": plan}, options=Options, optimises=False, feedback=True, bytes_per_zone_step=50)
+METHOD = Method(plans={"vav": plan}, options=Guideline36Options, optimises=False, feedback=True, bytes_per_zone_step=50)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from hvac.control.plans import Context, Plan
-from hvac.methods.interface import Options
+from hvac.methods.thermostat.options import ThermostatOptions
+from hvac.methods.thermostat.ramp import COOLING, ramp_setpoint, ramp_steps
 from hvac.model.paper.physics import Conditions, apply_flow, conditions_of, fill_response
 from hvac.model.paper.scenario import PaperScenario
 from hvac.model.variables import Floats, rows
@@ -11,27 +12,28 @@ from hvac.support.kernels import kernel
 
 #: Kelvins above a setpoint that count as reaching it. It is far below the scorer's tolerance.
 _REACHED = 1e-5
-_MOST_REHEARSALS = 60
-#: The share of its air that a pull-down counts on. The rest covers neighbours whose starts shift between windows.
-_COUNTED_ON = 0.98
-#: The least share of an earlier kelvin that is assumed to last a step. At high flows the true share can be nil.
+_MOST_PASSES = 60
+#: The share of its air that a pull-down is planned for. The rest covers neighbours whose starts shift between windows.
+_PLANNED_SHARE = 0.98
+#: A floor on the share of a temperature change that persists for a step. At high flows the true share can be nil.
 _LEAST_KEPT = 0.2
 
 
-def plan(scenario: PaperScenario, options: Options, context: Context) -> Plan:
-    """Rehearse the run, and start each setback's pull-down earlier until the zones arrive on time."""
+def plan(scenario: PaperScenario, options: ThermostatOptions, context: Context) -> Plan:
+    """Simulate the run, and start each setback's pull-down earlier until the zones arrive on time."""
     conditions = conditions_of(scenario)
     setpoint = np.array(scenario.temperature_max, order="C")
     lowest = _lowest_setpoint(scenario)
+    ramp = ramp_steps(options.ramp_hours or 0, scenario.step_seconds)
     flow, temperature = np.empty_like(setpoint), np.empty_like(setpoint)
-    for rehearsal in range(_MOST_REHEARSALS):
-        _hold(conditions, setpoint, flow, temperature)
+    for done in range(_MOST_PASSES):
+        _hold(conditions, setpoint, ramp, flow, temperature)
         if context.seconds_left() <= 0:
-            return Plan(flow, iterations=rehearsal + 1, timed_out=True)
+            return Plan(flow, iterations=done + 1, timed_out=True)
         # The neighbours' pull-down avoids starting too early. Decay that term so that the loop ends.
-        if lowest is None or not _start_earlier(conditions, lowest, 0.8**rehearsal, flow, temperature, setpoint):
+        if lowest is None or not _start_earlier(conditions, lowest, 0.8**done, flow, temperature, setpoint):
             break
-    return Plan(flow, iterations=rehearsal + 1)
+    return Plan(flow, iterations=done + 1)
 
 
 def _lowest_setpoint(scenario: PaperScenario) -> Floats | None:
@@ -48,18 +50,22 @@ def _lowest_setpoint(scenario: PaperScenario) -> Floats | None:
 
 
 @kernel()
-def _hold(conditions: Conditions, setpoint: Floats, flow: Floats, temperature: Floats) -> None:
+def _hold(conditions: Conditions, setpoint: Floats, ramp: int, flow: Floats, temperature: Floats) -> None:
     """Fill `flow` and `temperature`. Air that keeps an upper bound comes before air for an early start."""
     now = conditions.initial_temperature.copy()
     drift, effect, urgent = np.empty(len(now)), np.empty(len(now)), np.empty(len(now))
     for step in range(len(flow)):
         ceiling = conditions.temperature_max[step % len(conditions.temperature_max)]
+        floor = conditions.temperature_min[step % len(conditions.temperature_min)]
         least = conditions.flow_min[step % len(conditions.flow_min)]
         most = conditions.flow_max[step % len(conditions.flow_max)]
         fill_response(conditions, step, now, drift, effect)
         for zone in range(len(now)):
             urgent[zone] = _flow_for(drift[zone] - ceiling[zone], effect[zone], least[zone], most[zone])
-            flow[step, zone] = _flow_for(drift[zone] - setpoint[step, zone], effect[zone], least[zone], most[zone])
+            ramped = max(ramp_setpoint(conditions.temperature_max, COOLING, step, zone, now[zone], ramp), floor[zone])
+            flow[step, zone] = _flow_for(
+                drift[zone] - min(setpoint[step, zone], ramped), effect[zone], least[zone], most[zone]
+            )
         _share(conditions.total_flow_max[step], least, urgent, flow[step])
         now = temperature[step]
         apply_flow(drift, effect, flow[step], now)
@@ -67,11 +73,11 @@ def _hold(conditions: Conditions, setpoint: Floats, flow: Floats, temperature: F
 
 @kernel()
 def _start_earlier(
-    conditions: Conditions, lowest: Floats, trust: float, flow: Floats, temperature: Floats, setpoint: Floats
+    conditions: Conditions, lowest: Floats, neighbour_weight: float, flow: Floats, temperature: Floats, setpoint: Floats
 ) -> bool:
-    """Going backward, lower the setpoint before each step whose air will not do. Returns whether any moved.
+    """Going backward, lower the setpoint before each step that is short of air. Returns whether any moved.
 
-    `trust` is the share of a zone's extra cooling that its neighbours are assumed to match.
+    `neighbour_weight` is the share of a zone's extra cooling that its neighbours are assumed to match.
     """
     network = conditions.network
     zones = flow.shape[1]
@@ -84,16 +90,18 @@ def _start_earlier(
         for zone in range(zones):
             effect = network.cooling[zone] * (before[zone] - supply)
             kelvins = temperature[step, zone] + effect * flow[step, zone] - setpoint[step, zone]
-            granted[zone] = _flow_for(kelvins, effect, least[zone], max(_COUNTED_ON * most[zone], least[zone]))
+            granted[zone] = _flow_for(kelvins, effect, least[zone], max(_PLANNED_SHARE * most[zone], least[zone]))
             # Zones that can start earlier give way to those that cannot.
             urgent[zone] = least[zone] if setpoint[step - 1, zone] > lowest[step - 1, zone] else granted[zone]
-        _share(_COUNTED_ON * conditions.total_flow_max[step], least, urgent, granted)
+        _share(_PLANNED_SHARE * conditions.total_flow_max[step], least, urgent, granted)
         for zone in range(zones):
             extra_cooling = network.cooling[zone] * (before[zone] - supply) * (granted[zone] - flow[step, zone])
             missed = temperature[step, zone] - extra_cooling - setpoint[step, zone]
             if missed > _REACHED:
                 from_neighbours = 1 - network.retention[zone] - network.outdoor_coupling[zone]
-                kept = network.retention[zone] + trust * from_neighbours - network.cooling[zone] * granted[zone]
+                kept = (
+                    network.retention[zone] + neighbour_weight * from_neighbours - network.cooling[zone] * granted[zone]
+                )
                 start = max(before[zone] - (missed + _REACHED) / max(kept, _LEAST_KEPT), lowest[step - 1, zone])
                 if start < setpoint[step - 1, zone] - _REACHED:
                     setpoint[step - 1, zone] = start

@@ -1,0 +1,67 @@
+"""Optimal start: an air handler's zones begin to ramp when the slowest needs all the time that is left.
+
+time needed = error ÷ (start_output × the zone's recent rate of recovery at full output)
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hvac.model.variables import Floats, Indices
+from hvac.support.kernels import kernel
+
+#: The weight that earlier starts keep at each new one. It averages over about three.
+_MEMORY = 2 / 3
+
+
+class Recovery(NamedTuple):
+    """What is remembered of warm-ups, or of cool-downs. Each is (zone,), but for `started`."""
+
+    kelvins: Floats  #: recovered in recent starts
+    full_steps: Floats  #: steps at full output that this took
+    last_temperature: Floats  #: °C at the last step's start
+    last_output: Floats  #: its share of full output, or 0 if the zone was not ramping
+    started: Indices  #: 1 while a start is under way, (handler + 1,); the last is for the zones on no handler
+
+
+def no_recovery(zones: int, handlers: int) -> Recovery:
+    return Recovery(
+        np.zeros(zones), np.zeros(zones), np.zeros(zones), np.zeros(zones), np.zeros(handlers + 1, np.int64)
+    )
+
+
+@kernel()
+def delay_start(
+    recovery: Recovery,
+    sign: float,
+    start_output: float,
+    handler: Indices,
+    air: Floats,
+    capacity: Floats,
+    edge: Floats,
+    setpoint: Floats,
+) -> None:
+    """Learn from the last step, and put each ramped `setpoint` back at its `edge` until its handler's start is due.
+
+    A zone with no `capacity` in this step calls for no start. One that has not yet recovered calls for it at once.
+    """
+    ramping, due = np.zeros(len(recovery.started), np.bool_), np.zeros(len(recovery.started), np.bool_)
+    for zone in range(len(air)):
+        if recovery.last_output[zone] > 0:
+            recovery.kelvins[zone] += sign * (air[zone] - recovery.last_temperature[zone])
+            recovery.full_steps[zone] += recovery.last_output[zone]
+        recovery.last_temperature[zone] = air[zone]
+        if setpoint[zone] != edge[zone] and capacity[zone] > 0:
+            ramping[handler[zone]] = True
+            rate_needed = sign * (setpoint[zone] - air[zone])
+            if rate_needed * recovery.full_steps[zone] >= start_output * recovery.kelvins[zone]:
+                due[handler[zone]] = True
+    for zone in range(len(air)):
+        own = handler[zone]
+        if due[own] and not recovery.started[own]:
+            recovery.kelvins[zone] *= _MEMORY
+            recovery.full_steps[zone] *= _MEMORY
+        if not (due[own] or recovery.started[own]):
+            setpoint[zone] = edge[zone]
+    for own in range(len(due)):
+        recovery.started[own] = due[own] or (recovery.started[own] > 0 and ramping[own])

@@ -1,0 +1,69 @@
+"""The sequence of one step: optimal start, then the supply reset and the terminals."""
+
+import copy
+from typing import NamedTuple
+
+import numpy as np
+
+from hvac.control.plans import Context, Plan
+from hvac.methods.guideline36.optimal_start import Recovery, delay_start, no_recovery
+from hvac.methods.guideline36.options import Guideline36Options
+from hvac.methods.guideline36.supply_reset import SupplyReset, hold_with_reset, supply_reset
+from hvac.methods.thermostat.ramp import COOLING, HEATING, ramp_steps
+from hvac.methods.thermostat.vav import RuleRun, fill_setpoints, rule_run
+from hvac.model.variables import Floats
+from hvac.model.vav.physics import advance_mass, fill_source, solve_air
+from hvac.model.vav.scenario import VavScenario
+from hvac.support.kernels import kernel
+
+
+class _Memory(NamedTuple):
+    """The controller's state after the steps that were applied."""
+
+    warm_up: Recovery
+    cool_down: Recovery
+    response: Floats
+
+
+def plan(scenario: VavScenario, options: Guideline36Options, context: Context) -> Plan:
+    sizes = scenario.zones, scenario.handlers
+    memory = copy.deepcopy(context.warm_start) or _Memory(no_recovery(*sizes), no_recovery(*sizes), np.zeros(sizes[1]))
+    run, reset = rule_run(scenario, context), supply_reset(scenario, options, memory.response)
+    ramp = ramp_steps(options.start_hours, scenario.step_seconds)
+    _control(run, reset, memory.warm_up, memory.cool_down, ramp, options.start_output)
+    return Plan(run.flow, run.reheat, run.supply, warm_start=memory)
+
+
+@kernel()
+def _control(
+    run: RuleRun, reset: SupplyReset, warm_up: Recovery, cool_down: Recovery, ramp: int, start_output: float
+) -> None:
+    conditions, air, zones, handler = run.conditions, run.air, len(run.air), run.conditions.network.handler
+    heating, cooling, source, scratch = np.empty(zones), np.empty(zones), np.empty(zones), np.empty((4, zones))
+    flow_range, reheat_max, cooling_down = np.empty(zones), np.empty(zones), np.empty(len(cool_down.started))
+    for step in range(run.steps):
+        low = run.temperature_min[step % len(run.temperature_min)]
+        high = run.temperature_max[step % len(run.temperature_max)]
+        least = conditions.flow_min[step % len(conditions.flow_min)]
+        for zone in range(zones):
+            flow_range[zone] = conditions.flow_max[step % len(conditions.flow_max), zone] - least[zone]
+            reheat_max[zone] = conditions.reheat_max[step % len(conditions.reheat_max), zone]
+        fill_setpoints(run, step, ramp, heating, cooling)
+        delay_start(warm_up, HEATING, start_output, handler, air, reheat_max, low, heating)
+        delay_start(cool_down, COOLING, start_output, handler, air, flow_range, high, cooling)
+        for own in range(len(cooling_down)):
+            cooling_down[own] = cool_down.started[own]
+        for zone in range(zones):
+            if least[zone] > 0:  # occupied mode comes before cool-down
+                cooling_down[handler[zone]] = 0.0
+
+        fill_source(conditions, step, air, run.mass, source)
+        hold_with_reset(run, reset, step, source, heating, cooling, cooling_down)
+        flow, reheat = run.flow[step], run.reheat[step]
+        solve_air(conditions, source, flow, reheat, run.supply[step], air, scratch)
+        advance_mass(conditions, step, air, run.mass)
+        for zone in range(zones):
+            warming = heating[zone] > low[zone] and reheat_max[zone] > 0
+            warm_up.last_output[zone] = reheat[zone] / reheat_max[zone] if warming else 0.0
+            chilling = cooling[zone] < high[zone] and flow_range[zone] > 0
+            cool_down.last_output[zone] = (flow[zone] - least[zone]) / flow_range[zone] if chilling else 0.0
