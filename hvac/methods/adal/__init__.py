@@ -3,12 +3,14 @@
 import math
 from importlib import import_module
 
+from hvac.control.paper.communication import messages_per_iteration
 from hvac.control.plans import Context, Plan
 from hvac.methods.adal.agents import Point, cold_start, point_of, set_up
 from hvac.methods.adal.iteration import AdalRun, run
 from hvac.methods.adal.options import AdalOptions
 from hvac.methods.adal.recovery import recover
 from hvac.methods.adal.relaxation import relax
+from hvac.methods.adal.unreliable import mail_bytes, random_stream
 from hvac.methods.interface import Method
 from hvac.model.paper.scenario import PaperScenario
 from hvac.numerics.scaling import scaled_price
@@ -22,16 +24,20 @@ def plan(scenario: PaperScenario, options: AdalOptions, context: Context) -> Pla
     feasible_flow = context.feasible_flow
     assert feasible_flow is not None  # every optimiser is given one
     relaxation = relax(scenario, scaled_price(scenario, context.price_scale))
+    rho = 1.0 if options.rho == "adaptive" else options.rho
     if context.warm_start is None:
         start = cold_start(scenario, relaxation, feasible_flow)
     else:
-        start = Point(*(context.shifted(values, scenario.steps) for values in context.warm_start))
-    agents = set_up(scenario, relaxation, options.rho, start)
-    outcome = run(agents, relaxation, options, context.deadline)
+        previous, rho = context.warm_start
+        start = Point(*(context.shifted(values, scenario.steps) for values in previous))
+    agents = set_up(scenario, relaxation, rho, start)
+    random = random_stream(scenario.seed, context.step) if options.unreliable else None
+    outcome = run(agents, relaxation, options, context.deadline, rho, random)
 
     solution = point_of(agents, relaxation.box)
     flow = recover(scenario, solution.cooling)
     cost, primal, dual = outcome.history.T
+    history = {"cost": cost * context.price_scale, "primal_residual": primal.copy(), "dual_residual": dual.copy()}
     return Plan(
         flow,
         iterations=len(cost),
@@ -39,8 +45,11 @@ def plan(scenario: PaperScenario, options: AdalOptions, context: Context) -> Pla
         timed_out=outcome.timed_out,
         message=_message(outcome, options),
         relaxed_cost=cost[-1] * context.price_scale if len(cost) else math.nan,
-        history={"cost": cost * context.price_scale, "primal_residual": primal.copy(), "dual_residual": dual.copy()},
-        warm_start=solution if context.receding else None,
+        # A zone waits for multipliers and then the others for its move: all at once, or each in its turn.
+        communication_rounds=2 * len(cost) * (scenario.zones if options.update == "sweep" else 1),
+        messages=len(cost) * messages_per_iteration(scenario),
+        history=history | {"rho": outcome.rho} if options.rho == "adaptive" else history,
+        warm_start=(solution, outcome.rho[-1] if len(cost) else rho) if context.receding else None,
     )
 
 
@@ -48,11 +57,14 @@ def _message(outcome: AdalRun, options: AdalOptions) -> str:
     if outcome.converged or outcome.timed_out:
         return ""
     _, primal, dual = outcome.history[-1]
-    remedy = {
-        "sweep": f"Raise max_iterations, or try a {'smaller' if dual > options.rho * primal else 'larger'} rho.",
-        "damped": "Raise max_iterations, or use update: sweep.",
-        "printed": "Algorithm 1 as printed does not settle. Use update: sweep or damped.",
-    }[options.update]
+    if options.update == "printed":
+        remedy = "Algorithm 1 as printed does not settle. Use update: sweep or damped."
+    elif options.unreliable or options.tau is not None:
+        remedy = "Raise max_iterations, or try a smaller tau if the residuals oscillate."
+    elif options.update == "damped":
+        remedy = "Raise max_iterations, or use update: sweep."
+    else:
+        remedy = f"Raise max_iterations, or try a {'smaller' if dual > outcome.rho[-1] * primal else 'larger'} rho."
     return (
         f"After {len(outcome.history):,} iterations the primal residual is {primal:.2g} and the dual residual "
         f"{dual:.2g}. {remedy}"
@@ -60,8 +72,14 @@ def _message(outcome: AdalRun, options: AdalOptions) -> str:
 
 
 def _check(scenario: PaperScenario, options: AdalOptions) -> None:
+    steps = options.horizon or scenario.steps
+    if options.unreliable:
+        check_memory(
+            mail_bytes(scenario.zones, len(scenario.link_from), steps, options.delay),
+            f"Method adal, keeping the messages of {scenario.zones:,} zones for {options.delay + 1:,} iterations,",
+            "Use a smaller delay, or a shorter horizon.",
+        )
     if options.zone_solver == "osqp":
-        steps = options.horizon or scenario.steps
         check_memory(
             _OSQP_BYTES_PER_STAGE * (steps + 3) * scenario.zones,
             f"Method adal, with an OSQP solver for each of {scenario.zones:,} zones over {steps:,} steps,",

@@ -65,6 +65,18 @@ def set_up(scenario: PaperScenario, relaxation: Relaxation, rho: float, start: P
     return agents
 
 
+def scale_penalties(agents: Agents, factor: float) -> None:
+    """Multiply ρ by `factor`, in place. The iterate and the multipliers stay."""
+    agents.augmented[:] = agents.multiplier + factor * (agents.augmented - agents.multiplier)
+    agents.penalty[:] *= factor
+    agents.shared["penalty"] *= factor
+    for records in (agents.totals, agents.stages):
+        for name in records.dtype.names or ():
+            if name.startswith(("hessian_", "link_")) or name.endswith("_curvature"):
+                records[name] *= factor
+    agents.stages["factored_face"] = 0  # no face, so each is factored again
+
+
 def row_sums(shared: Records, totals: Records) -> Floats:
     """The zones' side of each shared row, (step, row)."""
     return shared["flow_share"] * totals["flow"][:, None] + shared["cooling_share"] * totals["cooling"][:, None]

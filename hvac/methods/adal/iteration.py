@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hvac.methods.adal import kernels
+from hvac.methods.adal import kernels, unreliable
+from hvac.methods.adal.agents import scale_penalties
 from hvac.methods.adal.arrays import Agents, Rule
-from hvac.methods.adal.options import AdalOptions
+from hvac.methods.adal.options import LEAST_RHO, MOST_RHO, AdalOptions
 from hvac.methods.adal.osqp_zones import OsqpZone
 from hvac.methods.adal.relaxation import Relaxation
 from hvac.methods.adal.stopping import cost_is_settled, is_cycling, residual_limit
@@ -27,88 +28,133 @@ _CHUNK_STAGES = 200_000
 #: With fewer stages than this, handing them to a thread takes longer than solving them.
 _THREAD_STAGES = 2_000
 
+#: Residual balancing (Boyd et al. 2011, section 3.4.1): iterations between two changes of ρ at first, the ratio of
+#: the residuals that causes one, and its factor. After the last change the theory of a fixed ρ applies.
+_BALANCING_STRETCH, _IMBALANCE, _RHO_FACTOR, _MOST_CHANGES = 5, 10.0, 2.0, 50
+
 #: Solves every zone's subproblem as `kernels.solve_zones` does, or gives None if time ran out first.
-ZoneSolver = Callable[[], float | None]
+ZoneSolver = Callable[[Rule], float | None]
+#: Does iterations as `kernels.iterate` does, given its arguments from `rule` on.
+Iterations = Callable[[Rule, Floats, float, float], int]
 
 
 class AdalRun(NamedTuple):
     history: Floats  #: cost at scaled prices, primal residual and dual residual, (iteration, 3)
     converged: bool
     timed_out: bool
+    rho: Floats  #: (iteration,)
 
 
-def update_rule(update: str, zones: int) -> Rule:
+def update_rule(update: str, zones: int, tau: float | None = None) -> Rule:
     # ADAL needs τ < 1/q, and the flow rows join q = zones + 1 agents.
-    share = 0.99 / (zones + 1) if update == "damped" else 1.0
+    share = tau or (0.99 / (zones + 1) if update == "damped" else 1.0)
     return Rule(update == "sweep", share, share)
 
 
-def run(agents: Agents, relaxation: Relaxation, options: AdalOptions, deadline: float) -> AdalRun:
-    """Iterate on `agents`, in place."""
-    rule = update_rule(options.update, len(agents.stages))
+def run(
+    agents: Agents,
+    relaxation: Relaxation,
+    options: AdalOptions,
+    deadline: float,
+    rho: float = 1.0,
+    random: np.random.Generator | None = None,
+) -> AdalRun:
+    """Iterate on `agents`, which were set up with `rho`, in place. `random` decides the fate of messages."""
+    rule = update_rule(options.update, len(agents.stages), options.tau)
     most = options.max_iterations or _MOST_ITERATIONS[options.update]
     limit = residual_limit(agents, options.tolerance)
-    stretches, done, next_check, converged = [np.empty((0, 3))], 0, 0, False
+    chunk = max(_CHUNK_STAGES // agents.stages.size, 1)
+    changes_left = _MOST_CHANGES if options.rho == "adaptive" else 0
+    stretches, rhos, done, next_check, converged = [np.empty((0, 3))], [rho], 0, 0, False
+    osqp_solvers: list[OsqpZone] = []
     with ExitStack() as stack:
-        solve_zones = _zone_solver(agents, rule.in_turn, options, deadline, stack)
+        iterations = _iterations(agents, options, deadline, stack, osqp_solvers, random)
         while done < most and not converged and clock() < deadline:
             # Checking the cost takes as long as many iterations, so a failed check delays the next.
-            limits = (limit, limit / options.rho) if done >= next_check else (-1.0, -1.0)
-            last = min(done + _STRETCH, most, most if done >= next_check else next_check)
-            stretch = _iterate(agents, rule, solve_zones, last - done, limits, deadline)
+            limits = (limit, limit / rho) if done >= next_check else (-1.0, -1.0)
+            length = min(max(_BALANCING_STRETCH, done // 4), _STRETCH) if changes_left else _STRETCH
+            last = min(done + length, most, most if done >= next_check else next_check)
+            stretch = _stretch(iterations, rule, last - done, chunk, limits, deadline)
             stretch[:, 0] += relaxation.fixed_cost
             stretches.append(stretch)
+            rhos.append(rho)
             done += len(stretch)
             if _within(stretch, limits):
                 converged = cost_is_settled(agents, relaxation, stretch[-1, 0], options.tolerance)
                 next_check = done + max(done // 8, 8)
             if rule.in_turn and len(stretch) == _STRETCH and is_cycling(stretch):
-                rule = rule._replace(dual_share=max(rule.dual_share / 2, _LEAST_DUAL_SHARE))
-    return AdalRun(np.concatenate(stretches) * (1, 1, options.rho), converged, not converged and done < most)
+                rule = rule._replace(dual_share=max(rule.dual_share / 2, _LEAST_DUAL_SHARE * rule.share))
+            if changes_left and len(stretch) and not converged and (balanced := _balanced(rho, stretch)) != rho:
+                scale_penalties(agents, balanced / rho)
+                osqp_solvers.clear()  # they hold the old Hessians
+                rho, changes_left = balanced, changes_left - 1
+    history, rho_history = np.concatenate(stretches), np.repeat(rhos, [len(stretch) for stretch in stretches])
+    history[:, 2] *= rho_history
+    return AdalRun(history, converged, not converged and done < most, rho_history)
+
+
+def _balanced(rho: float, stretch: Floats) -> float:
+    """A larger ρ if the primal residual is far above the dual one, and a smaller one if it is far below."""
+    primal, dual = stretch[:, 1].mean(), rho * stretch[:, 2].mean()
+    if primal > _IMBALANCE * dual:
+        return min(rho * _RHO_FACTOR, MOST_RHO)
+    return max(rho / _RHO_FACTOR, LEAST_RHO) if dual > _IMBALANCE * primal else rho
 
 
 def _within(history: Floats, limits: tuple[float, float]) -> bool:
     return len(history) > 0 and history[-1, 1] <= limits[0] and history[-1, 2] <= limits[1]
 
 
-def _iterate(
-    agents: Agents, rule: Rule, solve_zones: ZoneSolver | None, count: int, limits: tuple[float, float], deadline: float
+def _stretch(
+    iterations: Iterations, rule: Rule, count: int, chunk: int, limits: tuple[float, float], deadline: float
 ) -> Floats:
     """The history of `count` iterations, or of fewer if the residuals reach `limits` or the time runs out."""
     history = np.empty((count, 3))
-    chunk = max(_CHUNK_STAGES // agents.stages.size, 1)
     done = 0
     while done < count and not _within(history[:done], limits) and clock() < deadline:
-        if solve_zones is None:
-            done += kernels.iterate(agents, rule, history[done : done + chunk], *limits)
-            continue
-        kernels.solve_air_handler(agents, rule.in_turn)
-        if (moved := solve_zones()) is not None:
-            kernels.finish_iteration(agents, rule, moved, history[done])
-            done += 1
+        done += iterations(rule, history[done : done + chunk], *limits)
     return history[:done]
 
 
-def _zone_solver(
-    agents: Agents, in_turn: bool, options: AdalOptions, deadline: float, stack: ExitStack
-) -> ZoneSolver | None:
-    """None stands for the banded solver on one thread, with which whole iterations run compiled."""
+def _iterations(
+    agents: Agents,
+    options: AdalOptions,
+    deadline: float,
+    stack: ExitStack,
+    osqp_solvers: list[OsqpZone],
+    random: np.random.Generator | None,
+) -> Iterations:
+    """With the banded solver on one thread, whole iterations run compiled."""
+    if options.unreliable:
+        assert random is not None
+        view = agents._replace(totals=agents.totals.copy(), augmented=agents.augmented.copy())
+        mail = unreliable.open_mail(agents, options.packet_loss, options.delay)
+        return partial(unreliable.iterate, agents, view, mail, random)
     if options.zone_solver == "osqp":
-        return partial(_solve_with_osqp, agents, in_turn, [], deadline)
+        return partial(_iterate_once, agents, partial(_solve_with_osqp, agents, osqp_solvers, deadline))
     threads = min(options.threads, len(agents.stages), agents.stages.size // _THREAD_STAGES)
-    if in_turn or threads < 2:
-        return None
+    if options.update == "sweep" or threads < 2:
+        return partial(kernels.iterate, agents)
     edges = [len(agents.stages) * part // threads for part in range(threads + 1)]
-    return partial(_solve_on_threads, agents, stack.enter_context(ThreadPoolExecutor(threads - 1)), edges)
+    pool = stack.enter_context(ThreadPoolExecutor(threads - 1))
+    return partial(_iterate_once, agents, partial(_solve_on_threads, agents, pool, edges))
 
 
-def _solve_on_threads(agents: Agents, pool: Executor, edges: list[int]) -> float:
+def _iterate_once(agents: Agents, solve_zones: ZoneSolver, rule: Rule, history: Floats, *_: float) -> int:
+    kernels.solve_air_handler(agents, rule)
+    if (moved := solve_zones(rule)) is None:
+        return 0
+    kernels.finish_iteration(agents, rule, moved, history[0])
+    return 1
+
+
+def _solve_on_threads(agents: Agents, pool: Executor, edges: list[int], rule: Rule) -> float:
     own, *others = pairwise(edges)
-    running = [pool.submit(kernels.solve_zones, agents, first, last, False) for first, last in others]
-    return kernels.solve_zones(agents, *own, False) + sum(future.result() for future in running)
+    running = [pool.submit(kernels.solve_zones, agents, first, last, rule) for first, last in others]
+    return kernels.solve_zones(agents, *own, rule) + sum(future.result() for future in running)
 
 
-def _solve_with_osqp(agents: Agents, in_turn: bool, solvers: list[OsqpZone], deadline: float) -> float | None:
+def _solve_with_osqp(agents: Agents, solvers: list[OsqpZone], deadline: float, rule: Rule) -> float | None:
     moved = 0.0
     for zone in range(len(agents.stages)):
         if clock() >= deadline:
@@ -116,6 +162,6 @@ def _solve_with_osqp(agents: Agents, in_turn: bool, solvers: list[OsqpZone], dea
         if zone == len(solvers):
             solvers.append(OsqpZone(agents, zone))
         solvers[zone].solve()
-        if in_turn:
-            moved += kernels.move_zone(agents, zone, 1.0)
+        if rule.in_turn:
+            moved += kernels.move_zone(agents, zone, rule.share)
     return moved

@@ -18,8 +18,8 @@ def iterate(agents: Agents, rule: Rule, history: Floats, primal_limit: float, du
     """Do an iteration for each row of `history`, or until both residuals are within their limits. Returns how many."""
     zones = len(agents.stages)
     for done in range(len(history)):
-        solve_air_handler(agents, rule.in_turn)
-        moved = solve_zones(agents, 0, zones, rule.in_turn)
+        solve_air_handler(agents, rule)
+        moved = solve_zones(agents, 0, zones, rule)
         finish_iteration(agents, rule, moved, history[done])
         if history[done, 1] <= primal_limit and history[done, 2] <= dual_limit:
             return done + 1
@@ -27,8 +27,8 @@ def iterate(agents: Agents, rule: Rule, history: Floats, primal_limit: float, du
 
 
 @_lean
-def solve_air_handler(agents: Agents, in_turn: bool) -> None:
-    """Subproblem 0, in closed form. With `in_turn` the zones see its solution, and otherwise its last iterate."""
+def solve_air_handler(agents: Agents, rule: Rule) -> None:
+    """Subproblem 0, in closed form. In turn, the zones see where it moves to, and otherwise its last iterate."""
     for step in range(len(agents.totals)):
         totals = agents.totals[step]
         totals.flow_base, totals.cooling_base = 0.0, totals.cooling_cost
@@ -43,26 +43,27 @@ def solve_air_handler(agents: Agents, in_turn: bool) -> None:
             else:
                 value = min(pull / row.penalty, 0.0)
             row.best_value = min(max(value, row.least), row.most)
-            base = row.multiplier - row.penalty * (row.best_value if in_turn else row.value)
+            seen = row.best_value - (1 - rule.share) * (row.best_value - row.value) if rule.in_turn else row.value
+            base = row.multiplier - row.penalty * seen
             totals.flow_base += row.flow_share * base
             totals.cooling_base += row.cooling_share * base
 
 
 @_lean
-def solve_zones(agents: Agents, first: int, last: int, in_turn: bool) -> float:
-    """Solve the subproblems of zones `first` to `last` − 1. With `in_turn`, each moves before the next is solved.
+def solve_zones(agents: Agents, first: int, last: int, rule: Rule) -> float:
+    """Solve the subproblems of zones `first` to `last` − 1. In turn, each moves before the next is solved.
 
-    Without it only those zones' stages are written, so threads can share the work. Returns the sum of `move_zone`.
+    Otherwise only those zones' stages are written, so threads can share the work. Returns the sum of `move_zone`.
     """
     moved = 0.0
     for zone in range(first, last):
         stages = agents.stages[zone]
         find_slopes(agents, zone)
-        if not in_turn:
+        if not rule.in_turn or rule.share < 1:
             _carry_slopes_to_best(stages)
         _minimise(stages)
-        if in_turn:
-            moved += move_zone(agents, zone, 1.0)
+        if rule.in_turn:
+            moved += move_zone(agents, zone, rule.share)
     return moved
 
 

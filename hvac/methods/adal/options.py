@@ -1,16 +1,21 @@
 """The options of `adal`."""
 
-from typing import Literal
+from collections.abc import Callable
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, PositiveInt
+from pydantic import Field, PositiveInt, ValidationError, field_validator, model_validator
 
 from hvac.methods.interface import Options
 
+LEAST_RHO, MOST_RHO = 1e-6, 1e6
+
 
 class AdalOptions(Options):
-    #: The penalty ρ, for prices scaled to the mean magnitude of the paper's tariff.
-    rho: float = Field(default=1.0, ge=1e-6, le=1e6)
+    #: The penalty ρ, for prices scaled to the mean magnitude of the paper's tariff. `adaptive` balances the residuals.
+    rho: Annotated[float, Field(ge=LEAST_RHO, le=MOST_RHO)] | Literal["adaptive"] = 1.0
     update: Literal["sweep", "damped", "printed"] = "sweep"
+    #: τ: the share of the way to its solution that an agent moves, and of ρ that the multipliers step by.
+    tau: Annotated[float, Field(gt=0, le=1)] | None = None
     #: For each window. The default depends on `update`.
     max_iterations: PositiveInt | None = None
     #: On both residuals per zone and step, and on the relative error of P2's cost.
@@ -18,3 +23,27 @@ class AdalOptions(Options):
     #: For the zones of `damped` and `printed`, with the banded solver.
     threads: PositiveInt = 1
     zone_solver: Literal["banded", "osqp"] = "banded"
+    #: The probability that a message is lost.
+    packet_loss: float = Field(default=0.0, ge=0, lt=1)
+    #: Each message is late by a number of iterations drawn evenly from 0 to this.
+    delay: int = Field(default=0, ge=0, le=1_000)
+
+    @property
+    def unreliable(self) -> bool:
+        return self.packet_loss > 0 or self.delay > 0
+
+    @field_validator("rho", mode="wrap")
+    @classmethod
+    def _names_both_forms(cls, value: object, validate: Callable[[object], object]) -> object:
+        try:
+            return validate(value)
+        except ValidationError:
+            raise ValueError("it must be `adaptive` or a number from 1e-6 to 1e6") from None
+
+    @model_validator(mode="after")
+    def _fit_together(self) -> Self:
+        if self.update == "printed" and self.tau not in (None, 1):
+            raise ValueError("update: printed always has a tau of 1. Use update: damped or sweep, or remove tau")
+        if self.unreliable and self.zone_solver == "osqp":
+            raise ValueError("packet_loss and delay need zone_solver: banded, which gives the same iterates. Use that")
+        return self

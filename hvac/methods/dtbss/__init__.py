@@ -11,6 +11,7 @@ from hvac.control.simulators import ModelSimulator
 from hvac.methods.dtbss.allocation import improve, start_allocation
 from hvac.methods.dtbss.zones import ZonePrograms, plan_zones, zone_programs
 from hvac.methods.interface import Horizon, Method, Options
+from hvac.model.paper.physics import cost_terms
 from hvac.model.paper.scenario import PaperScenario
 from hvac.model.variables import Floats
 from hvac.numerics.scaling import scaled_price
@@ -45,9 +46,12 @@ def _plan_window(scenario: PaperScenario, options: DtbssOptions, context: Contex
         price[near] * (scenario.fan_coefficient > 0),
     )
     iterations, improving = 0, True
+    totals = [allocation.total.copy()] if context.wants_history else []
     while improving and iterations < options.max_iterations and context.seconds_left() > 0:
         improving = improve(allocation)
         iterations += 1
+        if totals:
+            totals.append(allocation.total.copy())
     flow[near] = allocation.flow
     return Plan(
         within_flow_limits(scenario, flow),
@@ -55,8 +59,18 @@ def _plan_window(scenario: PaperScenario, options: DtbssOptions, context: Contex
         converged=not improving,
         timed_out=improving and iterations < options.max_iterations,
         message="The allocation reached max_iterations. Raise it." if improving else "",
+        # Planned temperatures go to the neighbours, then tokens to the allocation, and then flows back.
+        communication_rounds=3,
+        messages=2 * len(scenario.link_from) + 2 * scenario.zones,
+        history=_history(scenario, np.array(totals)) if totals else {},
         warm_start=planned_temperature,
     )
+
+
+def _history(scenario: PaperScenario, totals: Floats) -> dict[str, Floats]:
+    """`totals` is the total flow (kg/s) at the start and after each iteration, (iteration + 1, allocated step)."""
+    per_flow_cubed = cost_terms(scenario, scenario.price).per_flow_cubed[: totals.shape[1]]
+    return {"fan_cost": totals[1:] ** 3 @ per_flow_cubed, "flow_change": np.abs(np.diff(totals, axis=0)).sum(axis=1)}
 
 
 def _expected_temperature(scenario: PaperScenario, context: Context) -> Floats:

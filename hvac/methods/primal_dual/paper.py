@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hvac.control.paper.communication import messages_per_iteration
 from hvac.control.paper.repair import track_safely
 from hvac.control.plans import Context, Plan
 from hvac.methods.primal_dual.options import PrimalDualOptions
@@ -78,6 +79,8 @@ def plan(scenario: PaperScenario, options: PrimalDualOptions, context: Context) 
     return Plan(
         flow,
         iterations=search.iterations,
+        communication_rounds=2 * search.iterations,
+        messages=search.iterations * messages_per_iteration(scenario),
         converged=converged,
         timed_out=timed_out,
         message="" if converged else unfinished,

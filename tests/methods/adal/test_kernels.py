@@ -13,6 +13,7 @@ from hvac.model.paper.physics import disturbance
 from tests.numerics.paper.plain import dense
 from tests.scenarios import office_like, paper_like
 
+AT_ONCE, IN_TURN = update_rule("printed", 3), update_rule("sweep", 3)
 ECONOMISER = paper_like(outdoor_temperature=np.linspace(0, 12, 12), return_air_fraction=0.5, heat_gain=1)
 
 
@@ -49,8 +50,8 @@ def test_the_banded_solver_meets_the_optimality_conditions_from_any_start(width)
     corners = np.array([(0, 0, 0), (1, 0, 0), (0, 1, 0), (1, 1, 1)])
     for size in np.tile([0.01, 1, 100], 5):
         agents.augmented[:] = size * random.normal(size=agents.augmented.shape)
-        kernels.solve_air_handler(agents, False)
-        kernels.solve_zones(agents, 0, 3, False)
+        kernels.solve_air_handler(agents, AT_ONCE)
+        kernels.solve_zones(agents, 0, 3, AT_ONCE)
         for zone, stages in enumerate(agents.stages):
             best, problem = vector(stages, "best_"), OsqpZone(agents, zone)
             slope = (problem._linear_term() + problem._hessian @ best.ravel()).reshape(-1, 3)
@@ -63,7 +64,7 @@ def test_the_banded_solver_meets_the_optimality_conditions_from_any_start(width)
 def test_the_hessian_is_the_change_of_the_gradient(scenario):
     agents, _ = agents_for(scenario, rho=3.0)
     stages = agents.stages[1]
-    kernels.solve_air_handler(agents, True)
+    kernels.solve_air_handler(agents, IN_TURN)
     hessian = OsqpZone(agents, 1)._hessian
     before = vector(stages, "slope_")
     step = np.random.default_rng(0).normal(size=before.shape)
@@ -79,7 +80,7 @@ def test_the_hessian_is_the_change_of_the_gradient(scenario):
 def test_agent_0_agrees_with_a_search():
     agents, _ = agents_for(ECONOMISER.replace(price=np.resize([1, 1, -0.5], 12), outdoor_temperature=np.arange(12) * 2))
     agents.shared["multiplier"] = np.random.default_rng(0).normal(0, 3, agents.shared.shape)
-    kernels.solve_air_handler(agents, True)
+    kernels.solve_air_handler(agents, IN_TURN)
     for rows, totals in zip(agents.shared, agents.totals, strict=True):
         for row in rows[rows["penalty"] > 0]:
             values = np.linspace(-10, 10, 20_001).clip(row["least"], row["most"])
@@ -146,7 +147,7 @@ def test_slopes_and_multipliers_are_those_of_the_plain_augmented_lagrangian(scen
         value = relaxation.cooling_cost @ cooling + (shared * (rows["multiplier"] + rows["penalty"] / 2 * shared)).sum()
         return value + (dynamics * (agents.multiplier.T + agents.penalty / 2 * dynamics)).sum()
 
-    kernels.solve_air_handler(agents, False)
+    kernels.solve_air_handler(agents, AT_ONCE)
     kernels.find_slopes(agents, 1)
     for name in "auw":
         slopes = [(lagrangian(name, unit) - lagrangian(name, -unit)) / 2 for unit in np.eye(scenario.steps + 1)]

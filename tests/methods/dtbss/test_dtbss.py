@@ -76,3 +76,14 @@ def test_after_the_deadline_the_zones_own_plans_stand(receding):
     unmoved = dtbss.plan(scenario, dtbss.DtbssOptions(allocation_horizon=1), Context(receding=True))
     assert plan.timed_out
     np.testing.assert_array_equal(plan.flow, unmoved.flow)
+
+
+def test_it_counts_its_messages_and_records_the_allocations():
+    result = hvac.solve(paper_like(4, 12, fan_coefficient=5), "dtbss", history="all")
+    assert (result.communication_rounds, result.messages) == (12 * 3, 12 * (2 * 3 + 2 * 4))
+    assert len(result.history["fan_cost"]) == result.iterations
+    same_window = np.diff(result.history["window"]) == 0
+    changes = np.diff(result.history["fan_cost"])[same_window]
+    assert changes.min() < 0
+    assert changes.max() <= 1e-12
+    assert not result.history["flow_change"][np.append(~same_window, True)].any()
