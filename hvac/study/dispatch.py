@@ -1,15 +1,37 @@
-"""One case from its keys to its result, on whichever simulator its scenario names."""
+"""One case from its keys to its result, on whichever simulator its scenario names.
 
-from collections.abc import Callable
-from typing import Any
+hvac.energyplus is imported only for a scenario that needs it.
+"""
 
-from hvac.inputs.assembly import build_scenario
-from hvac.methods.bound import find_bound
-from hvac.methods.solving import solve_case
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from hvac.inputs import assembly
+from hvac.inputs.keys.values import Folder, Keys
+from hvac.methods import bound, solving
+from hvac.methods.bound import Bound
+from hvac.methods.registry import MethodName
 from hvac.model.result import Result
 from hvac.model.scenario import Scenario
+from hvac.model.vav.scenario import VavScenario
 
-__all__ = ["build_scenario", "find_bound", "solve", "solve_case"]
+if TYPE_CHECKING:
+    from hvac.energyplus.simulator import EnergyPlusSimulator
+
+
+def build_scenario(keys: Keys, folder: Folder = ".") -> Scenario:
+    """The scenario that `keys` describe, as under `scenario:` in a study file. Paths are relative to `folder`.
+
+    With the key `energyplus` this runs that model twice, unless the runs are stored already.
+    """
+    if not (isinstance(keys, Mapping) and "energyplus" in keys):
+        return assembly.build_scenario(keys, folder)
+    from hvac.energyplus.supplier import fitted_scenario
+
+    return fitted_scenario(keys, folder)
 
 
 def solve(scenario: Scenario, method: str | Callable[..., Any], /, **options: Any) -> Result:
@@ -19,3 +41,32 @@ def solve(scenario: Scenario, method: str | Callable[..., Any], /, **options: An
     InputError before any solving. Whatever happens after that is told by the result's `status` and `message`.
     """
     return solve_case(scenario, method, options)
+
+
+def solve_case(scenario: Scenario, named: MethodName, options: Mapping[str, Any], bound: Bound | None = None) -> Result:
+    """`solve`, given the scenario's bound from `find_bound` if that is known."""
+    if not (fitted := _on_energyplus(scenario)):
+        return solving.solve_case(scenario, named, options, bound)
+    from hvac.energyplus.solving import solve_on_energyplus
+
+    return solve_on_energyplus(fitted, named, options)
+
+
+def find_bound(scenario: Scenario, deadline: float = math.inf) -> Bound:
+    """NaN on EnergyPlus, since a bound holds only for our model."""
+    return Bound(math.nan, 0.0) if _on_energyplus(scenario) else bound.find_bound(scenario, deadline)
+
+
+def simulator_of(scenario: Scenario) -> EnergyPlusSimulator | None:
+    """The building, which its user must `close`, or None where that is the scenario's own model."""
+    if not (fitted := _on_energyplus(scenario)):
+        return None
+    from hvac.energyplus.simulator import EnergyPlusSimulator
+
+    return EnergyPlusSimulator(fitted, fitted.forecast)
+
+
+def _on_energyplus(scenario: Scenario) -> VavScenario | None:
+    return (
+        scenario if isinstance(scenario, VavScenario) and scenario.metadata.get("simulator") == "energyplus" else None
+    )

@@ -1,0 +1,106 @@
+"""The fans, the coils and the fuels: what more or less of each load draws, and the remainder that repeats the own run."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hvac.energyplus.fit.regression import nonnegative_fit
+from hvac.energyplus.layout import Layout
+from hvac.energyplus.record import FUEL_EFFICIENCY, NO_FLOW, Record, membership
+from hvac.model.scenario import vary
+from hvac.model.variables import Floats
+from hvac.model.vav.plant import handler_loads
+from hvac.model.vav.scenario import VavScenario
+
+_TYPICAL_COP, _HIGHEST_COP = 3.5, 25.0
+#: K between the outdoor temperatures at which 1/COP is fitted. It is linear between them.
+_KNOT_SPACING = 15.0
+#: kW that lift any coil load above zero, where the model's max(0, ·) does not hide it.
+_LIFT = 1e6
+
+
+def fit_fans(own: Record, shaken: Record, layout: Layout, seen: NDArray[np.bool_]) -> dict[str, Floats]:
+    """fan = f₀ + f₁·Y + f₂·Y² + f₃·Y³ in a handler's own hours. No plan changes f₀, so it is left to the remainder."""
+    flow = np.concatenate([own.flow[seen], shaken.flow[seen]]) @ membership(layout)
+    power = np.concatenate([own.fan[seen], shaken.fan[seen]])
+    steady = np.concatenate([own.scheduled[seen], shaken.scheduled[seen]]) > 1 - 1e-9
+    curves = np.zeros((3, 1, len(layout.handlers)))
+    for handler in np.flatnonzero(steady.any(axis=0)):
+        total, drawn = flow[steady[:, handler], handler], power[steady[:, handler], handler]
+        share = (total / total.max())[:, None] ** np.arange(4)
+        found, _ = nonnegative_fit(share, drawn, np.array([0, 0, 0, drawn.max()]), 0.01)
+        curves[:, 0, handler] = found[1:] / total.max() ** np.arange(1, 4)
+    return dict(zip(("fan_linear", "fan_quadratic", "fan_coefficient"), curves, strict=True))
+
+
+def economizer_steps(own: Record, layout: Layout) -> Floats:
+    """Where the damper may open. EnergyPlus reports none while heating locks it out, though cool air is at hand."""
+    cool_outdoors = own.outdoor_temperature[:, None] < own.supply_temperature
+    allowed = (own.economizer > 0.5) | (cool_outdoors & (own.heating > own.cooling))
+    return (allowed & np.array([handler.has_economizer for handler in layout.handlers])).astype(float)
+
+
+def coil_gain(scenario: VavScenario, own: Record) -> Floats:
+    """The latent, duct and recovered heat with which the model's coils repeat the own run's: kW, (step, handler)."""
+
+    def load(economizer: Floats) -> Floats:
+        lifted = vary(scenario, coil_gain=np.full(own.fan.shape, _LIFT), economizer=economizer)
+        return handler_loads(lifted, own.controls, own.temperature).cooling - _LIFT
+
+    least_outdoor_air, cooled = load(np.zeros(own.fan.shape)), load(scenario.economizer)
+    # With both coils idle, any gain will do that leaves the damper able to meet the setpoint.
+    gain = np.minimum(np.maximum(0, -least_outdoor_air), -cooled)
+    gain = np.where(own.heating > NO_FLOW, -own.heating - least_outdoor_air, gain)
+    return np.where(own.cooling > np.maximum(own.heating, NO_FLOW), own.cooling - cooled, gain)
+
+
+def fit_cooling(scenario: VavScenario, own: Record, shaken: Record, seen: NDArray[np.bool_]) -> dict[str, Floats]:
+    """Δ(chillers, towers and pumps) = Σ ΔQ/COP(T_outdoor) + curvature·ΔQ², over the handlers' loads Q in our model."""
+    before, after = (handler_loads(scenario, run.controls, run.temperature).cooling for run in (own, shaken))
+    size = np.maximum(np.maximum(before, after).max(axis=0), 1e-3)
+    outdoor = own.outdoor_temperature
+    cooled = outdoor[after.any(axis=1)] if after.any() else outdoor
+    knots = np.linspace(cooled.min(), cooled.max() + 1e-3, 2 + int(np.ptp(cooled) / _KNOT_SPACING / 1.5))
+    hats = np.column_stack([np.interp(outdoor, knots, corner) for corner in np.eye(len(knots))])
+    features = np.column_stack(
+        [hats * (after - before).sum(axis=1, keepdims=True), (after**2 - before**2) @ (1 / size)]
+    )
+    change = shaken.cooling_power + shaken.pump_power - own.cooling_power - own.pump_power
+    prior = np.append(np.full(len(knots), 1 / _TYPICAL_COP), 0)
+    found, _ = nonnegative_fit(features[seen], change[seen], prior, 0.05 * size.sum())
+    return {
+        "cop": 1 / np.maximum(hats @ found[:-1], 1 / _HIGHEST_COP)[:, None],
+        "cooling_curvature": found[-1] / size[None, :],
+    }
+
+
+def fit_heating(
+    scenario: VavScenario, own: Record, shaken: Record, layout: Layout, seen: NDArray[np.bool_]
+) -> dict[str, Any]:
+    """Δ(heating's electricity and fuel) = Δreheat/reheat_efficiency + Δcentral heat/heating_efficiency.
+
+    The model has one fuel for all reheat and one for all central heating. Each takes that of most of its heat.
+    """
+    before, after = (handler_loads(scenario, run.controls, run.temperature).heating for run in (own, shaken))
+    electric = [
+        _mostly([zone.reheat_electric for zone in layout.zones], shaken.reheat),
+        _mostly([handler.heating_electric for handler in layout.handlers], shaken.heating),
+    ]
+    features = np.column_stack([(shaken.reheat - own.reheat).sum(axis=1), (after - before).sum(axis=1)])
+    change = shaken.heating_power + shaken.fuel - own.heating_power - own.fuel
+    prior = np.where(electric, 1, 1 / FUEL_EFFICIENCY)
+    found, _ = nonnegative_fit(features[seen], change[seen], prior, 0.2 * np.abs(features).max() + 1e-3)
+    efficiency = 1 / np.clip(found, 0.2, 3)
+    return {
+        "reheat_electric": float(electric[0]),
+        "heating_electric": float(electric[1]),
+        "reheat_efficiency": float(efficiency[0]),
+        "heating_efficiency": float(efficiency[1]),
+    }
+
+
+def _mostly(electric: list[bool | None], heat: Floats) -> bool:
+    """Whether most of `heat`, (step, coil), is from electric coils. Where none is given, most coils decide."""
+    votes = np.array([0 if one is None else 1 if one else -1 for one in electric])
+    return bool(votes @ (heat.sum(axis=0) + 1e-6) > 0)

@@ -1,0 +1,94 @@
+"""Each zone's capacitances and conductances, from the difference between two runs.
+
+Sun, people and weather are the same in both, and cancel. With Δ for the difference, and q the terminal's heat:
+
+    Δq = C·(ΔT⁺ − ΔT)/Δt + G_outdoor·ΔT⁺ + G_mass·(ΔT⁺ − ΔM⁺) + Σ G_j·(ΔT⁺ − ΔT_j⁺)
+
+ΔM is ΔT through a first-order filter. For a given time constant of that filter the equation is linear.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.signal import lfilter
+
+from hvac.energyplus.balance import supplied_heat
+from hvac.energyplus.fit.limits import design_flow
+from hvac.energyplus.fit.regression import nonnegative_fit
+from hvac.energyplus.layout import Layout
+from hvac.energyplus.record import AIR_HEAT_CAPACITY, Record
+from hvac.model.variables import Floats
+
+_TIME_CONSTANT_HOURS = np.geomspace(1, 64, 13)
+#: An office's C (kJ/K), G_outdoor and G_mass (kW/K) for each kg/s of design flow, for a zone that the runs left still.
+_TYPICAL = np.array([1000.0, 0.1, 0.8])
+#: The typical values count as much as one step with this difference in temperature, K.
+_PRIOR_KELVINS = 0.1
+#: Both sides are smoothed over this long, since a bill depends on heat moved over hours rather than on one step's.
+_SMOOTHING_SECONDS = 7200.0
+
+
+def fit_zones(
+    own: Record, shaken: Record, layout: Layout, step_seconds: float, seen: NDArray[np.bool_]
+) -> dict[str, Floats]:
+    """The scenario's variables of zones and links, from the steps that are `seen`."""
+    handler = np.array([zone.handler for zone in layout.zones])
+    heat, shaken_heat = (
+        supplied_heat(AIR_HEAT_CAPACITY, handler, run.controls, run.temperature) for run in (own, shaken)
+    )
+    heat = _filtered(shaken_heat - heat, _SMOOTHING_SECONDS, step_seconds)
+    air = _filtered(shaken.temperature - own.temperature, _SMOOTHING_SECONDS, step_seconds)
+    typical = np.maximum(design_flow(own), 1e-3)[:, None] * _TYPICAL
+    ends = np.array(layout.links, int).reshape(-1, 2)
+
+    # Each end of a link gives its own conductance. The smaller zone's is the surer, as the link is more of its balance.
+    conductance, trust = np.zeros((2, len(ends)))
+    for zone in range(len(handler)):
+        links = np.flatnonzero((ends == zone).any(axis=1))
+        across = air[:, [zone]] - air[:, ends[links].sum(axis=1) - zone]
+        found, _, residual = _fit_zone(air[:, zone], across, heat[:, zone], typical[zone], step_seconds, seen)
+        weight = 1 / max(residual, 1e-9) ** 2
+        conductance[links] += weight * found[len(_TYPICAL) :]
+        trust[links] += weight
+    conductance /= trust
+    ends, conductance = ends[conductance > 0], conductance[conductance > 0]
+    for (one, other), value in zip(ends, conductance, strict=True):
+        flow = value * (air[:, one] - air[:, other])
+        heat[:, one] -= flow
+        heat[:, other] += flow
+
+    no_links = np.empty((len(air), 0))
+    fits = [_fit_zone(air[:, z], no_links, heat[:, z], typical[z], step_seconds, seen) for z in range(len(handler))]
+    capacitance, to_outdoors, to_mass = np.array([found for found, _, _ in fits]).T
+    with np.errstate(divide="ignore"):
+        return {
+            "capacitance": np.maximum(capacitance, 0.02 * typical[:, 0]),
+            "outdoor_resistance": 1 / to_outdoors,
+            "mass_resistance": 1 / to_mass,
+            "mass_capacitance": to_mass * np.array([seconds for _, seconds, _ in fits]),
+            "link_from": ends[:, 0],
+            "link_to": ends[:, 1],
+            "link_resistance": 1 / conductance,
+            "zone_handler": handler,
+        }
+
+
+def _fit_zone(
+    air: Floats, across: Floats, heat: Floats, typical: Floats, step_seconds: float, seen: NDArray[np.bool_]
+) -> tuple[Floats, float, float]:
+    """[C, G_outdoor, G_mass, each link's G], the mass's time constant in s, and the residual."""
+    prior = np.concatenate([typical, np.zeros(across.shape[1])])
+    weight = np.full(len(prior), _PRIOR_KELVINS)
+    weight[0] /= step_seconds
+    rate = np.diff(air, prepend=0) / step_seconds
+    fits = []
+    for seconds in 3600 * _TIME_CONSTANT_HOURS:
+        features = np.column_stack([rate, air, air - _filtered(air, seconds, step_seconds), across])
+        found, residual = nonnegative_fit(features[seen], heat[seen], prior, weight)
+        fits.append((found, seconds, residual))
+    return min(fits, key=lambda fit: fit[2])
+
+
+def _filtered(values: Floats, time_constant: float, step_seconds: float) -> Floats:
+    """Backward Euler on τ·dy/dt = values − y, from y = 0, along the first axis."""
+    retention = time_constant / (time_constant + step_seconds)
+    return lfilter([1 - retention], [1, -retention], values, axis=0)

@@ -1,0 +1,33 @@
+"""One method on EnergyPlus, with what our own model predicts for it."""
+
+import math
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+from hvac.energyplus.simulator import EnergyPlusSimulator
+from hvac.methods.bound import Bound
+from hvac.methods.registry import MethodName, find_method
+from hvac.methods.solving import solve_case
+from hvac.model.result import Result
+from hvac.model.vav.scenario import VavScenario
+
+NO_BOUND = Bound(math.nan, 0.0)
+
+
+def solve_on_energyplus(scenario: VavScenario, named: MethodName, options: Mapping[str, Any]) -> Result:
+    """The score and the controls are EnergyPlus's. The prediction is the same method in the same loop on our model."""
+    believed = scenario if find_method(named).feedback else scenario.forecast
+    with closing(EnergyPlusSimulator(scenario, believed, own_controls=named == "as_built")) as simulator:
+        result = solve_case(scenario, named, options, NO_BOUND, simulator)
+    if result.controls is None:
+        return result
+    predicted = solve_case(scenario, named, options, NO_BOUND)
+    return replace(
+        result,
+        **simulator.applied()._asdict(),
+        metrics={**result.metrics, **simulator.metrics()},
+        predicted_cost=predicted.cost,
+        predicted_power=predicted.power,
+    )

@@ -1,0 +1,101 @@
+"""The scenario of the key `energyplus`, and the way back from a scenario to its model."""
+
+from datetime import date, datetime
+from pathlib import Path
+
+import numpy as np
+
+from hvac.energyplus.documents import VERSION
+from hvac.energyplus.fit.fitting import fit_model
+from hvac.energyplus.inputs import Period, Source, read_source
+from hvac.inputs.assembly import build_scenario
+from hvac.inputs.keys.energyplus import check_energyplus
+from hvac.inputs.keys.timeline import Timeline
+from hvac.inputs.keys.values import Folder, Keys
+from hvac.inputs.supplied import Supplied
+from hvac.model.scenario import Scenario
+from hvac.model.vav.billing import objective_prices
+from hvac.model.vav.scenario import VavScenario
+from hvac.support.errors import InputError
+from hvac.support.notices import notify
+
+
+def fitted_scenario(keys: Keys, folder: Folder) -> Scenario:
+    """The scenario of `keys` that hold `energyplus`."""
+    scenario = build_scenario(keys, folder, _supply)
+    assert isinstance(scenario, VavScenario)
+    if "discomfort_price" in keys:
+        return scenario
+    priced = {"discomfort_price": _discomfort_price(scenario)}
+    metadata = {**scenario.metadata, "defaults": {**scenario.metadata.get("defaults", {}), **priced}}
+    return scenario.replace(
+        **priced, metadata=metadata, forecast=scenario.forecast and scenario.forecast.replace(**priced)
+    )
+
+
+def _supply(keys: Keys, timeline: Timeline) -> Supplied:
+    """Fit the model that the resolved `keys` name."""
+    value = keys["energyplus"]
+    assert timeline.start is not None
+    source = read_source(value, timeline.folder)
+    start = datetime.fromisoformat(timeline.start)
+    fit = fit_model(source, start, len(timeline.clock), timeline.step_seconds, value["seed"])
+    _tell_assumptions(source, fit.period)
+    if fit.errors["poor"]:
+        notify(f"{source.label}: {fit.errors['summary']}")
+    origin = {
+        **value,
+        "version": VERSION,
+        "digest": source.digest,
+        "first_day": fit.period.first.isoformat(),
+        "days": fit.period.days,
+    }
+    if not all(value[name].startswith("doe:") for name in ("model", "weather")):
+        origin["folder"] = str(timeline.folder.resolve())
+    zone_names = [zone.name for zone in source.layout.zones]
+    return Supplied(zone_names, fit.handler_names, fit.values, {"energyplus": origin, "fit": fit.errors})
+
+
+def source_of(scenario: VavScenario) -> tuple[Source, Period]:
+    """The model that `scenario` was fitted to, and the days of its own run."""
+    try:
+        origin = dict(scenario.metadata["energyplus"])
+        digest, folder = origin.pop("digest"), Path(origin.pop("folder", "."))
+        period = Period(date.fromisoformat(origin.pop("first_day")), int(origin.pop("days")))
+        del origin["version"]
+    except (KeyError, TypeError, ValueError):
+        raise InputError(
+            "simulator: energyplus needs a scenario that was fitted to an EnergyPlus model. "
+            "Build it with the key energyplus: {model, weather}."
+        ) from None
+    source = read_source(check_energyplus(origin), folder)
+    if source.digest != digest:
+        raise InputError(f"{source.label} or its weather has changed since the scenario was fitted. Build it again.")
+    return source, period
+
+
+def _discomfort_price(scenario: VavScenario) -> float:
+    """The price of a K·h at which no zone gains by leaving its band.
+
+    No real building keeps a band to a thousandth of a kelvin, so it cannot be a hard limit. A kelvin spares the largest
+    zone at most its conductance in kW, valued here as electricity at the highest price and demand rate.
+    """
+    conductance = scenario.network.diagonal + scenario.air_heat_capacity * scenario.flow_max.max(axis=0)
+    dearest = max(np.abs(prices).max() for prices in objective_prices(scenario))
+    return float(f"{conductance.max() * (dearest + scenario.demand_rate.max(initial=0) / 6):.2g}")
+
+
+def _tell_assumptions(source: Source, period: Period) -> None:
+    layout = source.layout
+    if others := layout.other_zones:
+        notify(
+            f"{len(others)} of the {len(layout.thermostat_zones)} zones with a thermostat in {source.label}, such as "
+            f"'{others[0]}', are not on a VAV system. They keep their own controls, and their energy is billed."
+        )
+    if len({zone.reheat_electric for zone in layout.zones} - {None}) > 1:
+        notify(
+            f"{source.label} reheats with both electricity and fuel. Our model prices all reheat as the one that gives "
+            "more heat, while EnergyPlus meters each."
+        )
+    if period.has_leap_day and source.lacks_leap_day:
+        notify("The weather file has no 29 February, so EnergyPlus is given the 28th twice.")
