@@ -1,6 +1,5 @@
 """What EnergyPlus itself makes of a model's sizes and gains, from one day without any plant."""
 
-import csv
 import json
 from collections import defaultdict
 
@@ -41,16 +40,23 @@ def converted(idf, folder):
     return next(folder.glob("*.epJSON"))
 
 
-def judged(model, folder, variables=()):
-    """The rows of eplusout.eio by kind, and each of the `variables`' hourly values by its column's header."""
+def judged(model, folder, variable=None):
+    """The rows of eplusout.eio by kind, and the hourly values of a `variable` that one zone has."""
     bare = {kind: objects for kind, objects in model.items() if kind in _KEPT or kind.startswith(_KEPT_PREFIXES)}
     bare |= _ONE_DAY
     bare["Building"] = {"building": next(iter(model.get("Building", {"": {}}).values())) | bare["Building"]["building"]}
-    bare["Output:Variable"] = {name: {"variable_name": name, "reporting_frequency": "Hourly"} for name in variables}
-    bare["OutputControl:Files"] = {"files": {"output_csv": "Yes"}}
+    if variable:
+        bare["Output:Variable"] = {"variable": {"variable_name": variable, "reporting_frequency": "Hourly"}}
+        bare["OutputControl:Files"] = {"files": {"output_csv": "Yes"}}
     bare["Output:Surfaces:List"] = {"list": {"report_type": "Details"}}
+    # Without a plant, a hospital's kitchen would leave EnergyPlus's range of temperatures.
+    bare["ZoneInfiltration:DesignFlowRate"] = {
+        zone: {"zone_or_zonelist_or_space_or_spacelist_name": zone, "schedule_name": "Open", "design_flow_rate": 1}
+        for zone in model["Zone"]
+    }
+    bare["Schedule:Constant"] = bare.get("Schedule:Constant", {}) | {"Open": {"hourly_value": 1}}
     (folder / "bare.epJSON").write_text(json.dumps(bare))
-    assert _run("-d", folder / "out", folder / "bare.epJSON") == 0, (folder / "out/eplusout.err").read_text()
+    assert _run("-d", folder / "out", folder / "bare.epJSON") == 0, (folder / "out/eplusout.err").read_text()[-2000:]
     headers, rows = {}, defaultdict(list)
     for line in (folder / "out/eplusout.eio").read_text().splitlines():
         kind, *cells = (cell.strip() for cell in line.split(","))
@@ -58,7 +64,7 @@ def judged(model, folder, variables=()):
             headers[kind[3:].partition(">")[0]] = cells
         elif kind in headers:
             rows[kind].append(dict(zip(headers[kind], cells, strict=False)))
-    if not variables:
-        return rows, {}
-    with (folder / "out/eplusout.csv").open() as file:
-        return rows, {name: list(map(float, cells)) for name, *cells in list(zip(*csv.reader(file), strict=True))[1:]}
+    if not variable:
+        return rows, []
+    hourly = (folder / "out/eplusout.csv").read_text().splitlines()[1:]
+    return rows, [float(line.rpartition(",")[2]) for line in hourly]
