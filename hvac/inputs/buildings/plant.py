@@ -12,7 +12,6 @@ from hvac.inputs.weather import SiteWeather
 from hvac.model.variables import Floats
 
 _SIZING_MARGIN = 1.15
-_DIVERSITY = 0.9  # a handler's limit over the sum of its zones' limits
 _RECOVERY_SECONDS = 1800  # from the setback band to the occupied one
 _LEAST_SUPPLY_DIFFERENCE = 2.0  # K below the room
 #: The building starts this far above the first step's outdoor temperature (K), within this range (°C).
@@ -27,6 +26,9 @@ class ZoneDesign(NamedTuple):
     people: Floats
     outdoor_air: Floats  #: kg/s while the zone is occupied
     heated: NDArray[np.bool_]
+    #: The share of a half-hour recovery from setback that the air supply carries on top of its design load.
+    recovery_share: float
+    diversity: float  #: a handler's limit over the sum of its zones' limits
     return_air_gain: Floats | float = 0.0  #: kW that a full zone's lights give to the air on its way to the coil
     flow_min: Floats | float = 0.0  #: kg/s at all hours
     flow_min_fraction: Floats | float = typical.LEAST_FLOW_SHARE  #: of flow_max, while the zone is occupied
@@ -45,7 +47,7 @@ def add_plant(
 ) -> None:
     """Add to `values` the variables of ventilation, air handlers and terminals, with the study's keys first.
 
-    The limits hold the band in design weather, and regain it from setback within half an hour.
+    The limits hold the band in design weather, with a reserve to regain it from setback.
     """
     _add_ventilation(values, given, weather, design, occupancy)
     _add_flows(values, given, weather, design, occupancy > 0)
@@ -69,7 +71,7 @@ def _add_flows(
 ) -> None:
     highest = np.minimum(values["temperature_max"].min(axis=0), typical.OCCUPIED_BAND[1])
     cooling = design.gain + design.to_outdoors * np.maximum(weather.design_temperatures[1] - highest, 0)
-    cooling += _recovery(values) * (typical.SETBACK_BAND[1] - highest)
+    cooling += design.recovery_share * _recovery(values) * (typical.SETBACK_BAND[1] - highest)
     difference = np.maximum(highest - np.max(values["supply_temperature"]), _LEAST_SUPPLY_DIFFERENCE)
     flow = _SIZING_MARGIN * given.conditioned * cooling / (_heat_capacity(given) * difference)
     least = np.atleast_2d(given.get("flow_min", design.flow_min))
@@ -79,10 +81,8 @@ def _add_flows(
         share = occupied * (design.flow_min_fraction * given.timeline.padded(most))
         least = np.maximum(np.maximum(share, least), values["ventilation"])
     values["flow_min"] = least
-    peaks = np.stack([_DIVERSITY * most.max(axis=0), least.max(axis=0)])
+    peaks = np.stack([design.diversity * most.max(axis=0), least.max(axis=0)])
     design_flow = _by_handler(values, given, peaks).max(axis=0)
-    if not np.isnan(design.flow_max).all():  # a stated limit has no margin for diversity to use up
-        design_flow = _by_handler(values, given, most).max(axis=0)
     plant = {"total_flow_max": design_flow[None, :], **typical.fan_variables(design_flow)}
     values |= {name: given.get(name, own) for name, own in plant.items()}
 

@@ -21,10 +21,9 @@ FLOW_MARGIN = 1.25
 _LEAST_FLOW_PER_AREA, _LEAST_FLOW = 0.002, 0.01  # kg/s
 
 
-def completed(building: Building) -> Building:
-    """`building` with a multiplier, capacitance, resistances, gains and flow_max for every zone."""
-    area = building.column("floor_area")
-    area = np.where(area > 0, area, np.nan)
+def with_fabric_and_gains(building: Building) -> Building:
+    """`building` with a multiplier, capacitance, resistances and gains for every zone."""
+    area = _area(building)
     usual_resistance = _or(1 / (CONDUCTANCE_PER_AREA * area), PAPER_VALUES["outdoor_resistance"])
     usual_gain = _or(GAIN_PER_AREA * area, 1.0) * building.served
     occupied_gain = building.column("occupied_heat_gain", building.column("heat_gain", usual_gain))
@@ -37,11 +36,16 @@ def completed(building: Building) -> Building:
         "heat_gain": building.column("heat_gain", NIGHT_SHARE * occupied_gain),
         "occupied_heat_gain": occupied_gain,
     }
-    filled = replace(
+    return replace(
         building,
         columns={**building.columns, **columns},
         link_resistance=_or(building.link_resistance, PAPER_VALUES["link_resistance"]),
     )
+
+
+def completed(building: Building) -> Building:
+    """`with_fabric_and_gains`, and the paper's model's flow_max for every zone."""
+    filled, area = with_fabric_and_gains(building), _area(building)
     cooling_per_flow = PAPER_VALUES["air_heat_capacity"] * (DESIGN_INDOORS - PAPER_VALUES["supply_temperature"])
     flow = np.fmax(FLOW_MARGIN * _design_load(filled) / cooling_per_flow, _LEAST_FLOW_PER_AREA * area)
     unknown = np.isnan(area) & np.isnan(building.column("occupied_heat_gain", building.column("heat_gain")))
@@ -58,19 +62,29 @@ def whole_link_resistance(building: Building) -> Floats:
 
 def _design_load(building: Building) -> Floats:
     """kW that one copy of each conditioned zone takes in a steady state, with unconditioned neighbours' heat."""
-    multiplier, zones = building.columns["multiplier"], len(building.names)
+    multiplier = building.columns["multiplier"]
     to_outdoors = multiplier / building.columns["outdoor_resistance"]
     gain = multiplier * np.maximum(building.columns["occupied_heat_gain"], building.columns["heat_gain"])
     load = gain + to_outdoors * (DESIGN_OUTDOORS - DESIGN_INDOORS)
-    floating = np.flatnonzero(~building.conditioned)
-    if len(floating):
-        walls = coo_array((1 / whole_link_resistance(building), (building.link_from, building.link_to)), (zones, zones))
-        walls = (walls + walls.T).tocsr()
-        # The tiny leak gives a temperature to zones that touch nothing.
-        balance = (diags_array(to_outdoors + walls.sum(axis=1) + 1e-9) - walls).tocsr()
-        excess = np.atleast_1d(spsolve(balance[floating][:, floating], load[floating]))
-        load = load + walls[:, floating] @ excess
-    return load / multiplier
+    return with_floating_neighbours(load, building, whole_link_resistance(building), to_outdoors) / multiplier
+
+
+def with_floating_neighbours(load: Floats, building: Building, link_resistance: Floats, to_outdoors: Floats) -> Floats:
+    """Each zone's `load`, with the share of its unconditioned neighbours' that reaches it in a steady state."""
+    floating, zones = np.flatnonzero(~building.conditioned), len(building.names)
+    if not len(floating):
+        return load
+    walls = coo_array((1 / link_resistance, (building.link_from, building.link_to)), (zones, zones))
+    walls = (walls + walls.T).tocsr()
+    # The tiny leak gives a temperature to zones that touch nothing.
+    balance = (diags_array(to_outdoors + walls.sum(axis=1) + 1e-9) - walls).tocsr()
+    excess = np.atleast_1d(spsolve(balance[floating][:, floating], load[floating]))
+    return load + walls[:, floating] @ excess
+
+
+def _area(building: Building) -> Floats:
+    area = building.column("floor_area")
+    return np.where(area > 0, area, np.nan)
 
 
 def _or(values: Floats, default: float) -> Floats:

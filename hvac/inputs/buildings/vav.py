@@ -21,6 +21,9 @@ from hvac.support.notices import notify
 #: The azimuth and the tilt of each column of glazing, in degrees.
 _ORIENTATIONS = dict(zip(GLAZING_COLUMNS, ((0, 90), (90, 90), (180, 90), (270, 90), (0, 0)), strict=True))
 _ELECTRIC_SHARE = 0.8  # of the gains from people, lights and equipment
+# With these two, the sized flows are close to EnergyPlus's own for DOE's medium office.
+_SUN_AT_THE_PEAK = 0.5  # the share of the design sun that is a load at once, as the mass delays the rest
+_RECOVERY_SHARE = 0.35
 _PLANT_DEFAULTS = {
     "supply_temperature": f"{typical.SUPPLY_TEMPERATURE:g} °C",
     "cop": "that of DX cooling, by the outdoor temperature",
@@ -143,8 +146,9 @@ def _add_gains(
     values["heat_gain"], values["mass_gain"] = internal + (sun - to_mass), given.get("mass_gain", to_mass)
     # Opposite facades are never in the sun together.
     north, east, south, west, roof = design_sun
-    design += np.maximum(north, south) + np.maximum(east, west) + roof
-    return np.maximum(design, values["heat_gain"].max(axis=0) + values["mass_gain"].max(axis=0))
+    damping = np.where(values["mass_capacitance"] > 0, _SUN_AT_THE_PEAK, 1)
+    design += damping * (np.maximum(north, south) + np.maximum(east, west) + roof)
+    return design + values["mass_gain"].max(axis=0) * ("mass_gain" in given.keys)
 
 
 def _add_comfort(
@@ -182,6 +186,8 @@ def _design(values: dict[str, Any], building: Building, area: Floats, gain: Floa
         people=copies * people,
         outdoor_air=copies * building.column("ventilation", outdoor_air) * building.conditioned,
         heated=building.heated,
+        recovery_share=_RECOVERY_SHARE,
+        diversity=1.0,  # a handler may serve one zone
         return_air_gain=copies * building.column("return_air_gain", 0),
         flow_min=copies * building.column("flow_min", 0),
         flow_min_fraction=building.column("flow_min_fraction", usual_fraction),

@@ -83,6 +83,48 @@ def with_plenum(model):
     return model
 
 
+def with_air_loop(model):
+    """West is on a VAV terminal, with people and lights that warm the return air. East has a unit of its own."""
+    place = "zone_or_zonelist_or_space_or_spacelist_name"
+    terminal = "AirTerminal:SingleDuct:VAV:Reheat"
+    equipment = {"West": "ZoneHVAC:AirDistributionUnit", "East": "ZoneHVAC:PackagedTerminalAirConditioner"}
+    splitter = {"component_name": "Ducts", "component_object_type": "AirLoopHVAC:ZoneSplitter"}
+    outdoor_air = {"outdoor_air_flow_per_person": 0.004, "outdoor_air_flow_per_zone_floor_area": 0.0005}
+    return model | {
+        "AirLoopHVAC": {"Roof unit": {"demand_side_inlet_node_names": "n1"}},
+        "AirLoopHVAC:SupplyPath": {"Path": {"supply_air_path_inlet_node_name": "N1", "components": [splitter]}},
+        "AirLoopHVAC:ZoneSplitter": {"Ducts": {"nodes": [{"outlet_node_name": "n2"}]}},
+        terminal: {"Box": {"air_inlet_node_name": "n2", "constant_minimum_air_flow_fraction": 0.4}},
+        "ZoneHVAC:AirDistributionUnit": {"West": {"air_terminal_name": "Box", "air_terminal_object_type": terminal}},
+        "ZoneHVAC:EquipmentList": {
+            zone: {"equipment": [{"zone_equipment_name": zone, "zone_equipment_object_type": kind}]}
+            for zone, kind in equipment.items()
+        },
+        "ZoneHVAC:EquipmentConnections": {
+            zone: {"zone_name": zone, "zone_conditioning_equipment_list_name": zone} for zone in equipment
+        },
+        "Sizing:Zone": {
+            "West": {"zone_or_zonelist_name": "West", "design_specification_outdoor_air_object_name": "OA"}
+        },
+        "DesignSpecification:OutdoorAir": {"OA": {"outdoor_air_method": "Sum"} | outdoor_air},
+        "People": {"Staff": {place: "West", "number_of_people": 2}},
+        "Lights": {"Lamps": {place: "West", "lighting_level": 200, "return_air_fraction": 0.25}},
+    }
+
+
+def complete(model):
+    """With the fields that EnergyPlus requires and our reader does not, and a schedule that is always on."""
+    model["GlobalGeometryRules"]["rules"]["starting_vertex_position"] = "UpperLeftCorner"
+    for material in (*model["Material"].values(), *model["Material:NoMass"].values()):
+        material["roughness"] = "Smooth"
+    model["WindowMaterial:SimpleGlazingSystem"]["Glazing"]["solar_heat_gain_coefficient"] = 0.5
+    model["FenestrationSurface:Detailed"]["Pane"]["surface_type"] = "Window"
+    model["Zone"] = {
+        name: {k: v for k, v in zone.items() if v != "autocalculate"} for name, zone in model["Zone"].items()
+    }
+    return model | {"Schedule:Constant": {"On": {"hourly_value": 1}}}
+
+
 def saved(model, folder):
     path = folder / "model.epJSON"
     path.write_text(json.dumps(model, indent=1))

@@ -10,13 +10,15 @@ from tests.inputs.buildings.models import saved, two_rooms, with_plenum
 CONFIG = Path(__file__).parents[3] / "config"
 
 
-def test_the_office_example_reads_without_a_warning_and_saves_money(recwarn):
+@pytest.mark.filterwarnings("ignore::hvac.support.notices.InputWarning")
+def test_the_office_example_is_warned_only_of_its_weather_and_saves_money():
     keys = YAML(typ="safe").load(CONFIG / "office.yaml")["scenario"] | {"days": 1}
     scenario = build_scenario(keys, CONFIG)
-    assert not [warning for warning in recwarn if warning.category.__name__ == "InputWarning"]
+    assert scenario.model == "vav"
+    assert ["no EPW weather file" in notice for notice in scenario.metadata["notices"]] == [True]
     assert scenario.outdoor_temperature[30] == 33
     assert scenario.price[[0, 20, 30]].tolist() == [0.08, 0.14, 0.32]
-    thermostat, optimal = solve(scenario, "thermostat"), solve(scenario, "primal_dual")
+    thermostat, optimal = solve(scenario, "thermostat"), solve(scenario, "centralized")
     assert thermostat.status == optimal.status == "solved"
     assert optimal.cost < 0.95 * thermostat.cost
 
