@@ -7,36 +7,25 @@ from scipy.optimize import minimize
 import hvac
 from hvac.methods import centralized
 from hvac.methods.centralized import ipopt, vav
+from tests.methods.rooms import rooms
 from tests.scenarios import paper_like, vav_like
 
 HOT = {"outdoor_temperature": 30, "economizer": 0, "demand_rate": [], "demand_window": 1}
 
 
-def one_room(steps=1, **changes):
-    """A room without mass that gains 2 kW, with a band from 20 to 24 °C that it starts at the top of."""
-    values = {
-        "heat_gain": 2, "temperature_min": 20, "temperature_max": 24, "initial_temperature": 24, "flow_min": 0,
-        "flow_max": 1, "capacitance": 1800, "outdoor_resistance": np.inf, "link_from": [], "link_to": [],
-        "link_resistance": [], "outdoor_temperature": 30, "supply_temperature": 14, "total_flow_max": np.inf, "cop": 4,
-        "fan_coefficient": 0, "price": 1, "step_seconds": 1800, "air_heat_capacity": 1,
-    }  # fmt: skip
-    return hvac.make_scenario(model="vav", steps=steps, zones=1, **(values | changes))
-
-
-#: The air stores 1 kW for a step in each kelvin, and a step is half an hour.
 CLOSED_FORMS = {
-    "it removes the gain": (one_room(), 2 / 4 / 2),
-    "it cools ahead at a low price": (one_room(2, price=[1, 3]), 4 / 4 / 2),
-    "it cools ahead for nothing": (one_room(2, price=[0, 3]), 0),
-    "a demand charge levels the load": (one_room(2, heat_gain=[[0], [4]], price=0, demand_rate=[1]), 2 / 4),
-    "a peak that is already set is free": (one_room(2, price=0, demand_rate=[1], demand_floor=0.5), 0),
-    "cheap discomfort is taken": (one_room(discomfort_price=0.1), 0.1 * 2 / 2),
-    "free discomfort leaves only ventilation": (one_room(discomfort_price=0), 0),
-    "a negative price runs both coils": (one_room(price=-1, flow_max=2, reheat_max=3), -(3 + 9 / 4) / 2),
-    "cold outdoor air earns nothing": (one_room(price=-1, economizer=1, outdoor_temperature=10), 0),
-    "negative energy, dear demand": (one_room(price=-1, demand_rate=[2]), (2 - 1 / 2) * 2 / 4),
+    "it removes the gain": (rooms(), 2 / 4 / 2),
+    "it cools ahead at a low price": (rooms(2, price=[1, 3]), 4 / 4 / 2),
+    "it cools ahead for nothing": (rooms(2, price=[0, 3]), 0),
+    "a demand charge levels the load": (rooms(2, heat_gain=[[0], [4]], price=0, demand_rate=[1]), 2 / 4),
+    "a peak that is already set is free": (rooms(2, price=0, demand_rate=[1], demand_floor=0.5), 0),
+    "cheap discomfort is taken": (rooms(discomfort_price=0.1), 0.1 * 2 / 2),
+    "free discomfort leaves only ventilation": (rooms(discomfort_price=0), 0),
+    "a negative price runs both coils": (rooms(price=-1, flow_max=2, reheat_max=3), -(3 + 9 / 4) / 2),
+    "cold outdoor air earns nothing": (rooms(price=-1, economizer=1, outdoor_temperature=10), 0),
+    "negative energy, dear demand": (rooms(price=-1, demand_rate=[2]), (2 - 1 / 2) * 2 / 4),
     "the supply is warmed to spare reheat": (
-        one_room(heat_gain=0, initial_temperature=20, flow_min=0.5, reheat_max=9, supply_temperature_max=18),
+        rooms(heat_gain=0, initial_temperature=20, flow_min=0.5, reheat_max=9, supply_temperature_max=18),
         (1 + 1 / 4) / 2,
     ),
 }

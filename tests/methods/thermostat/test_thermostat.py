@@ -95,3 +95,14 @@ def test_a_slow_zone_arrives_on_time_on_a_receding_horizon(seed):
     office = office_like(zones=8, steps=24, seed=seed, total_flow_max=np.inf)
     slow = office.replace(capacitance=office.capacitance * 2, initial_temperature=27)
     assert hvac.solve(slow, "thermostat", horizon=24).status == "solved"
+
+
+def test_a_ramp_spreads_the_pull_down_and_lowers_its_peak():
+    scenario = morning(flow_max=1, total_flow_max=1, temperature_min=20)
+    burst, ramped = (hvac.solve(scenario, "thermostat", ramp_hours=hours) for hours in (None, 3))
+    np.testing.assert_allclose(ramped.temperature[:, 0], np.interp(range(12), (3, 9), (29, 25)))
+    assert ramped.peak_power < burst.peak_power / 4
+
+
+def test_a_ramp_that_is_short_of_air_still_starts_in_time():
+    assert hvac.solve(morning(flow_max=0.04), "thermostat", ramp_hours=3).status == "solved"
