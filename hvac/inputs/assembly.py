@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from hvac.inputs import typical
+from hvac.inputs.fahrenheit import warn_of_fahrenheit
 from hvac.inputs.generators import defaults
 from hvac.inputs.generators.forecast import with_forecast
 from hvac.inputs.generators.paper import paper_variables
@@ -36,8 +37,10 @@ def build_scenario(keys: Keys, folder: Folder = ".", supplier: Supplier | None =
             values, metadata = _paper_parts(keys, timeline)
         else:
             values, metadata = _vav_parts(keys, timeline, _supplier_for(keys, supplier))
-    if keys["price_spread"] != 1:
-        values["price"] = _stretched(values["price"], keys["price_spread"], timeline.steps)
+        add_prices(values, metadata, keys, timeline)
+        warn_of_fahrenheit(values, values if "building" in keys else keys)
+    if "building" not in keys and "energyplus" not in keys:
+        del metadata["defaults"]  # all of a generated building is one
     metadata["notices"] = list(dict.fromkeys([*metadata.get("notices", ()), *notices]))
     metadata["timezone"] = keys.get("timezone")
     lookahead = _split_off_lookahead(values, keys["model"], timeline.steps)
@@ -60,18 +63,12 @@ def _paper_parts(keys: Keys, timeline: Timeline) -> _Parts:
         names, values = building_variables(keys, timeline)
         values |= {"zones": len(names), "zone_names": names}
     else:
-        values = paper_variables(keys, timeline) | {"zones": keys["zones"]}
-    left = {}
+        values = paper_variables(keys, timeline)
+    left: dict[str, Any] = {name: keys[name] for name, usual in defaults.BUILDING_PLANT.items() if keys[name] == usual}
     if "outdoor_temperature" not in values:
         values["outdoor_temperature"] = defaults.paper_weather(timeline.clock)
         left["outdoor_temperature"] = "the paper's tropical day, 27 to 33 °C"
-    if "price" not in values:
-        values["price"] = defaults.paper_tariff(timeline.clock, timeline.step_seconds)
-        left["price"] = "the paper's tariff, 0.4 to 1.4 per kWh"
-    if "building" not in keys:
-        return values, {}
-    plant = {name: keys[name] for name, default in defaults.BUILDING_PLANT.items() if keys[name] == default}
-    return values, {"defaults": left | plant}
+    return values, {"defaults": left}
 
 
 def _vav_parts(keys: Keys, timeline: Timeline, supplier: Supplier) -> _Parts:
@@ -83,10 +80,7 @@ def _vav_parts(keys: Keys, timeline: Timeline, supplier: Supplier) -> _Parts:
         "handler_names": supplied.handler_names,
     }
     metadata = dict(supplied.metadata)
-    left = {name: value for name, value in metadata.get("defaults", {}).items() if name not in keys}
-    left |= add_prices(values, keys, timeline)
-    if "building" in keys or "energyplus" in keys:
-        metadata["defaults"] = left
+    metadata["defaults"] = {name: value for name, value in metadata.get("defaults", {}).items() if name not in keys}
     if "energyplus" in keys:
         metadata["simulator"] = keys["simulator"]
     return values, metadata
@@ -104,13 +98,6 @@ def _supplier_for(keys: Keys, energyplus: Supplier | None) -> Supplier:
     from hvac.inputs.generators.office import generated_office
 
     return generated_office
-
-
-def _stretched(price: Floats, spread: float, steps: int) -> Floats:
-    """Prices `spread` times as far from the run's mean."""
-    price = np.atleast_1d(price)
-    mean = price[:steps].mean()
-    return mean + spread * (price - mean) if len(price) > 1 else np.squeeze(price)
 
 
 def _split_off_lookahead(values: dict[str, Any], model: str, steps: int) -> dict[str, Floats]:

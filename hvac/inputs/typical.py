@@ -51,6 +51,7 @@ _COP = {24.0: 4.35, 30.0: 3.84, 35.0: 3.38, 40.0: 2.93, 50.0: 2.03}
 #: Per kWh on weekdays, from each hour to the next one's. At weekends the lowest holds all day.
 WEEKDAY_PRICES = {0: 0.08, 7: 0.14, 13: 0.32, 19: 0.14, 22: 0.08}
 FUEL_PRICE = 0.035  # per kWh
+FUEL_EMISSION_FACTOR = 0.181  # kg of CO₂ per kWh of natural gas: the US EPA's 53.06 kg/MMBtu
 
 
 def cooling_cop(outdoor_temperature: Floats) -> Floats:

@@ -59,7 +59,7 @@ def _occupancy(given: Overrides) -> Floats:
     """From 0 to 1, with a row for every step, and one column unless the study gives each zone its own."""
     timeline = given.timeline
     if "occupancy" not in given.keys:
-        return office_occupancy(timeline.clock, timeline.step_seconds)[:, None]
+        return office_occupancy(timeline.office_clock, timeline.step_seconds)[:, None]
     share = timeline.padded(given.get("occupancy", 0.0))
     if len(wrong := np.argwhere(~((share >= 0) & (share <= 1)))):
         step, zone = wrong[0]

@@ -10,3 +10,11 @@ def series() -> ModuleType:
 
 def building_source() -> ModuleType:
     return import_module("hvac.inputs.buildings.source")
+
+
+def units() -> ModuleType:
+    return import_module("hvac.inputs.tables.units")
+
+
+def graph_file() -> ModuleType:
+    return import_module("hvac.inputs.generators.graph_file")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from hvac.inputs.generators.forecast import ERROR_PARTS
+from hvac.inputs.generators.networks import NETWORK_KEYS
 from hvac.inputs.keys import lazy
 from hvac.inputs.keys.catalogue import CHECKS, NUMERIC_KEYS, SCENARIO_KEYS, WHOLE_KEYS, defaults_for
 from hvac.inputs.keys.dates import start_range
@@ -32,8 +33,8 @@ __all__ = [
 #: By model, each key here leaves nothing for the listed ones to do.
 _REPLACES = {
     "paper": {
-        "building": ("zones", "network", "max_neighbours", "load_curve", "fan", *LINK_ENDS),
-        "link_from": ("network", "max_neighbours"),
+        "building": ("zones", "network", *NETWORK_KEYS, "load_curve", "fan", *LINK_ENDS),
+        "link_from": ("network", *NETWORK_KEYS),
         "heat_gain": ("load_curve", "occupancy"),
         "days": ("steps",),
     },
@@ -71,6 +72,8 @@ def input_files(resolved: Keys, folder: Folder = ".") -> list[Path]:
         files += lazy.building_source().building_files(resolved["building"], Path(folder))
     if "energyplus" in resolved:
         files += energyplus_files(resolved["energyplus"], Path(folder))
+    if isinstance(resolved.get("network"), dict):
+        files.append(lazy.graph_file().graph_path(resolved["network"], Path(folder)))
     for value in series_keys(resolved).values():
         files += lazy.series().series_files(value, Path(folder))
     return list(dict.fromkeys(files))
@@ -91,6 +94,8 @@ def series_keys(resolved: Keys) -> dict[str, Any]:
     """The time series among the keys' values, by where they stand."""
     variables = VARIABLES_OF[resolved["model"]]
     found = {key: value for key, value in resolved.items() if isinstance(value, dict) and key in variables}
+    if "tariff" in resolved:
+        found["tariff"] = resolved["tariff"]
     for at, charge in enumerate(resolved.get("demand_charges", ()), 1):
         found[f"demand_charges, item {at}"] = charge["window"]
     return {where: value for where, value in found.items() if is_time_series(value)}
@@ -116,8 +121,10 @@ def _idle_keys(given: Keys) -> dict[str, str]:
     """The keys that could do nothing beside the `given` ones, each with what makes it idle."""
     model = given["model"]
     idle = {key: cause for cause, replaced in _REPLACES[model].items() if cause in given for key in replaced}
-    if given.get("network", "random") != "random":
-        idle.setdefault("max_neighbours", f"network: {given['network']}")
+    network = given.get("network", "random")
+    for key, networks in NETWORK_KEYS.items():
+        if network not in networks:
+            idle.setdefault(key, f"network: {network['name'] if isinstance(network, dict) else network}")
     if "start" not in given and "building" not in given and not series_keys(given):
         idle["lookahead_hours"] = "a generated run that repeats (no start, building or time series)"
     if ERROR_PARTS.keys() <= given.keys():
@@ -136,5 +143,7 @@ def _check_companions(given: Keys) -> None:
             "simulator is energyplus, but the scenario has no EnergyPlus model. "
             "Add one, as in energyplus: {model: office.idf, weather: chicago.epw}."
         )
+    if given["model"] == "paper" and any("cap" in event for event in given.get("events", ())):
+        raise InputError("events: a cap on kW needs `model: vav`. Set that, or give the event a price instead.")
     if "energyplus" in given and "start" not in given:
         raise InputError("energyplus needs a date. Give the scenario a `start`, such as 2023-07-17.")

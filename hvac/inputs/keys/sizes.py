@@ -41,7 +41,7 @@ def scenario_size(resolved: Keys, folder: Folder = ".") -> tuple[int, int]:
     if "energyplus" in resolved:
         check_size(steps, 1)
         return steps, 0
-    zones = resolved.get("zones") or len(lazy.building_source().read_building(resolved["building"], Path(folder)).names)
+    zones = _zone_count(resolved, Path(folder))
     check_size(steps, zones)
     ahead, step_bytes = lookahead_steps(resolved), _BYTES[resolved["model"]] * zones
     if resolved["model"] == "vav":
@@ -49,12 +49,20 @@ def scenario_size(resolved: Keys, folder: Folder = ".") -> tuple[int, int]:
         floors_and_handlers(resolved, zones)
     if ahead:
         check_memory(step_bytes * ahead, f"A lookahead of {ahead:,} steps", "Lower lookahead_hours.")
-    if "network" in resolved:
+    if isinstance(resolved.get("network"), str):
         try:
-            check_size(steps, zones, most_links(resolved["network"], zones, resolved.get("max_neighbours", 0)))
+            check_size(steps, zones, most_links(resolved))
         except InputError as error:
             raise InputError(
                 f"With network: {resolved['network']} and {zones:,} zones, {error} "
                 "Use fewer zones, or a random network with few neighbours."
             ) from None
     return steps, zones
+
+
+def _zone_count(resolved: Keys, folder: Path) -> int:
+    if "building" in resolved:
+        return len(lazy.building_source().read_building(resolved["building"], folder).names)
+    if "zones" in resolved:
+        return int(resolved["zones"])
+    return int(lazy.graph_file().read_graph(resolved["network"], folder).zones)

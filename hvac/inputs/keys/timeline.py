@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hvac.inputs.generators.defaults import DAY_SECONDS
 from hvac.inputs.keys.dates import clock_seconds, localised, parse_start
+from hvac.inputs.keys.days import is_holiday
 from hvac.inputs.keys.resolving import series_keys
 from hvac.inputs.keys.sizes import lookahead_steps, step_count
 from hvac.inputs.keys.values import VARIABLES_OF, Keys, draw, is_distribution
@@ -34,6 +36,7 @@ class Timeline:
     folder: Path
     grid: TimeGrid | None  #: only with a time series or a timezone
     model: str = "paper"
+    holidays: Sequence[str] | None = None
 
     @cached_property
     def wall(self) -> NDArray[np.datetime64]:
@@ -41,6 +44,14 @@ class Timeline:
         assert self.start is not None
         first = np.datetime64(datetime.fromisoformat(self.start).replace(tzinfo=None), "ms")
         return first + np.round((self.clock - self.clock[0]) * 1000).astype("timedelta64[ms]")
+
+    @property
+    def office_clock(self) -> Floats:
+        """`clock` with every holiday moved to a Sunday, for the built-in weekly curves."""
+        if not self.holidays:
+            return self.clock
+        holiday = is_holiday(self.holidays, self.wall.astype("datetime64[D]"))
+        return np.where(holiday, 6 * DAY_SECONDS + self.clock % DAY_SECONDS, self.clock)
 
     def padded(self, values: Any) -> Floats:
         """A step variable's `values` with a row for each step of `clock`.
@@ -93,15 +104,17 @@ def timeline_of(keys: Keys, folder: Path) -> Timeline:
     steps, step_seconds, timezone = step_count(keys), keys["step_seconds"], keys.get("timezone")
     start = parse_start("start", keys["start"]) if "start" in keys else None
     series, lookahead = series_keys(keys), lookahead_steps(keys)
-    grid = None
+    grid, holidays = None, keys.get("holidays")
     if series or timezone:
         from hvac.inputs.series import TimeGrid, first_day, settle_clock
 
         start = start or first_day(series, folder, timezone)
-        grid = settle_clock(TimeGrid(start, step_seconds, steps, lookahead, timezone), series, folder)
-    if timezone and start is None:
-        raise InputError("timezone has no effect without a date. Add `start`, or remove timezone.")
+        grid = settle_clock(
+            TimeGrid(start, step_seconds, steps, lookahead, timezone, holidays=holidays), series, folder
+        )
+    if start is None and (dated := [key for key in ("timezone", "holidays", "events") if key in keys]):
+        raise InputError(f"{dated[0]} has no effect without a date. Add `start`, or remove {dated[0]}.")
     begin = localised(start, grid.zone if grid else None) if start else None
     clock = clock_seconds(begin, step_seconds, steps + lookahead)
     first = begin.isoformat() if begin else None
-    return Timeline(steps, step_seconds, first, clock, keys["seed"], folder, grid, keys["model"])
+    return Timeline(steps, step_seconds, first, clock, keys["seed"], folder, grid, keys["model"], holidays)

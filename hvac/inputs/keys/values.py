@@ -72,7 +72,8 @@ def checked_number(key: str, value: Any, least: float, most: float = math.inf) -
     number = as_number(value)
     if number is None or not math.isfinite(number) or not least <= number <= most:
         span = f"from {least:g} to {most:g}" if math.isfinite(most) else f"of {least:g} or more"
-        raise InputError(f"{key} is {value!r:.80}, but it must be a number {span}.{sweep_hint(value)}")
+        wanted = f"a number {span}" if math.isfinite(least) else "a number"
+        raise InputError(f"{key} is {value!r:.80}, but it must be {wanted}.{sweep_hint(value)}")
     return number
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from hvac.inputs.keys import lazy
+from hvac.inputs.keys.stated_units import distribution_in_unit, in_unit
 from hvac.inputs.keys.values import (
     DISTRIBUTIONS,
     as_number,
@@ -23,7 +24,9 @@ _ONE_OF_EACH = dict.fromkeys(("step", "zone", "link", "handler", "charge"), 1)
 
 def checked_form(name: str, value: Any, variable: Variable) -> Any:
     """`value` in canonical form. Lists and series are checked against the variable's range when they are read."""
-    if isinstance(value, list | tuple) and variable.dims:
+    if not isinstance(value, float | int):
+        value = in_unit(name, value, variable.unit)
+    if isinstance(value, list) and variable.dims:
         return checked_list(name, value)
     if name in LINK_ENDS:
         raise InputError(f"{name} is {value!r:.80}, but it must be a list of zone positions from 0.")
@@ -39,7 +42,7 @@ def checked_form(name: str, value: Any, variable: Variable) -> Any:
             f"step_seconds is {value!r:.80}, but it must be a number of seconds, such as 1800.{sweep_hint(value)}"
         )
     if is_distribution(value):
-        return checked_distribution(name, variable.dims, value)
+        return checked_distribution(name, variable.dims, distribution_in_unit(name, value, variable.unit))
     if isinstance(value, Mapping) and "step" in variable.dims and lazy.series().is_series(value):
         return lazy.series().check_series(value, name)
     raise InputError(f"{name} is {value!r:.80}, but it must be {_forms(variable)}.{_misspelt_form(variable, value)}")

@@ -11,6 +11,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from hvac.inputs.keys.stated_units import has_unit, in_unit
 from hvac.inputs.series.clocks import check_timezone
 from hvac.inputs.series.quantities import QUANTITIES, check_unit
 from hvac.inputs.series.schedules import check_schedule
@@ -86,8 +87,8 @@ class FileSource(Settings):
         return (self.year, self.start, self.shift_days) != (None, None, None)
 
     def refuse_all_but(self, settings: set[str], path: Path, kind: str) -> None:
-        for setting in sorted(self.model_fields_set - settings - {"file", "scale"}):
-            raise InputError(f"{path} is {kind}, to which `{setting}` does not apply. Remove that setting.")
+        if others := sorted(self.model_fields_set - settings - {"file", "scale"}):
+            raise InputError(f"{path} is {kind}, to which `{others[0]}` does not apply. Remove that setting.")
 
 
 def _name(value: Any) -> Any:
@@ -121,12 +122,11 @@ def _checked_form(value: Any, variable: str, where: str, depth: int) -> dict[str
     if form == "file":
         return _checked_file(value, variable, where)
     allowed = [form, "scale", *{"schedule": ["unit"], "zones": ["default"]}.get(form, [])]
-    for key in value:
-        if key not in allowed:
-            raise InputError(f"{where}: unknown key '{key}' beside `{form}`. {suggest(key, allowed)}")
+    if unknown := [key for key in value if key not in allowed]:
+        raise InputError(f"{where}: unknown key '{unknown[0]}' beside `{form}`. {suggest(unknown[0], allowed)}")
     checked: dict[str, Any] = {}
     if form == "schedule":
-        checked[form] = check_schedule(value[form], f"{where}: schedule")
+        checked[form] = check_schedule(value[form], f"{where}: schedule", None if "unit" in value else variable)
     else:
         checked[form] = _checked_parts(value[form], form, variable, where, depth)
     if "unit" in value:
@@ -180,6 +180,10 @@ def _checked_parts(parts: Any, form: str, variable: str, where: str, depth: int)
             str(zone): _checked_part(part, variable, f"{where}, zone '{zone}'", depth) for zone, part in parts.items()
         }
     if isinstance(parts, list | tuple) and parts:
+        if form == "sum" and QUANTITIES[variable].unit == "degC" and any(map(has_unit, parts)):
+            raise InputError(
+                f"{where}: a unit within `sum` could mean a temperature or a difference. Give a plain number, in K."
+            )
         return [
             _checked_part(part, variable, f"{where}, item {at} of {form}", depth) for at, part in enumerate(parts, 1)
         ]
@@ -188,6 +192,7 @@ def _checked_parts(parts: Any, form: str, variable: str, where: str, depth: int)
 
 
 def _checked_part(part: Any, variable: str, where: str, depth: int) -> Any:
+    part = in_unit(where, part, QUANTITIES[variable].unit)
     return float(part) if _is_number(part) else _checked_form(part, variable, where, depth + 1)
 
 

@@ -1,5 +1,6 @@
 """The steps of a scenario in time, and the moment of a step that each variable refers to."""
 
+from collections.abc import Sequence
 from datetime import datetime, tzinfo
 from enum import Enum
 from typing import NamedTuple
@@ -21,6 +22,7 @@ class TimeGrid(NamedTuple):
     timezone: str | None = None
     #: Without a timezone, the seconds by which `start` is ahead of UTC. `settle_clock` takes it from the files.
     utc_offset: float | None = None
+    holidays: Sequence[str] | None = None
 
     @property
     def zone(self) -> tzinfo | None:

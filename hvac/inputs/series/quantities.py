@@ -21,6 +21,7 @@ _EXAMPLES = {
     "degC": "degC, degF or K",
     "1/kWh": "EUR/MWh, $/kWh or ct/kWh",
     "kg/s": "kg/s, L/s, m3/h or cfm",
+    "kg/kWh": "kg/kWh, g/kWh or lb/MWh",
     "1": "1 or %",
 }
 

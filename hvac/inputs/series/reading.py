@@ -16,7 +16,7 @@ from hvac.inputs.series.quantities import QUANTITIES, in_own_unit, spelt_out
 from hvac.inputs.series.records import resample
 from hvac.inputs.series.schedules import follow_clock, read_schedule
 from hvac.inputs.series.tabular import chosen_columns, column_record, open_table
-from hvac.inputs.series.urdb import price_at, read_prices
+from hvac.inputs.series.urdb import read_prices, value_at
 from hvac.inputs.tables import fold
 from hvac.inputs.tables.units import conversion
 from hvac.model.variables import Floats
@@ -135,7 +135,7 @@ def _read_tariff(path: Path, source: FileSource, variable: str, grid: TimeGrid) 
     source.refuse_all_but({"unit", "tariff", "tier", "encoding", *_ALIGNMENT}, path, "a URDB tariff")
     _check_holds(path, "1/kWh", "prices", source, variable)
     start = start_in_file(source, grid)
-    return follow_clock(partial(price_at, read_prices(path, source)), np.zeros(0), variable, grid, start)
+    return follow_clock(partial(value_at, read_prices(path, source)), np.zeros(0), variable, grid, start)
 
 
 def _check_holds(path: Path, unit: str, things: str, source: FileSource, variable: str) -> None:

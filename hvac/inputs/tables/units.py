@@ -42,6 +42,7 @@ _SPELLINGS = {
     "degC": "c degc celsius centigrade",
     "degF": "f degf fahrenheit",
     "kg": "kg",
+    "tonne": "tonne tonnes",
     "g": "g",
     "lb": "lb lbs lbm",
     "m": "m meter meters metre metres",
@@ -67,7 +68,7 @@ _HUNDREDTH = r"(?:euro? ?|€ ?|us ?)?(?:cents?|cts?|c|¢)|[a-z]{1,2}¢|centimes
 CURRENCY = re.compile(f"{_WHOLE}|{_HUNDREDTH}", re.IGNORECASE)
 _PRICE = re.compile(
     rf"(?:(?P<hundredth>{_HUNDREDTH})|(?P<thousandth>mills?)|{_WHOLE}|ft)\.?"
-    r"(?: ?/ ?| )(?P<energy>[kmg]?wh|[mg]j|mmbtu|therm)"
+    r"(?:(?: ?/ ?| )(?P<energy>[kmg]?wh|[mg]j|mmbtu|therm)| ?/ ?(?P<other>[km]w|kg|lb|tonne|\( ?[kcf] h\)))"
 )
 #: Money that is named apart from its "per kWh", as in "Price in cents (per kWh)".
 _SMALL_MONEY = re.compile(r"(?<![^\W_])((?i:(?:euro ?)?cents?|pence|[øö]re|rappen)|cts?|mills?)(?![^\W_])|¢")
@@ -93,9 +94,11 @@ def _expression(unit: str) -> str | None:
     text = re.sub(r"\bk w(h?)\b", r"kw\1", text)  # kW taken for two words
     text = re.sub(r"\s*\b(?:per|pro|par|por)\b\s*", "/", text)
     text = re.sub(r"(?<=wh) ?/ ?(?:interval|period|hh|half[ -]?hour|\d+ ?min(?:utes?)?)$", "", text).strip()
+    text = re.sub(r"(?<=[a-z]) ?co2(?:-?eq?)?\b", "", text)
+    text = re.sub(r"(?<=/)t$|^t(?=/)", "tonne", text)
     if price := _PRICE.fullmatch(text):
         money = "percent" if price["hundredth"] else "permille" if price["thousandth"] else "1"
-        return f"{money}/{_PINT_NAMES[price['energy']]}"
+        return f"{money}/{_PINT_NAMES[price['energy']]}" if price["energy"] else f"{money}/({_product(price['other'])})"
     numerator, *denominators = text.split("/")
     parts = [_product(numerator or ("1" if denominators else "")), *map(_product, denominators)]
     return None if None in parts else "/".join(f"({part})" if "*" in str(part) else str(part) for part in parts)

@@ -25,6 +25,7 @@ class Charge(NamedTuple):
     window: Mask  #: (step,), lookahead included
     floor: float = 0.0  #: kW
     is_cap: bool = False
+    prorated: bool = False
 
 
 class Month(NamedTuple):
@@ -36,12 +37,9 @@ class Month(NamedTuple):
 
     def charge(self, name: str, monthly_rate: float, window: Mask, floor: float = 0.0) -> Charge:
         """A part of a month pays that share of the month's rate, as a utility prorates a short billing period."""
-        if self.share < 1:
-            notify(
-                "The run covers only a part of a month. That part pays its share of each monthly demand rate, on its "
-                "own peak, so the demand cost is that of a month in which these days repeat."
-            )
-        return Charge(f"{name}, {self.name}", monthly_rate * self.share, window & self.steps, floor)
+        return Charge(
+            f"{name}, {self.name}", monthly_rate * self.share, window & self.steps, floor, prorated=self.share < 1
+        )
 
 
 def months_of(timeline: Timeline) -> Iterator[Month]:
@@ -61,9 +59,11 @@ def months_of(timeline: Timeline) -> Iterator[Month]:
 
 def stated_charges(keys: Keys, timeline: Timeline) -> list[Charge]:
     """Those of the keys `demand_charges` and `demand_rate`."""
-    stated = [{"name": f"demand {at}"} | charge for at, charge in enumerate(keys.get("demand_charges", ()), 1)]
+    stated = list(keys.get("demand_charges", ()))
     if "demand_rate" in keys:
-        stated.append({"name": "demand", "rate": keys["demand_rate"], "per": "month", "window": 1.0, "floor": 0.0})
+        stated.append(
+            {"name": "flat demand rate", "rate": keys["demand_rate"], "per": "month", "window": 1.0, "floor": 0.0}
+        )
     charges = []
     for charge in stated:
         name, rate, floor, window = charge["name"], charge["rate"], charge["floor"], _window(charge, timeline)
@@ -85,11 +85,17 @@ def _window(charge: Keys, timeline: Timeline) -> Mask:
     return np.resize(share > 1e-9, len(timeline.clock))
 
 
-def charge_variables(charges: Sequence[Charge]) -> dict[str, Any]:
-    """The arguments of `make_scenario` that hold `charges`."""
+def charge_variables(charges: Sequence[Charge], timeline: Timeline) -> dict[str, Any]:
+    """The arguments of `make_scenario` that hold the `charges` whose windows the run touches."""
+    charges = [charge for charge in charges if charge.window[: timeline.steps].any()]
     if not charges:
         return {}
-    names, rates, windows, floors, caps = zip(*charges, strict=True)
+    names, rates, windows, floors, caps, prorated = zip(*charges, strict=True)
+    if any(prorated):
+        notify(
+            "The run covers only a part of a month. That part pays its share of each monthly demand rate, on its own "
+            "peak, so the demand cost is that of a month in which these days repeat."
+        )
     return {
         "charge_names": names,
         "demand_rate": np.array(rates),

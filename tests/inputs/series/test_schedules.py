@@ -1,3 +1,6 @@
+import json
+from datetime import date
+
 import numpy as np
 import pytest
 
@@ -47,6 +50,30 @@ def test_a_half_hour_timezone():
     assert scheduled({0: 1, 1: 2}, "price", grid(steps=2, timezone="Asia/Kolkata")) == [1, 2]
 
 
+def test_the_shortest_entry_that_names_a_day_holds():
+    schedule = {
+        "daily": 1,
+        "dec 23 to jan 2": {"weekdays": 2, "weekend": 3},
+        "holidays": 4,
+        date(2023, 12, 25): {0: 5, 12: 7},
+        "2023-12-27..2023-12-28": 8,
+    }
+    on = grid("2023-12-22", 13, 1440)._replace(holidays=["US"])
+    assert scheduled(schedule, "price", on) == pytest.approx([1, 3, 3, 6, 2, 8, 8, 2, 3, 3, 4, 2, 1])
+    checked = check_series({"schedule": schedule}, "price")
+    assert check_series(json.loads(json.dumps(checked, sort_keys=True)), "price") == checked
+
+
+def test_a_date_beside_times_of_day():
+    schedule = {0: 1, 12: 2, "2023-07-16": {0: 1, "14:30": 9, 16: 1}}
+    assert scheduled(schedule, "price", grid(steps=48)) == [1] * 12 + [2] * 12 + [1] * 14 + [5, 9] + [1] * 8
+
+
+def test_holidays_must_be_named():
+    with pytest.raises(InputError, match="`holidays: US`"):
+        scheduled({"daily": 1, "holidays": 2}, "price", grid())
+
+
 def test_weekdays_need_a_start():
     with pytest.raises(InputError, match="`start`"):
         scheduled({"weekdays": 1, "weekend": 2}, "price", grid(None))
@@ -63,6 +90,10 @@ def test_weekdays_need_a_start():
         ({8: "high"}, "'high' at 08:00"),
         ({8: float("nan")}, "needs a number"),
         ([1, 2, 3], "has 3 values"),
+        ({"daily": 1, "2023-02-30": 2}, "is not a date"),
+        ({"daily": 1, "2023-03-02 to 2023-03-01": 2}, "ends before it starts"),
+        ({"daily": 1, "Dec 25": 2, "25 december": 3}, "Dec 25 twice"),
+        ({"Dec 25": 2}, "Give the other days too"),
         ({}, "needs a number"),
     ],
 )

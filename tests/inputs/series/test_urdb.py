@@ -37,6 +37,28 @@ def test_the_bulk_downloads_names(tmp_path):
     assert read(saved(tmp_path, content), on=MONDAY) == pytest.approx(PEAK_DAY)
 
 
+@pytest.mark.parametrize("dump", [json.dumps, lambda records: "\n".join(map(json.dumps, records))])
+def test_bulk_records_of_one_name_are_told_apart_by_their_ids(tmp_path, dump):
+    records = [
+        {"_id": {"$oid": label}, "rateName": "General", "energyRateStrux": [{"energyRateTiers": [{"rate": rate}]}]}
+        for label, rate in (("a1", 0.1), ("b2", 0.2))
+    ]
+    path = write(tmp_path, dump(records), [], "tariff.json")
+    with pytest.raises(InputError, match="`tariff` to one of 'a1', 'b2'"):
+        read(path, tariff="General")
+    assert list(read(path, tariff="b2")) == [0.2] * 24
+
+
+def test_a_tier_without_a_rate_is_free(tmp_path):
+    path = saved(tmp_path, {"energyratestructure": [[{"max": 40}, {"rate": 0.15}]]})
+    assert list(read(path, tier=2)) == [0.15] * 24
+    with pytest.warns(InputWarning, match="The first tier that is not free is used"):
+        assert list(read(path)) == [0.15] * 24
+    with pytest.warns(InputWarning, match="period 0 .* is read as free"):
+        free_nights = read(saved(tmp_path, TARIFF | {"energyratestructure": [[{}], [{"rate": 1}]]}), on=MONDAY)
+    assert list(free_nights) == [0] * 12 + [1] * 9 + [0] * 3
+
+
 def test_charges_that_are_left_out_are_named(tmp_path):
     content = TARIFF | {"demandratestructure": [[{"rate": 9}]], "fixedchargefirstmeter": 80, "mincharge": 0}
     with pytest.warns(InputWarning, match=r"Not modelled: time-of-use demand charges, fixed charges\."):
@@ -66,7 +88,8 @@ def test_one_of_several_tariffs(tmp_path):
         ({"name": "Demand only"}, "no energyratestructure"),
         (TARIFF | {"energyweekdayschedule": [[2] * 24] * 12}, "energyweekdayschedule must have"),
         (TARIFF | {"energyweekendschedule": [[0] * 24, [0]]}, "energyweekendschedule must have"),
-        (TARIFF | {"energyratestructure": [[{"unit": "kWh"}], [{"rate": 1}]]}, "period 0 .* a rate is needed"),
+        (TARIFF | {"energyratestructure": [[{"rate": "free"}], [{"rate": 1}]]}, "period 0 .* a number is needed"),
+        ([TARIFF, TARIFF], "neither names nor labels"),
     ],
 )
 def test_bad_tariffs(tmp_path, content, message):
