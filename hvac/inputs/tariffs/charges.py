@@ -51,7 +51,7 @@ def months_of(timeline: Timeline) -> Iterator[Month]:
         if timeline.start is None:
             name, seconds = f"month {month + 1}", _UNDATED_MONTH_SECONDS
         else:
-            name, seconds = str(month), ((month + 1).astype("datetime64[s]") - month).astype(int)
+            name, seconds = str(month), ((month + np.timedelta64(1, "M")).astype("datetime64[s]") - month).astype(int)
         covered = float(count * timeline.step_seconds)
         whole = covered >= seconds - _WHOLE_MONTH_SLACK_SECONDS
         yield Month(name, month_of_step == month, 1.0 if whole else float(covered / seconds))
