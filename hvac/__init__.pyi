@@ -2,6 +2,8 @@
 
 from .control.plans import Plan as Plan
 from .inputs.buildings.importing import import_building as import_building
+from .learning.making import make_env as make_env
+from .learning.policy import Policy as Policy
 from .methods.bound import lower_bound as lower_bound
 from .model.files import read_result as read_result
 from .model.files import read_scenario as read_scenario

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,19 +56,19 @@ def plan_by_rule(function: PlanFunction, scenario: Scenario, context: Context, r
 def plan_by_optimiser(function: PlanFunction, scenario: Scenario, context: Context, repair: bool) -> Plan:
     """The optimiser is given a band that can be kept, and repair restores comfort too."""
     model = FEASIBILITY[scenario.model]
-    attainable = model.attainable(scenario, context.deadline)
+    keepable, feasible, widened = attrgetter("scenario", "controls", "widened")(
+        model.attainable(scenario, context.deadline)  # its temperatures need not stay in memory
+    )
     if context.seconds_left() <= 0:
-        return Plan(*attainable.controls, timed_out=True)
-    plan = function(attainable.scenario, replace(context, feasible=attainable.controls, widened=attainable.widened))
+        return Plan(*feasible, timed_out=True)
+    plan = function(keepable, replace(context, feasible=feasible, widened=widened))
     controls = checked_controls(scenario, *plan.controls)
     if repair:
-        controls = model.repair(attainable.scenario, controls, attainable.controls)
+        controls = model.repair(keepable, controls, feasible)
     if plan.timed_out and repair:
-        controls = min(controls, attainable.controls, key=lambda schedule: score(scenario, *schedule).objective)
-    if attainable.widened:
-        # A method that finds that comfort cannot be met has finished, and a wider band's P2 is not this one's.
-        return plan.with_controls(controls, converged=True, message="", relaxed_cost=np.nan)
-    return plan.with_controls(controls)
+        controls = min(controls, feasible, key=lambda schedule: score(scenario, *schedule).objective)
+    # A wider band's P2 is not this one's.
+    return plan.with_controls(controls, relaxed_cost=np.nan if widened else plan.relaxed_cost)
 
 
 def with_margin(scenario: Scenario, margin: float) -> Scenario:

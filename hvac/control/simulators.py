@@ -21,20 +21,24 @@ class ModelSimulator:
     def __init__(self, scenario: Scenario, noisy: bool = True) -> None:
         self.scenario = scenario
         self.true_state = scenario.initial_state()
-        self._noise = scenario.measurement_noise * noisy
+        self._noisy = noisy
 
     @property
     def state(self) -> State:
-        state = self.true_state
-        if not self._noise:
-            return state
-        # One stream a step, so that every method meets the same errors.
-        random = np.random.default_rng([zlib.crc32(b"measurement_noise"), self.scenario.seed, state.step])
-        return replace(state, temperature=state.temperature + random.normal(0, self._noise, self.scenario.zones))
+        return measured(self.scenario, self.true_state) if self._noisy else self.true_state
 
     def advance(self, controls: Controls) -> State:
         self.true_state = next_state(self.scenario, self.true_state, controls)
         return self.state
+
+
+def measured(scenario: Scenario, state: State) -> State:
+    """`state` with the scenario's `measurement_noise` on its air temperatures."""
+    if not scenario.measurement_noise:
+        return state
+    # One stream a step, so that every method meets the same errors.
+    random = np.random.default_rng([zlib.crc32(b"measurement_noise"), scenario.seed, state.step])
+    return replace(state, temperature=state.temperature + random.normal(0, scenario.measurement_noise, scenario.zones))
 
 
 def next_state(scenario: Scenario, state: State, controls: Controls) -> State:

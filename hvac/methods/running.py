@@ -23,7 +23,7 @@ def plan_run(
     reorders = method.any_zone_order and simulator is None and not scenario.measurement_noise
     scenario, position = in_cache_order(scenario) if reorders else (scenario, None)
     believed = scenario if method.feedback else scenario.forecast or scenario
-    planner = planner_of(scenario, method, options, context)
+    planner = planner_of(scenario, method, options, context, simulator is not None or scenario.measurement_noise > 0)
     plan = planner.summary(run_loop(planner, simulator or ModelSimulator(scenario), believed))
     if position is not None:
         reheat = None if plan.reheat is None else plan.reheat.take(position, axis=1)
@@ -44,7 +44,10 @@ def loop_options(method: Method, options: BaseOptions) -> Options:
     return Options.parse({name: getattr(options, name) for name in names}, "Method")
 
 
-def planner_of(scenario: Scenario, method: Method, options: BaseOptions, context: Context) -> Planner:
+def planner_of(
+    scenario: Scenario, method: Method, options: BaseOptions, context: Context, uncertain: bool = False
+) -> Planner:
+    """`uncertain` says that measurements may differ from what the scenario's own equations give."""
     shared, plan = loop_options(method, options), method.plans[scenario.model]
     repaired = plan_by_optimiser if method.optimises else plan_by_rule
 
@@ -53,8 +56,8 @@ def planner_of(scenario: Scenario, method: Method, options: BaseOptions, context
         return repaired(lambda seen, context: plan(seen, options, context), forecast, context, shared.repair)
 
     horizon, shrinks = shared.horizon, shared.shrink_horizon
-    # A feedback rule under noise must see each measurement.
-    if horizon is None and (method.stepwise or (method.feedback and scenario.measurement_noise)):
+    # A feedback rule must then see each measurement.
+    if horizon is None and (method.stepwise or (method.feedback and uncertain)):
         horizon, shrinks = math.ceil(_DAY_SECONDS / scenario.step_seconds), shrinks or not method.stepwise
     return Planner(
         plan_window,

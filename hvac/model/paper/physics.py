@@ -83,12 +83,13 @@ def simulate(scenario: PaperScenario, flow: Floats, state: State | None = None) 
     """
     first, start = (state.step, state.temperature) if state else (0, scenario.initial_temperature)
     temperature = np.empty(flow.shape)
-    _simulate(conditions_of(scenario), first, np.array(start), np.require(flow, float, ["C", "W"]), temperature)
+    fill_temperatures(conditions_of(scenario), first, np.array(start), np.require(flow, float, ["C", "W"]), temperature)
     return temperature
 
 
 @kernel()
-def _simulate(conditions: Conditions, first: int, now: Floats, flow: Floats, temperature: Floats) -> None:
+def fill_temperatures(conditions: Conditions, first: int, now: Floats, flow: Floats, temperature: Floats) -> None:
+    """`simulate` into `temperature`, from the zones at `now` before step `first`."""
     drift, effect = np.empty(len(now)), np.empty(len(now))
     for row in range(len(flow)):
         fill_response(conditions, first + row, now, drift, effect)
@@ -111,8 +112,9 @@ def fill_response(conditions: Conditions, step: int, now: Floats, drift: Floats,
     outdoor, supply = conditions.outdoor_temperature[step], conditions.supply_temperature[step]
     for zone in range(len(now)):
         uncooled = network.retention[zone] * now[zone] + network.outdoor_coupling[zone] * outdoor
-        for entry in range(network.offsets[zone], network.offsets[zone + 1]):
-            uncooled += network.inflow[entry] * now[network.neighbour[entry]]
+        # Unsigned indices spare Numba's test for negative ones.
+        for entry in range(np.uint64(network.offsets[zone]), np.uint64(network.offsets[zone + 1])):
+            uncooled += network.inflow[entry] * now[np.uint64(network.neighbour[entry])]
         drift[zone] = uncooled + network.warming[zone] * gain[zone]
         effect[zone] = network.cooling[zone] * (now[zone] - supply)
 
@@ -158,12 +160,13 @@ def temperature_box(scenario: PaperScenario) -> tuple[Floats, Floats]:
     """
     low, high = np.empty((2, scenario.steps + 1, scenario.zones))
     low[0] = high[0] = scenario.initial_temperature
-    _temperature_box(conditions_of(scenario), low, high)
+    fill_temperature_box(conditions_of(scenario), low, high)
     return low, high
 
 
 @kernel()
-def _temperature_box(conditions: Conditions, low: Floats, high: Floats) -> None:
+def fill_temperature_box(conditions: Conditions, low: Floats, high: Floats) -> None:
+    """`temperature_box` into arrays whose first rows hold the start."""
     network = conditions.network
     steps, zones = len(conditions.supply_temperature), len(conditions.initial_temperature)
     for step in range(steps):
@@ -179,9 +182,9 @@ def _temperature_box(conditions: Conditions, low: Floats, high: Floats) -> None:
                 + network.outdoor_coupling[zone] * outdoor
                 + network.retention[zone] * supply
             )
-            for entry in range(network.offsets[zone], network.offsets[zone + 1]):
-                coldest += network.inflow[entry] * low[step, network.neighbour[entry]]
-                warmest += network.inflow[entry] * high[step, network.neighbour[entry]]
+            for entry in range(np.uint64(network.offsets[zone]), np.uint64(network.offsets[zone + 1])):
+                coldest += network.inflow[entry] * low[step, np.uint64(network.neighbour[entry])]
+                warmest += network.inflow[entry] * high[step, np.uint64(network.neighbour[entry])]
             # The zone's own share is bilinear in flow and temperature, so its extremes are at corners.
             most_kept = network.retention[zone] - network.cooling[zone] * flow_min[zone]
             most_flow = min(flow_max[zone], conditions.total_flow_max[step])

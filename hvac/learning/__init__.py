@@ -1,0 +1,1 @@
+"""Learning agents: the Gymnasium environments, and a trained policy as a method."""
