@@ -9,6 +9,7 @@ from hvac.model.paper.scenario import PaperScenario
 from hvac.model.scenario import Scenario, trusted
 from hvac.numerics.ordering import in_cache_order
 from hvac.numerics.paper.bound import search_bound
+from hvac.numerics.vav import bound as vav_bound
 from hvac.support.kernels import clock
 
 
@@ -31,4 +32,6 @@ def find_bound(scenario: Scenario, deadline: float = math.inf, threads: Callable
         value = search_bound(attainable.scenario, attainable.flow, attainable.temperature, deadline, threads)
         if value < 0 and (scenario.price >= 0).all():
             value = 0.0
+    elif not attainable.widened:
+        value = vav_bound.search_bound(*attainable[:3], deadline, threads)
     return Bound(value, clock() - started)

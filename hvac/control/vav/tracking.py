@@ -11,7 +11,7 @@ from hvac.model.vav.scenario import VavScenario
 from hvac.support.kernels import kernel
 
 #: K: the largest change in a sweep at which the zones have settled.
-_SETTLED = 1e-9
+_SETTLED = 1e-8
 _MOST_SWEEPS = 1000
 
 
@@ -25,18 +25,37 @@ def track(scenario: VavScenario, heating: Floats, cooling: Floats, supply: Float
 
     The setpoints are °C, (step, zone), and `supply` is °C, (step, handler). The controls keep their own limits.
     """
-    flow, reheat, temperature = (np.empty((scenario.steps, scenario.zones)) for _ in range(3))
-    supply = np.array(supply, order="C")
+    least = Controls(scenario.flow_min, np.zeros((1, scenario.zones)), supply)
+    return _tracked(scenario, least, (heating, cooling, heating, cooling), None)
+
+
+def correct(
+    scenario: VavScenario, controls: Controls, heating: Floats, cooling: Floats, guess: Floats | None = None
+) -> Tracked:
+    """`controls`, changed only where a zone would end a step above `cooling` or below `heating`.
+
+    A warm zone gives up reheat and then takes more air, and a cold one gives up air and then takes reheat. Where a
+    handler's limit binds, air that the band does not need is cut first, and then all flows above their least in
+    proportion. `guess` is °C near the temperatures that will result, (step, zone), and only saves time.
+    """
+    return _tracked(scenario, controls, (heating, cooling, scenario.temperature_min, scenario.temperature_max), guess)
+
+
+def _tracked(scenario: VavScenario, controls: Controls, setpoints: tuple[Floats, ...], guess: Floats | None) -> Tracked:
+    assert controls.reheat is not None
+    flow, reheat = np.empty((scenario.steps, scenario.zones)), np.empty((scenario.steps, scenario.zones))
+    temperature = np.full(flow.shape, np.nan) if guess is None else np.array(guess, order="C")
+    supply = np.array(controls.supply_temperature, order="C")
     air, mass = np.array(scenario.initial_temperature), np.array(scenario.initial_mass_temperature)
-    _track(conditions_of(scenario), rows(heating), rows(cooling), supply, air, mass, flow, reheat, temperature)
+    asked = tuple(map(rows, (*setpoints, controls.flow, controls.reheat)))
+    _track(conditions_of(scenario), asked, supply, air, mass, flow, reheat, temperature)
     return Tracked(Controls(flow, reheat, supply), temperature)
 
 
 @kernel()
 def _track(
     conditions: VavConditions,
-    heating: Floats,
-    cooling: Floats,
+    asked: tuple[Floats, ...],
     supply: Floats,
     air: Floats,
     mass: Floats,
@@ -44,12 +63,16 @@ def _track(
     reheat: Floats,
     temperature: Floats,
 ) -> None:
-    source, scratch = np.empty(len(air)), np.empty((4, len(air)))
+    source, scratch, shares = np.empty(len(air)), np.empty((4, len(air))), np.empty((supply.shape[1], 5))
     for step in range(len(flow)):
-        low, high = heating[step % len(heating)], cooling[step % len(cooling)]
         fill_source(conditions, step, air, mass, source)
-        hold_setpoints(conditions, step, source, low, high, supply[step], air, flow[step], reheat[step])
-        solve_air(conditions, source, flow[step], reheat[step], supply[step], air, scratch)
+        for zone in range(len(air)):
+            if np.isfinite(temperature[step, zone]):
+                air[zone] = temperature[step, zone]
+        now = (_row(asked[0], step), _row(asked[1], step), _row(asked[2], step), _row(asked[3], step))
+        base = (_row(asked[4], step), _row(asked[5], step))
+        if not _settle(conditions, now, base, step, source, supply[step], shares, air, flow[step], reheat[step]):
+            solve_air(conditions, source, flow[step], reheat[step], supply[step], air, scratch)
         advance_mass(conditions, step, air, mass)
         for zone in range(len(air)):
             temperature[step, zone] = air[zone]
@@ -67,68 +90,120 @@ def hold_setpoints(
     flow: Floats,
     reheat: Floats,
 ) -> None:
-    """Fill one step's `flow` and `reheat`, and move `air` close to its T⁺. `source` is from `fill_source`.
+    """One step of `track`: fill `flow` and `reheat`, and move `air` close to its T⁺. `source` is from `fill_source`."""
+    none, shares = np.zeros(len(air)), np.empty((len(supply), 5))
+    _settle(
+        conditions, (heating, cooling, heating, cooling), (none, none), step, source, supply, shares, air, flow, reheat
+    )
 
-    Where a handler's limit binds, its zones' flows above their least are cut in proportion.
-    """
-    handler = conditions.network.handler
-    least = conditions.flow_min[step % len(conditions.flow_min)]
-    limit = conditions.total_flow_max[step % len(conditions.total_flow_max)]
-    most = conditions.flow_max[step % len(conditions.flow_max)].copy()
-    total, least_total = np.empty(len(limit)), np.empty(len(limit))
-    for _ in range(len(limit) + 1):  # each pass but the last caps another handler
-        _settle(conditions, step, source, heating, cooling, supply, most, air, flow, reheat)
-        total[:], least_total[:] = 0.0, 0.0
-        for zone in range(len(air)):
-            if handler[zone] >= 0:
-                total[handler[zone]] += flow[zone]
-                least_total[handler[zone]] += least[zone]
-        capped = False
-        for zone in range(len(air)):
-            own = handler[zone]
-            if own >= 0 and total[own] > max(limit[own], least_total[own]) + 1e-9:
-                share = max(limit[own] - least_total[own], 0.0) / (total[own] - least_total[own])
-                most[zone], capped = least[zone] + share * (flow[zone] - least[zone]), True
-        if not capped:
-            break
+
+@kernel()
+def _row(table: Floats, step: int) -> Floats:
+    return table[step % len(table)]
+
+
+# For each handler: its zones' least flow, the flow above it that their bands need, and the further flow that they
+# want. Then the shares of those two that they get.
+_LEAST, _NEEDED, _WANTED, _NEEDED_SHARE, _WANTED_SHARE = range(5)
 
 
 @kernel()
 def _settle(
     conditions: VavConditions,
+    setpoints: tuple[Floats, ...],
+    base: tuple[Floats, Floats],
     step: int,
     source: Floats,
-    heating: Floats,
-    cooling: Floats,
     supply: Floats,
-    most: Floats,
+    shares: Floats,
     air: Floats,
     flow: Floats,
     reheat: Floats,
-) -> None:
-    """Projected Gauss-Seidel: each zone in turn meets its setpoints, given its neighbours' temperatures."""
+) -> bool:
+    """Projected Gauss-Seidel: each zone in turn meets its setpoints, given its neighbours' temperatures.
+
+    `setpoints` are for heating and cooling, and then the band that comes first where air is short. `base` holds the
+    flow and the reheat to start from. Returns whether `air` solves the step's heat balance.
+    """
     network, heat_capacity = conditions.network, conditions.air_heat_capacity
-    least = conditions.flow_min[step % len(conditions.flow_min)]
-    reheat_max = conditions.reheat_max[step % len(conditions.reheat_max)]
+    least, most = _row(conditions.flow_min, step), _row(conditions.flow_max, step)
+    reheat_max, limit = _row(conditions.reheat_max, step), _row(conditions.total_flow_max, step)
+    (heating, cooling, low, high), (asked_flow, asked_reheat) = setpoints, base
+    shares.fill(1.0)
     for _ in range(_MOST_SWEEPS):
         change = 0.0
+        for handler in range(len(limit)):
+            shares[handler, _LEAST] = shares[handler, _NEEDED] = shares[handler, _WANTED] = 0.0
         for zone in range(len(air)):
-            heat, diagonal = source[zone], network.diagonal[zone]
+            heat, diagonal, handler = source[zone], network.diagonal[zone], max(network.handler[zone], 0)
             for entry in range(network.offsets[zone], network.offsets[zone + 1]):
                 heat += network.conductance[entry] * air[network.neighbour[entry]]
-            inlet = supply[network.handler[zone]] if network.handler[zone] >= 0 else 0.0
-            flow[zone], reheat[zone] = least[zone], 0.0
-            carried = heat_capacity * least[zone]
-            floating = (heat + carried * inlet) / (diagonal + carried)
-            if floating > cooling[zone] and floating > inlet:
-                lift = cooling[zone] - inlet
-                wanted = (heat - diagonal * cooling[zone]) / (heat_capacity * lift) if lift > 0 else most[zone]
-                flow[zone] = min(max(wanted, least[zone]), most[zone])
-                carried = heat_capacity * flow[zone]
-            elif floating < heating[zone]:
-                reheat[zone] = min((heating[zone] - floating) * (diagonal + carried), reheat_max[zone])
-            reached = (heat + reheat[zone] + carried * inlet) / (diagonal + carried)
+            inlet, wanted = supply[handler], min(max(asked_flow[zone], least[zone]), most[zone])
+            warmth = min(max(asked_reheat[zone], 0.0), reheat_max[zone])
+            conductance, inflow = diagonal + heat_capacity * wanted, heat + warmth + heat_capacity * wanted * inlet
+            if inflow > cooling[zone] * conductance:
+                surplus = inflow - cooling[zone] * conductance
+                surplus, warmth = max(surplus - warmth, 0.0), max(warmth - surplus, 0.0)
+                if surplus > 0 and (cooling[zone] > inlet or heat > diagonal * inlet):
+                    wanted += surplus / (heat_capacity * max(cooling[zone] - inlet, 1e-9))
+                elif surplus > 0:  # the supply air itself warms the zone
+                    wanted -= surplus / (heat_capacity * max(inlet - cooling[zone], 1e-9))
+            elif inflow < heating[zone] * conductance:
+                lack, lift = heating[zone] * conductance - inflow, heat_capacity * (heating[zone] - inlet)
+                spared = min(lack / lift, wanted - least[zone]) if lift > 0 else 0.0
+                lack, wanted = lack - spared * lift + warmth, wanted - spared
+                warmth = min(max(lack, 0.0), reheat_max[zone])
+                if lack > warmth and heat + warmth < diagonal * inlet:  # warm supply air makes up for the coil
+                    wanted += (lack - warmth) / max(-lift, 1e-9)
+                elif lack > warmth:
+                    wanted = least[zone]
+            wanted = needed = min(max(wanted, least[zone]), most[zone])
+            if wanted > least[zone]:
+                needed = least[zone]
+                if heat + warmth > diagonal * high[zone] and high[zone] > inlet:
+                    needed = (heat + warmth - diagonal * high[zone]) / (heat_capacity * (high[zone] - inlet))
+                elif heat + warmth < diagonal * low[zone] and low[zone] < inlet:
+                    needed = (diagonal * low[zone] - heat - warmth) / (heat_capacity * (inlet - low[zone]))
+                needed = min(max(needed, least[zone]), wanted)
+            shares[handler, _LEAST] += least[zone]
+            shares[handler, _NEEDED] += needed - least[zone]
+            shares[handler, _WANTED] += wanted - needed
+            given = least[zone] + shares[handler, _NEEDED_SHARE] * (needed - least[zone])
+            flow[zone], reheat[zone] = given + shares[handler, _WANTED_SHARE] * (wanted - needed), warmth
+            carried = heat_capacity * flow[zone]
+            reached = (heat + warmth + carried * inlet) / (diagonal + carried)
             change = max(change, abs(reached - air[zone]))
             air[zone] = reached
-        if change <= _SETTLED:
-            break
+        if max(change, _share_out(limit, shares)) <= _SETTLED:
+            return True
+    for handler in range(len(limit)):
+        shares[handler, _WANTED] = 0.0
+    for zone in range(len(air)):
+        shares[max(network.handler[zone], 0), _WANTED] += flow[zone] - least[zone]
+    for zone in range(len(air)):
+        handler = max(network.handler[zone], 0)
+        share = _share(limit[handler] - shares[handler, _LEAST], shares[handler, _WANTED])
+        flow[zone] = least[zone] + share * (flow[zone] - least[zone])
+    return False
+
+
+@kernel()
+def _share(available: float, asked: float) -> float:
+    return 1.0 if asked <= max(available, 0.0) else max(available, 0.0) / asked
+
+
+@kernel()
+def _share_out(limit: Floats, shares: Floats) -> float:
+    """Fit the shares to each handler's limit. Returns the largest change in a handler's flow, in kg/s."""
+    change = 0.0
+    for handler in range(len(limit)):
+        available, needed, wanted = (
+            limit[handler] - shares[handler, _LEAST],
+            shares[handler, _NEEDED],
+            shares[handler, _WANTED],
+        )
+        of_needed, of_wanted = _share(available, needed), _share(available - needed, wanted)
+        moved = abs(of_needed - shares[handler, _NEEDED_SHARE]) * needed
+        change = max(change, moved + abs(of_wanted - shares[handler, _WANTED_SHARE]) * wanted)
+        shares[handler, _NEEDED_SHARE], shares[handler, _WANTED_SHARE] = of_needed, of_wanted
+    return change

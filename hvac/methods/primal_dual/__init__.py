@@ -1,9 +1,9 @@
 """`primal_dual`: a decentralized iteration on the problem itself, which needs no relaxation."""
 
 from hvac.methods.interface import Method
-from hvac.methods.primal_dual import paper
+from hvac.methods.primal_dual import paper, vav
 from hvac.methods.primal_dual.options import PrimalDualOptions
 
 METHOD = Method(
-    plans={"paper": paper.plan}, options=PrimalDualOptions, certifies=True, any_zone_order=True, bytes_per_zone_step=200
+    plans={"paper": paper.plan, "vav": vav.plan}, options=PrimalDualOptions, certifies=True, any_zone_order=True, bytes_per_zone_step=400
 )

@@ -1,0 +1,14 @@
+"""The primal-dual iterations on the VAV model, and its lower bound. docs/methods/primal-dual-vav.md has the equations.
+
+| File | Job |
+|---|---|
+| `layout` | The fields of the packed arrays |
+| `packing` | A scenario as a `Problem` |
+| `dynamics` | The heat balance's matrix K, its transpose, and the dual step |
+| `plant` | The prices of air, cooling, heating and demand |
+| `exact`, `relaxed` | The primal step on the problem itself, and on its convex relaxation |
+| `step_sizes` | Diagonal preconditioning |
+| `search` | Restarts, residuals, threads and the deadline |
+| `schedules` | Controls into and out of an iterate, and from one window to the next |
+| `box`, `bound` | The temperatures that can be reached, and the proof of the bound |
+"""

@@ -1,0 +1,81 @@
+"""A proven lower bound on the objective of every schedule that keeps a scenario's limits.
+
+An iteration on the relaxation looks for good multipliers in single precision. The proof is the Lagrangian's minimum
+at them, which holds whether or not that iteration converged.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from hvac.model.state import Controls
+from hvac.model.variables import Floats, rows
+from hvac.model.vav.scenario import VavScenario
+from hvac.numerics.scaling import price_scale
+from hvac.numerics.vav import layout as at
+from hvac.numerics.vav import relaxed
+from hvac.numerics.vav.box import temperature_box
+from hvac.numerics.vav.lagrangian import Lagrangian, Multipliers
+from hvac.numerics.vav.layout import Iterate
+from hvac.numerics.vav.packing import Band, base_price, blank_iterate, pack, pack_problem, unpack, values_of
+from hvac.numerics.vav.search import Search
+
+#: The search ends when its last two looks raised the bound by less than this share of the objective's size.
+_TOLERANCE = 2e-3
+#: The rounds after which the bound is evaluated.
+_LOOKS = (2, 3, 4, 6, 8, 11, 16, 23, 32, 45, 64, 90, 128)
+
+
+def search_bound(
+    scenario: VavScenario, controls: Controls, temperature: Floats, deadline: float, threads: Callable[[], int]
+) -> float:
+    """The best bound found. `controls` keep every limit, and lead to `temperature` (°C, (step, zone))."""
+    money, box = 1 / price_scale(scenario), _box(scenario, 1 / price_scale(scenario))
+    lagrangian = Lagrangian(scenario, box, money)
+    search = _start(scenario, box, money, controls, temperature)
+    best = [lagrangian.minimum(_multipliers(search.iterate, scenario.steps))]
+    for done in range(1, _LOOKS[-1] + 1 if search.base_price else 0):
+        residuals = search.round(deadline, threads())
+        if residuals is None or done in _LOOKS:
+            latest = lagrangian.minimum(_multipliers(search.iterate, scenario.steps))
+            best.append(max(best[-1], latest))  # in this order, a NaN is passed over
+            if residuals is None or _settled(best, latest, residuals.error, residuals.size / money):
+                break
+    return best[-1]
+
+
+def _settled(best: list[float], latest: float, error: float, size: float) -> bool:
+    """A bound that swings below its best, or whose iteration is far from its limit, can still rise."""
+    return len(best) > 3 and best[-1] - min(best[-3], latest) <= _TOLERANCE * size and error <= 10 * _TOLERANCE
+
+
+def _box(scenario: VavScenario, money: float) -> Band:
+    floor, ceiling = temperature_box(scenario)
+    if math.isinf(scenario.discomfort_price) or scenario.discomfort_price == 0:
+        return Band(floor, ceiling, floor, ceiling, 0.0)
+    low, high = (np.clip(edge, floor, ceiling) for edge in (scenario.temperature_min, scenario.temperature_max))
+    return Band(low, high, floor, ceiling, money * scenario.discomfort_price * scenario.step_seconds / 3600)
+
+
+def _start(scenario: VavScenario, box: Band, money: float, controls: Controls, temperature: Floats) -> Search:
+    assert controls.reheat is not None
+    problem, steps = pack_problem(scenario, box, money), scenario.steps
+    ends = 1 + bool((rows(scenario.supply_temperature_max) > rows(scenario.supply_temperature)).any())
+    count = relaxed.SHARED_VARIABLES + ends * relaxed.END_VARIABLES
+    iterate = blank_iterate(problem, count, relaxed.HANDED_ON, relaxed.SUM_FIELDS)
+    zones, air = values_of(iterate.zones, count), np.clip(temperature, box.low, box.high)
+    pack(zones, relaxed.REHEAT, controls.reheat, steps)
+    for first in range(relaxed.SHARED_VARIABLES, count, relaxed.END_VARIABLES):
+        pack(zones, first + relaxed.TEMPERATURE, air, steps)
+        pack(zones, first + relaxed.WARM_FLOW, controls.flow - scenario.flow_min, steps, scenario.air_heat_capacity)
+    return Search(problem, iterate, relaxed.PASSES, base_price(scenario, box, money))
+
+
+def _multipliers(iterate: Iterate, steps: int) -> Multipliers:
+    prices = values_of(iterate.prices, at.PRICE_VARIABLES)
+    return Multipliers(
+        unpack(values_of(iterate.worth), 0, steps),
+        *(unpack(prices, field, steps) for field in (at.AIR_PRICE, at.COOLING_PRICE, at.HEATING_PRICE)),
+        demand=unpack(values_of(iterate.demand), 0, steps),
+    )

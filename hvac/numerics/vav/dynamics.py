@@ -1,0 +1,110 @@
+"""The heat balance of all steps, K·T + c·(T − T_supply) − reheat = g, and the step of its multiplier.
+
+The mass is a first-order filter of the air's temperature, F_t = retention·F_{t−1} + T_t, so
+
+    (K·T)_t = diagonal·T_t − Σ conductance·T_{j,t} − storage·T_{t−1} − release·F_{t−1}
+"""
+
+from typing import Any
+
+from hvac.numerics.lanes import from_next_lane, from_previous_lane, greater, load, spread, store
+from hvac.numerics.vav import layout as at
+from hvac.numerics.vav.layout import Iterate, Packed, Problem
+from hvac.support.kernels import kernel
+
+#: For kernels that allocate nothing. Without reference counts they compile and run faster.
+LEAN: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True}
+INLINED: dict[str, Any] = LEAN | {"forceinline": True, "no_cpython_wrapper": True}
+#: 1 would be the full reflection, which is stable only on a convex problem.
+_REFLECTION = 0.9
+
+
+@kernel(**INLINED)
+def magnitude(lanes: Any) -> Any:
+    return greater(lanes, 0.0 - lanes)
+
+
+@kernel(**INLINED)
+def advance(group: Packed, place: int, old: Any, proposed: Any, pull: float) -> Any:
+    """Store the Halpern step x ← (1 − pull)·(x̂ + reflection·(x̂ − x)) + pull·anchor, and return 2·x̂ − x.
+
+    A negative `pull` stores x̂ itself.
+    """
+    reflected = proposed + (proposed - old)
+    relaxed = proposed + _REFLECTION * (proposed - old)
+    kept = proposed if pull < 0 else relaxed + pull * (load(group, at.ANCHOR, place) - relaxed)
+    store(group, at.VALUE, place, kept)
+    return reflected
+
+
+@kernel(**INLINED)
+def zones_of(part: int, parts: int, zones: int) -> range:
+    return range(part * zones // parts, (part + 1) * zones // parts)
+
+
+@kernel(**INLINED)
+def _from_earlier_lanes(ends: Any, retention: Any) -> Any:
+    """The filter's state before each lane, from what each lane alone would leave at its end: a parallel scan."""
+    for distance in (1, 2, 4, 8):
+        moved = ends
+        for _ in range(distance):
+            moved = from_previous_lane(moved)
+        ends, retention = ends + retention * moved, retention * retention
+    return from_previous_lane(ends)
+
+
+@kernel(**INLINED)
+def _from_later_lanes(starts: Any, retention: Any) -> Any:
+    """`_from_earlier_lanes` with time reversed."""
+    for distance in (1, 2, 4, 8):
+        moved = starts
+        for _ in range(distance):
+            moved = from_next_lane(moved)
+        starts, retention = starts + retention * moved, retention * retention
+    return from_next_lane(starts)
+
+
+@kernel(**INLINED)
+def transpose_product(problem: Problem, group: Packed, role: int, zone: int, out: Packed, part: int) -> None:
+    """Write one zone's slabs of Kᵀ·`group[role]` to `out[part]`."""
+    slabs, coefficients = problem.slabs, problem.zone
+    first, retention = zone * slabs, coefficients[zone, at.RETENTION]
+    diagonal, storage = coefficients[zone, at.DIAGONAL], coefficients[zone, at.STORAGE]
+    release = coefficients[zone, at.RELEASE]
+    filtered = spread(0.0)
+    for slab in range(slabs - 1, -1, -1):
+        filtered = retention * filtered + load(group, role, first + slab)
+    filtered = _from_later_lanes(filtered, spread(coefficients[zone, at.LANE_RETENTION]))
+    later = from_next_lane(load(group, role, first))
+    for slab in range(slabs - 1, -1, -1):
+        own = load(group, role, first + slab)
+        product = diagonal * own - storage * later - release * filtered
+        for entry in range(problem.offsets[zone], problem.offsets[zone + 1]):
+            product -= problem.conductance[entry] * load(group, role, problem.neighbour[entry] + slab)
+        store(out, part, slab, product)
+        later, filtered = own, retention * filtered + own
+
+
+@kernel(**LEAN)
+def update_worth(problem: Problem, iterate: Iterate, pull: float, part: int) -> None:
+    """The dual step of one part of the zones: y ← y + σ·(g − K·T − c·(T − T_supply) + reheat), all extrapolated."""
+    slabs, coefficients, ahead, worth = problem.slabs, problem.zone, iterate.extrapolated, iterate.worth
+    for zone in zones_of(part, len(iterate.scratch), len(coefficients)):
+        first, retention = zone * slabs, coefficients[zone, at.RETENTION]
+        diagonal, storage = coefficients[zone, at.DIAGONAL], coefficients[zone, at.STORAGE]
+        release, handler = coefficients[zone, at.RELEASE], problem.handler[zone]
+        filtered = spread(0.0)
+        for slab in range(slabs):
+            filtered = retention * filtered + load(ahead, first + slab, at.TEMPERATURE)
+        filtered = _from_earlier_lanes(filtered, spread(coefficients[zone, at.LANE_RETENTION]))
+        earlier = from_previous_lane(load(ahead, first + slabs - 1, at.TEMPERATURE))
+        for slab in range(slabs):
+            record = first + slab
+            own, supply = load(ahead, record, at.TEMPERATURE), load(iterate.signals, handler + slab, at.NEXT_SUPPLY)
+            surplus = load(ahead, record, at.OWN_HEAT) + load(ahead, record, at.FLOW) * supply
+            surplus += storage * earlier + release * filtered - diagonal * own
+            for entry in range(problem.offsets[zone], problem.offsets[zone + 1]):
+                surplus += problem.conductance[entry] * load(ahead, problem.neighbour[entry] + slab, at.TEMPERATURE)
+            old = load(worth, at.VALUE, record)
+            advance(worth, record, old, old + load(worth, at.STEP, record) * surplus, pull)
+            earlier, filtered = own, retention * filtered + own

@@ -1,0 +1,76 @@
+"""The arrays of the iterations, and the positions of their fields.
+
+Time runs along the lanes: with S slabs, step t is lane t // S of slab t % S. A *record* holds one slab of one zone,
+handler or charge, and is number `item·S + slab`. Lanes past the last step hold zeros.
+
+A flow m is held as its heat capacity rate c = c_p·m, in kW/K. Prices are for one step: per kW, per kW/K or per K.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hvac.model.variables import Indices
+
+Packed = NDArray[np.float32]
+
+# Problem.zone. SIZE is the absolute row sum of K, in kW/K. DISCOMFORT is the price of a kelvin outside LOW to HIGH.
+DIAGONAL, STORAGE, RELEASE, RETENTION, LANE_RETENTION, SIZE, DISCOMFORT = range(ZONE_FIELDS := 7)
+# Problem.limits. A temperature never leaves FLOOR to CEILING.
+LOW, HIGH, FLOOR, CEILING, FLOW_MIN, FLOW_MAX, REHEAT_MAX, VENTILATION, GAIN = range(LIMIT_FIELDS := 9)
+# Problem.plant
+SUPPLY_MIN, SUPPLY_MAX, FLOW_LIMIT, ECONOMIZER, COIL_GAIN, VENTILATION_GAIN = range(6)
+FAN_LINEAR, FAN_QUADRATIC, FAN_CUBIC, COOLING_LINEAR, COOLING_QUADRATIC = range(6, PLANT_FIELDS := 11)
+# Problem.tariff. *_POWER is the electricity for a kW of heat, and *_FUEL the price of the fuel for it.
+PRICE, OUTDOOR, OTHER_POWER, REHEAT_POWER, REHEAT_FUEL, HEATING_POWER, HEATING_FUEL, IN_RUN = range(TARIFF_FIELDS := 8)
+# Problem.charges
+RATE, PEAK_FLOOR = range(2)
+
+# The first axis of a group of variables. SCALE is the size of a change that counts, in the variable's own unit.
+VALUE, ANCHOR, STEP, SCALE = range(4)
+# Iterate.zones on the problem itself
+TEMPERATURE, FLOW, REHEAT = range(ZONE_VARIABLES := 3)
+# Iterate.prices
+AIR_PRICE, COOLING_PRICE, HEATING_PRICE = range(PRICE_VARIABLES := 3)
+# Iterate.extrapolated: TEMPERATURE, FLOW, and gain + reheat − c·T
+OWN_HEAT = 2
+# Iterate.signals. A zone's air costs AIR − OUTDOOR_AIR·T_supply + COIL·(T − T_supply).
+AIR, OUTDOOR_AIR, COIL, REHEAT_PRICE, NEXT_SUPPLY = range(SIGNAL_FIELDS := 5)
+# Iterate.sums: Σ c, Σ (c − c_ventilation)·T, Σ reheat, Σ c·T_supply, and the Lagrangian's slope in Iterate.supply
+TOTAL_FLOW, RETURNED, TOTAL_REHEAT, SUPPLIED, SUPPLY_SLOPE = range(SUM_FIELDS := 5)
+# Iterate.loads, and Iterate.meter
+COOLING_LOAD, HEATING_LOAD = range(2)
+POWER, POWER_PRICE, SPENT = range(3)
+
+
+class Problem(NamedTuple):
+    """Zone i's neighbours have the first records `neighbour[offsets[i]:offsets[i + 1]]`."""
+
+    slabs: int
+    zone: Packed  #: (zone, field)
+    handler: Indices  #: the first record of the zone's handler, (zone,)
+    offsets: Indices
+    neighbour: Indices
+    conductance: Packed  #: kW/K
+    limits: Packed  #: (zone record, field, lane)
+    plant: Packed  #: (handler record, field, lane)
+    tariff: Packed  #: (slab, field, lane)
+    windows: Packed  #: (charge record, 1, lane)
+    charges: Packed  #: (charge, field)
+
+
+class Iterate(NamedTuple):
+    """Five groups of variables, each (4, record × variable, lane), and what the passes hand to each other."""
+
+    zones: Packed  #: primal
+    supply: Packed  #: primal, by handler
+    worth: Packed  #: the multiplier of a zone's heat balance: what a kW of cooling is worth there
+    prices: Packed  #: the multipliers of a handler's flow and loads
+    demand: Packed  #: the multipliers that share a charge's rate among its steps
+    extrapolated: Packed  #: 2·x̂ − x, (zone record, field, lane)
+    signals: Packed  #: from each handler to its zones, (handler record, field, lane)
+    sums: Packed  #: from the zones, (part × handler record, field, lane). Each part of the zones has its own.
+    loads: Packed  #: kW, (handler record, field, lane)
+    meter: Packed  #: (slab, field, lane)
+    scratch: Packed  #: (part, slab, lane)

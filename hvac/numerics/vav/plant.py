@@ -1,0 +1,171 @@
+"""The prices that couple the zones: of each handler's air, cooling and heating, and of the meter's peaks."""
+
+from typing import Any
+
+from hvac.numerics.lanes import WIDTH, clip, greater, lesser, load, spread, store, where_less
+from hvac.numerics.vav import layout as at
+from hvac.numerics.vav.dynamics import INLINED, LEAN, advance, magnitude
+from hvac.numerics.vav.layout import Iterate, Packed, Problem
+from hvac.support.kernels import kernel
+
+_MOST_NEWTON_STEPS = 30
+
+
+@kernel(**INLINED)
+def total_of(lanes: Any, scratch: Packed) -> float:
+    store(scratch, 0, 0, lanes)
+    total = 0.0
+    for lane in range(WIDTH):
+        total += scratch[0, 0, lane]
+    return total
+
+
+@kernel(**INLINED)
+def fan_curve(plant: Packed, record: int, flow: Any) -> tuple[Any, Any, Any]:
+    """The fan's power and its first two derivatives."""
+    linear, quadratic = load(plant, record, at.FAN_LINEAR), load(plant, record, at.FAN_QUADRATIC)
+    cubic = load(plant, record, at.FAN_CUBIC) * flow
+    power = flow * (linear + flow * (quadratic + cubic))
+    return power, linear + flow * (2.0 * quadratic + 3.0 * cubic), 2.0 * quadratic + 6.0 * cubic
+
+
+@kernel(**INLINED)
+def clear_sums(sums: Packed, records: int, part: int) -> None:
+    for record in range(part * records, (part + 1) * records):
+        for field in range(sums.shape[1]):
+            store(sums, record, field, spread(0.0))
+
+
+@kernel(**INLINED)
+def gather_sums(sums: Packed, records: int) -> None:
+    """Add every part's sums to the first part's."""
+    for first in range(records, len(sums), records):
+        for record in range(records):
+            for field in range(sums.shape[1]):
+                store(sums, record, field, load(sums, record, field) + load(sums, first + record, field))
+
+
+@kernel(**LEAN)
+def publish(problem: Problem, iterate: Iterate) -> None:
+    """Turn the multipliers into the signals that the zones read."""
+    slabs, tariff, signals = problem.slabs, problem.tariff, iterate.signals
+    for slab in range(slabs):
+        price = load(tariff, slab, at.PRICE)
+        for record in range(slab, len(problem.windows), slabs):
+            price += load(iterate.demand, at.VALUE, record)
+        reheat_price = price * load(tariff, slab, at.REHEAT_POWER) + load(tariff, slab, at.REHEAT_FUEL)
+        for record in range(slab, len(problem.plant), slabs):
+            first = record * at.PRICE_VARIABLES
+            cooling = load(iterate.prices, at.VALUE, first + at.COOLING_PRICE)
+            outdoor_air = cooling * load(problem.plant, record, at.ECONOMIZER)
+            air = load(iterate.prices, at.VALUE, first + at.AIR_PRICE) + outdoor_air * load(tariff, slab, at.OUTDOOR)
+            coil = cooling - outdoor_air - load(iterate.prices, at.VALUE, first + at.HEATING_PRICE)
+            store(signals, record, at.AIR, air)
+            store(signals, record, at.OUTDOOR_AIR, outdoor_air)
+            store(signals, record, at.COIL, coil)
+            store(signals, record, at.REHEAT_PRICE, reheat_price)
+
+
+@kernel(**LEAN)
+def meter_loads(problem: Problem, iterate: Iterate) -> None:
+    """The loads and the power that follow from the zones' sums, as in `hvac.model.vav.plant`."""
+    slabs, plant, tariff, sums = problem.slabs, problem.plant, problem.tariff, iterate.sums
+    for slab in range(slabs):
+        power, reheat, heating = spread(0.0), spread(0.0), spread(0.0)
+        for record in range(slab, len(plant), slabs):
+            flow = load(sums, record, at.TOTAL_FLOW)
+            fan = fan_curve(plant, record, greater(flow, 0.0))[0]
+            gains = fan + load(plant, record, at.COIL_GAIN) - load(sums, record, at.SUPPLIED)
+            least_outdoor_air = load(sums, record, at.RETURNED) + load(plant, record, at.VENTILATION_GAIN) + gains
+            all_outdoor_air = flow * load(tariff, slab, at.OUTDOOR) + gains
+            cooling = where_less(0.0, load(plant, record, at.ECONOMIZER), all_outdoor_air, least_outdoor_air)
+            store(iterate.loads, record, at.COOLING_LOAD, cooling)
+            store(iterate.loads, record, at.HEATING_LOAD, 0.0 - least_outdoor_air)
+            cooling = greater(cooling, 0.0)
+            power += fan + cooling * (
+                load(plant, record, at.COOLING_LINEAR) + cooling * load(plant, record, at.COOLING_QUADRATIC)
+            )
+            reheat += load(sums, record, at.TOTAL_REHEAT)
+            heating += greater(0.0 - least_outdoor_air, 0.0)
+        power += reheat * load(tariff, slab, at.REHEAT_POWER) + heating * load(tariff, slab, at.HEATING_POWER)
+        fuel = reheat * load(tariff, slab, at.REHEAT_FUEL) + heating * load(tariff, slab, at.HEATING_FUEL)
+        spent = magnitude(power * load(iterate.meter, slab, at.POWER_PRICE)) + magnitude(fuel)
+        store(iterate.meter, slab, at.SPENT, spent)
+        store(iterate.meter, slab, at.POWER, power + load(tariff, slab, at.OTHER_POWER))
+        store(iterate.meter, slab, at.POWER_PRICE, load(tariff, slab, at.PRICE))
+
+
+@kernel(**INLINED)
+def _demand_at(iterate: Iterate, record: int, slab: int, peak: float) -> Any:
+    above = load(iterate.meter, slab, at.POWER) - peak
+    return load(iterate.demand, at.VALUE, record) + load(iterate.demand, at.STEP, record) * above
+
+
+@kernel(**INLINED)
+def _update_demand(problem: Problem, iterate: Iterate, pull: float) -> None:
+    """Project each charge's multipliers onto {ν ≥ 0, Σ ν ≤ rate}. The projection's own multiplier is the peak."""
+    slabs, demand = problem.slabs, iterate.demand
+    for charge in range(len(problem.charges)):
+        first, rate, peak = (
+            charge * slabs,
+            problem.charges[charge, at.RATE],
+            1.0 * problem.charges[charge, at.PEAK_FLOOR],
+        )
+        for _ in range(_MOST_NEWTON_STEPS):  # the sum is convex in the peak, so they rise to the root
+            shared, slope = spread(0.0), spread(0.0)
+            for slab in range(slabs):
+                proposed = _demand_at(iterate, first + slab, slab, peak)
+                shared += greater(proposed, 0.0)
+                slope += where_less(0.0, proposed, load(demand, at.STEP, first + slab), 0.0)
+            excess, total_slope = total_of(shared, iterate.scratch) - rate, total_of(slope, iterate.scratch)
+            if excess <= max(1e-5 * rate, 2e-7 * peak * total_slope) or total_slope == 0:
+                break
+            peak += excess / total_slope
+        for slab in range(slabs):
+            proposed = greater(_demand_at(iterate, first + slab, slab, peak), 0.0)
+            advance(demand, first + slab, load(demand, at.VALUE, first + slab), proposed, pull)
+            store(iterate.meter, slab, at.POWER_PRICE, load(iterate.meter, slab, at.POWER_PRICE) + proposed)
+
+
+@kernel(**INLINED)
+def _update_load_price(prices: Packed, place: int, kilowatts: Any, marginal: Any, pull: float) -> Any:
+    """The dual step for the cost marginal·max(0, load). A negative price makes that concave, and it is linearised."""
+    old = load(prices, at.VALUE, place)
+    proposed = clip(old + load(prices, at.STEP, place) * kilowatts, 0.0, marginal)
+    proposed = where_less(marginal, 0.0, where_less(0.0, kilowatts, marginal, 0.0), proposed)
+    advance(prices, place, old, proposed, pull)
+    return proposed
+
+
+@kernel(**LEAN)
+def update_prices(problem: Problem, iterate: Iterate, pull: float) -> None:
+    """The dual step of the meter and of every handler, from the first part's sums."""
+    slabs, plant, tariff, prices = problem.slabs, problem.plant, problem.tariff, iterate.prices
+    meter_loads(problem, iterate)
+    _update_demand(problem, iterate, pull)
+    for slab in range(slabs):
+        price = load(iterate.meter, slab, at.POWER_PRICE)
+        heat_price = price * load(tariff, slab, at.HEATING_POWER) + load(tariff, slab, at.HEATING_FUEL)
+        for record in range(slab, len(plant), slabs):
+            first = record * at.PRICE_VARIABLES
+            cooling, heating = (
+                load(iterate.loads, record, at.COOLING_LOAD),
+                load(iterate.loads, record, at.HEATING_LOAD),
+            )
+            per_kilowatt = load(plant, record, at.COOLING_LINEAR)
+            per_kilowatt += 2.0 * greater(cooling, 0.0) * load(plant, record, at.COOLING_QUADRATIC)
+            # The fan's heat reaches the coils, so its power costs more or less than the meter's.
+            fan_price = price + _update_load_price(
+                prices, first + at.COOLING_PRICE, cooling, price * per_kilowatt, pull
+            )
+            fan_price -= _update_load_price(prices, first + at.HEATING_PRICE, heating, heat_price, pull)
+
+            # The proximal step on the fan's cost, by one Newton step from the zones' total.
+            asked, limit = load(iterate.sums, record, at.TOTAL_FLOW), load(plant, record, at.FLOW_LIMIT)
+            old, step = load(prices, at.VALUE, first + at.AIR_PRICE), load(prices, at.STEP, first + at.AIR_PRICE)
+            flow = clip(asked, 0.0, limit)
+            _, slope, curvature = fan_curve(plant, record, flow)
+            stiffness = step + greater(fan_price * curvature, 1e-20)
+            change = lesser((old + step * (asked - flow) - fan_price * slope) / stiffness, limit - flow)
+            advance(prices, first + at.AIR_PRICE, old, old + step * (asked - flow - change), pull)
+    publish(problem, iterate)

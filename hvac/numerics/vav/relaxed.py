@@ -1,0 +1,217 @@
+"""The primal step on a convex relaxation, whose multipliers give the lower bound.
+
+Each product of a flow and a temperature is replaced by its convex hull. A zone's flow above its least is split into
+a part that leaves at HIGH and one that leaves at LOW, and with s = (T − LOW)/(HIGH − LOW),
+
+    0 ≤ warm ≤ s·(FLOW_MAX − FLOW_MIN)        0 ≤ cool ≤ (1 − s)·(FLOW_MAX − FLOW_MIN)
+
+A handler runs for a share of each step at its highest supply temperature, and else at its lowest. That share is
+`Iterate.supply`, and its zones have a temperature and flows for each of the two ends. Where discomfort has a price,
+ABOVE and BELOW are the kelvins outside LOW to HIGH, and they meet whichever flow is the cheaper.
+"""
+
+from typing import Any
+
+from hvac.numerics.lanes import clip, greater, lesser, load, spread, store, where_less
+from hvac.numerics.vav import layout as at
+from hvac.numerics.vav import step_sizes
+from hvac.numerics.vav.dynamics import INLINED, LEAN, advance, magnitude, transpose_product, update_worth, zones_of
+from hvac.numerics.vav.exact import add_to, descend
+from hvac.numerics.vav.layout import Iterate, Packed, Problem
+from hvac.numerics.vav.plant import clear_sums, gather_sums, update_prices
+from hvac.numerics.vav.search import Passes
+from hvac.numerics.vav.step_sizes import set_step
+from hvac.support.kernels import kernel
+
+# Iterate.zones: three variables, and three more for each end of the supply temperatures' range. If no supply
+# temperature is free, there is one end.
+REHEAT, ABOVE, BELOW = range(SHARED_VARIABLES := 3)
+TEMPERATURE, WARM_FLOW, COOL_FLOW = range(END_VARIABLES := 3)
+# Iterate.extrapolated and Iterate.sums hold the lowest end's values, and these what the highest adds to them.
+# The dual step multiplies MORE_HEAT by NEXT_SUPPLY, which here is the share.
+MORE_HEAT, MORE_TEMPERATURE, HANDED_ON = at.FLOW, 3, 4
+MORE_FLOW, MORE_RETURNED, MORE_SUPPLIED = range(at.SUM_FIELDS, SUM_FIELDS := at.SUM_FIELDS + 3)
+#: The scales of a share, and in K of ABOVE and BELOW.
+_SHARE_SCALE, _OUTSIDE_SCALE = 0.3, 0.3
+
+
+@kernel(**INLINED)
+def _descend_on_hull(group: Packed, first: int, slopes: Any, low: Any, high: Any, span: Any, pull: float) -> Any:
+    """A projected gradient step of one end's variables. Returns slopes·x̂, and 2·x̂ − x of each."""
+    old, step = load(group, at.VALUE, first + TEMPERATURE), load(group, at.STEP, first + TEMPERATURE)
+    old_warm, old_cool = load(group, at.VALUE, first + WARM_FLOW), load(group, at.VALUE, first + COOL_FLOW)
+    flow_step, width = load(group, at.STEP, first + WARM_FLOW), high - low
+    air, warm, cool = old - low - step * slopes[0], old_warm - flow_step * slopes[1], old_cool - flow_step * slopes[2]
+
+    # The nearest point's temperature is the root of a piecewise linear function, with a kink for each flow's limit.
+    per_kelvin = span / greater(width, 1e-4)
+    drag = per_kelvin * step / greater(flow_step, 1e-20)
+    stiffness, from_warm, from_cool = drag * per_kelvin, drag * warm, drag * (span - cool)
+    one_kink = 1.0 / (1.0 + stiffness)
+    both = (air + from_warm + from_cool) / (1.0 + 2.0 * stiffness)
+    air = lesser(greater(air, (air + from_warm) * one_kink), greater((air + from_cool) * one_kink, both))
+    air = clip(air, 0.0, width)
+    warm, cool = clip(warm, 0.0, per_kelvin * air), clip(cool, 0.0, span - per_kelvin * air)
+    return (
+        slopes[0] * air + slopes[1] * warm + slopes[2] * cool,
+        advance(group, first + TEMPERATURE, old, air + low, pull),
+        advance(group, first + WARM_FLOW, old_warm, warm, pull),
+        advance(group, first + COOL_FLOW, old_cool, cool, pull),
+    )
+
+
+@kernel(**LEAN)
+def update_zones(problem: Problem, iterate: Iterate, pull: float, part: int) -> None:
+    """The primal step of one part of the zones, and their sums for the handlers."""
+    slabs, limits, variables = problem.slabs, problem.limits, iterate.zones
+    signals, sums, ahead = iterate.signals, iterate.sums, iterate.extrapolated
+    count = variables.shape[1] // len(limits)
+    clear_sums(sums, len(signals), part)
+    for zone in zones_of(part, len(iterate.scratch), len(problem.zone)):
+        transpose_product(problem, iterate.worth, at.VALUE, zone, iterate.scratch, part)
+        discomfort, first_handler_record = problem.zone[zone, at.DISCOMFORT], problem.handler[zone]
+        for slab in range(slabs):
+            record, handler = zone * slabs + slab, first_handler_record + slab
+            first, own_sums = record * count, part * len(signals) + handler
+            worth, coil = load(iterate.worth, at.VALUE, record), load(signals, handler, at.COIL)
+            low, high = load(limits, record, at.LOW), load(limits, record, at.HIGH)
+            least, most = load(limits, record, at.FLOW_MIN), load(limits, record, at.FLOW_MAX)
+            ventilation, margin = load(limits, record, at.VENTILATION), coil - worth
+            per_kelvin = 0.0 - coil * ventilation - load(iterate.scratch, part, slab)
+
+            slope = load(signals, handler, at.REHEAT_PRICE) + worth
+            _, reheat = descend(variables, first + REHEAT, slope, 0.0, load(limits, record, at.REHEAT_MAX), pull)
+            add_to(sums, own_sums, at.TOTAL_REHEAT, reheat)
+            outside = outside_heat = spread(0.0)
+            if discomfort > 0:
+                flow_above, flow_below = where_less(margin, 0.0, most, least), where_less(margin, 0.0, least, most)
+                slope, room = discomfort + per_kelvin + flow_above * margin, load(limits, record, at.CEILING) - high
+                _, above = descend(variables, first + ABOVE, slope, 0.0, room, pull)
+                slope, room = discomfort - per_kelvin - flow_below * margin, low - load(limits, record, at.FLOOR)
+                _, below = descend(variables, first + BELOW, slope, 0.0, room, pull)
+                outside, outside_heat = above - below, flow_above * above - flow_below * below
+
+            lowest = (outside, outside, outside, outside, outside, outside)
+            for end in range((count - SHARED_VARIABLES) // END_VARIABLES):
+                supply = load(problem.plant, handler, at.SUPPLY_MIN + end)
+                per_flow = load(signals, handler, at.AIR) - (load(signals, handler, at.OUTDOOR_AIR) + margin) * supply
+                slopes = (per_kelvin + least * margin, per_flow + margin * high, per_flow + margin * low)
+                place = first + SHARED_VARIABLES + end * END_VARIABLES
+                value, air, warm, cool = _descend_on_hull(variables, place, slopes, low, high, most - least, pull)
+                value += least * per_flow
+                flow, returned = least + warm + cool, least * air + warm * high + cool * low + outside_heat
+                air, supplied = air + outside, flow * supply
+                heat, returned = supplied - returned, returned - ventilation * air
+                if end == 0:
+                    lowest = (air, heat, flow, returned, supplied, value)
+                    store(ahead, record, at.TEMPERATURE, air)
+                    store(ahead, record, at.OWN_HEAT, load(limits, record, at.GAIN) + reheat + heat)
+                    add_to(sums, own_sums, at.TOTAL_FLOW, flow)
+                    add_to(sums, own_sums, at.RETURNED, returned)
+                    add_to(sums, own_sums, at.SUPPLIED, supplied)
+                else:
+                    store(ahead, record, MORE_TEMPERATURE, air - lowest[0])
+                    store(ahead, record, MORE_HEAT, heat - lowest[1])
+                    add_to(sums, own_sums, MORE_FLOW, flow - lowest[2])
+                    add_to(sums, own_sums, MORE_RETURNED, returned - lowest[3])
+                    add_to(sums, own_sums, MORE_SUPPLIED, supplied - lowest[4])
+                    add_to(sums, own_sums, at.SUPPLY_SLOPE, value - lowest[5])
+
+
+@kernel(**LEAN)
+def update_handlers(problem: Problem, iterate: Iterate, pull: float) -> None:
+    """The primal step of the shares, and then the prices."""
+    sums = iterate.sums
+    gather_sums(sums, len(problem.plant))
+    for record in range(len(problem.plant)):
+        _, share = descend(iterate.supply, record, load(sums, record, at.SUPPLY_SLOPE), 0.0, spread(1.0), pull)
+        store(iterate.signals, record, at.NEXT_SUPPLY, share)
+        add_to(sums, record, at.TOTAL_FLOW, share * load(sums, record, MORE_FLOW))
+        add_to(sums, record, at.RETURNED, share * load(sums, record, MORE_RETURNED))
+        add_to(sums, record, at.SUPPLIED, share * load(sums, record, MORE_SUPPLIED))
+    update_prices(problem, iterate, pull)
+
+
+@kernel(**LEAN)
+def mix_ends(problem: Problem, iterate: Iterate, _pull: float, part: int) -> None:
+    """Each zone's mean temperature over the two ends, for its neighbours."""
+    slabs, ahead = problem.slabs, iterate.extrapolated
+    for zone in zones_of(part, len(iterate.scratch), len(problem.zone)):
+        for slab in range(slabs):
+            share = load(iterate.signals, problem.handler[zone] + slab, at.NEXT_SUPPLY)
+            add_to(
+                ahead, zone * slabs + slab, at.TEMPERATURE, share * load(ahead, zone * slabs + slab, MORE_TEMPERATURE)
+            )
+
+
+@kernel(**LEAN)
+def repeat(problem: Problem, iterate: Iterate, pulls: Packed) -> None:
+    """One whole iteration for each of `pulls`, on one thread."""
+    for index in range(len(pulls)):
+        for part in range(len(iterate.scratch)):
+            update_zones(problem, iterate, pulls[index], part)
+        update_handlers(problem, iterate, pulls[index])
+        for part in range(len(iterate.scratch)):
+            mix_ends(problem, iterate, pulls[index], part)
+        for part in range(len(iterate.scratch)):
+            update_worth(problem, iterate, pulls[index], part)
+
+
+@kernel(**LEAN)
+def size_steps(problem: Problem, iterate: Iterate, base: float, weight: float) -> None:
+    """Every step size, as in `step_sizes`."""
+    slabs, limits, plant, variables, sums = problem.slabs, problem.limits, problem.plant, iterate.zones, iterate.sums
+    count = variables.shape[1] // len(limits)
+    step_sizes.scale_prices(problem, iterate, base)
+    step_sizes.clear_rows(sums, len(plant))
+    for zone in range(len(problem.zone)):
+        transpose_product(problem, iterate.worth, at.SCALE, zone, iterate.scratch, 0)
+        size, diagonal = problem.zone[zone, at.SIZE], problem.zone[zone, at.DIAGONAL]
+        for slab in range(slabs):
+            record, handler = zone * slabs + slab, problem.handler[zone] + slab
+            first, price = record * count, load(iterate.worth, at.SCALE, record)
+            in_run, low, high = (
+                load(problem.tariff, slab, at.IN_RUN),
+                load(limits, record, at.LOW),
+                load(limits, record, at.HIGH),
+            )
+            least, most = load(limits, record, at.FLOW_MIN), load(limits, record, at.FLOW_MAX)
+            lowest, highest = load(plant, handler, at.SUPPLY_MIN), load(plant, handler, at.SUPPLY_MAX)
+            cooling = where_less(least, most, step_sizes.COOLING_SCALE * size, 0.0)
+            reheat = where_less(0.0, load(limits, record, at.REHEAT_MAX), step_sizes.REHEAT_SCALE * size, 0.0)
+            heat_price = price + load(iterate.loads, handler, at.COOLING_LOAD)
+            air_price = load(iterate.loads, handler, at.HEATING_LOAD)
+
+            column = price + load(iterate.meter, slab, at.POWER) * load(problem.tariff, slab, at.REHEAT_POWER)
+            set_step(variables, first + REHEAT, reheat, weight * column)
+            conducted = 2.0 * diagonal * price - load(iterate.scratch, 0, slab)
+            outside = in_run * (_OUTSIDE_SCALE if problem.zone[zone, at.DISCOMFORT] > 0 else 0.0)
+            set_step(variables, first + ABOVE, outside, weight * (conducted + most * heat_price))
+            set_step(variables, first + BELOW, outside, weight * (conducted + most * heat_price))
+            lift = spread(0.0)
+            for end in range((count - SHARED_VARIABLES) // END_VARIABLES):
+                place, supply = (
+                    first + SHARED_VARIABLES + end * END_VARIABLES,
+                    load(plant, handler, at.SUPPLY_MIN + end),
+                )
+                lift = greater(greater(high - supply, supply - low), step_sizes.LEAST_LIFT)
+                set_step(variables, place + TEMPERATURE, in_run, weight * (conducted + least * heat_price))
+                set_step(variables, place + WARM_FLOW, cooling / lift, weight * (lift * heat_price + air_price))
+                set_step(variables, place + COOL_FLOW, cooling / lift, weight * (lift * heat_price + air_price))
+
+            # What the share moves: the present difference between the ends, and some room for it to grow.
+            apart = size * (1.0 + magnitude(load(iterate.extrapolated, record, MORE_TEMPERATURE)))
+            apart += magnitude(load(iterate.extrapolated, record, MORE_HEAT))
+            apart = where_less(lowest, highest, apart, 0.0)
+            through_air = 2.0 * cooling + least + most * outside + _SHARE_SCALE * apart
+            set_step(iterate.worth, record, price, (size * (1.0 + outside) + through_air + reheat) / weight)
+            add_to(sums, handler, at.SUPPLIED, where_less(least, most, through_air / lift, 0.0))
+            add_to(sums, handler, at.RETURNED, through_air)
+            add_to(sums, handler, at.TOTAL_REHEAT, reheat)
+            add_to(sums, handler, at.SUPPLY_SLOPE, apart * heat_price)
+    for record in range(len(plant)):
+        set_step(iterate.supply, record, spread(_SHARE_SCALE), weight * load(sums, record, at.SUPPLY_SLOPE))
+    step_sizes.size_plant_steps(problem, iterate, weight)
+
+
+PASSES = Passes(size_steps, update_zones, update_handlers, (mix_ends, update_worth), repeat)

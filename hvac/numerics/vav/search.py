@@ -1,0 +1,136 @@
+"""Restarted Halpern iterations (Lu and Yang, 2024), with their residuals, on threads and against a deadline."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from hvac.numerics.lanes import WIDTH, clip, load, spread, store, where_less
+from hvac.numerics.vav import layout as at
+from hvac.numerics.vav.dynamics import INLINED, LEAN, magnitude
+from hvac.numerics.vav.layout import Iterate, Packed, Problem
+from hvac.numerics.vav.plant import publish, total_of
+from hvac.support.kernels import clock, kernel
+
+#: Iterations from one restart to the next.
+ROUND = 48
+#: The anchor's weight in each iteration but the last, which is a plain one and measures the residuals.
+_PULLS, _PLAIN = 1 / np.arange(2, ROUND + 1, dtype=np.float32), np.full(1, -1, np.float32)
+#: Zone-steps times iterations between two looks at the clock: some milliseconds.
+_WORK_PER_CALL = 5_000_000
+#: Below this many records, handing work to a thread costs more than it saves.
+_LEAST_THREADED_RECORDS = 16_384
+#: The primal weight, in 1/K: its first value and its range. A low one leaves the bilinear terms undamped.
+FIRST_WEIGHT, _LEAST_WEIGHT, _MOST_WEIGHT = 2.0, 1.0, 100.0
+#: The least weight doubles every so many iterations, which ends a cycle between local optima.
+_DAMPING_ITERATIONS = 2_000
+#: K: an objective below the base price of this much heat in every zone and step counts as that much.
+_NEGLIGIBLE = 0.05
+
+
+class Passes(NamedTuple):
+    """An iteration's kernels. Each takes (problem, iterate, …)."""
+
+    size_steps: Callable[..., None]  #: …, base price, weight
+    zones: Callable[..., None]  #: …, pull, part
+    handlers: Callable[..., None]  #: …, pull
+    after_handlers: tuple[Callable[..., None], ...]  #: …, pull, part
+    repeat: Callable[..., None]  #: …, pulls: whole iterations on one thread
+
+
+class Residuals(NamedTuple):
+    """The first two are in shares of `size`."""
+
+    violation: float  #: Σ price scale·|violation| over the constraints
+    slope: float  #: Σ scale·|slope of the Lagrangian| over the variables that are free to move
+    size: float  #: what the controls spend and earn, and the price of discomfort, in the objective's unit
+
+    @property
+    def error(self) -> float:
+        return self.violation + self.slope
+
+
+@dataclass
+class Search:
+    problem: Problem
+    iterate: Iterate
+    passes: Passes
+    base_price: float  #: of a kW of cooling for one step, in order of magnitude
+    weight: float = FIRST_WEIGHT
+    iterations: int = 0
+
+    def __post_init__(self) -> None:
+        steps = float(self.problem.tariff[:, at.IN_RUN].sum())
+        self._negligible = _NEGLIGIBLE * self.base_price * steps * float(self.problem.zone[:, at.SIZE].sum())
+        publish(self.problem, self.iterate)
+
+    def round(self, deadline: float, threads: int = 1, most: int = ROUND) -> Residuals | None:
+        """Iterate up to the next restart. None if the deadline or `most` iterations come first."""
+        problem, iterate = self.problem, self.iterate
+        self.passes.size_steps(problem, iterate, self.base_price, self.weight)
+        _restart(problem, iterate)
+        if not self._run(_PULLS[:most], deadline, threads) or most < ROUND:
+            return None
+        _restart(problem, iterate)
+        self._run(_PLAIN, np.inf, threads)
+        violation, slope, size = _restart(problem, iterate)
+        size = max(size, self._negligible)
+        # Residual balancing: a higher weight takes longer dual steps, which reduce the violation.
+        balance = min(max((violation + 1e-30) / (slope + 1e-30), 1 / 4), 4) ** 0.25
+        least = _LEAST_WEIGHT * 2 ** min(self.iterations / _DAMPING_ITERATIONS, 5)
+        self.weight = min(max(self.weight * balance, least), _MOST_WEIGHT)
+        return Residuals(violation / size, slope / size, size)
+
+    def _run(self, pulls: Packed, deadline: float, threads: int) -> bool:
+        records = len(self.problem.limits)
+        chunk = max(1, _WORK_PER_CALL // (records * WIDTH))
+        if threads > 1 and records >= _LEAST_THREADED_RECORDS:
+            with ThreadPoolExecutor(threads) as pool:
+                return self._in_chunks(partial(self._repeat_on, pool), pulls, chunk, deadline)
+        return self._in_chunks(partial(self.passes.repeat, self.problem, self.iterate), pulls, chunk, deadline)
+
+    def _in_chunks(self, repeat: Callable[[Packed], None], pulls: Packed, chunk: int, deadline: float) -> bool:
+        for first in range(0, len(pulls), chunk):
+            if clock() > deadline:
+                return False
+            repeat(pulls[first : first + chunk])
+            self.iterations += min(chunk, len(pulls) - first)
+        return True
+
+    def _repeat_on(self, pool: ThreadPoolExecutor, pulls: Packed) -> None:
+        parts = range(len(self.iterate.scratch))
+        for pull in pulls:
+            list(pool.map(partial(self.passes.zones, self.problem, self.iterate, pull), parts))
+            self.passes.handlers(self.problem, self.iterate, pull)
+            for one_pass in self.passes.after_handlers:
+                list(pool.map(partial(one_pass, self.problem, self.iterate, pull), parts))
+
+
+@kernel(**INLINED)
+def _anchor(group: Packed, scratch: Packed) -> float:
+    """Make the values the anchors. Returns Σ scale·|value − anchor|/step."""
+    moved = spread(0.0)
+    for place in range(group.shape[1]):
+        value, step = load(group, at.VALUE, place), load(group, at.STEP, place)
+        residual = magnitude(value - load(group, at.ANCHOR, place)) / step
+        moved += where_less(0.0, step, residual * load(group, at.SCALE, place), 0.0)
+        store(group, at.ANCHOR, place, value)
+    return total_of(moved, scratch)
+
+
+@kernel(**LEAN)
+def _restart(problem: Problem, iterate: Iterate) -> tuple[float, float, float]:
+    """One plain iteration after the last restart, this returns the `Residuals` in the objective's unit."""
+    scratch, size = iterate.scratch, spread(0.0)
+    for slab in range(problem.slabs):
+        size += load(iterate.meter, slab, at.SPENT)
+    for zone in range(len(problem.zone)):
+        for record in range(zone * problem.slabs, (zone + 1) * problem.slabs):
+            air = load(iterate.extrapolated, record, at.TEMPERATURE)
+            in_band = clip(air, load(problem.limits, record, at.LOW), load(problem.limits, record, at.HIGH))
+            size += problem.zone[zone, at.DISCOMFORT] * magnitude(air - in_band)
+    violation = _anchor(iterate.worth, scratch) + _anchor(iterate.prices, scratch) + _anchor(iterate.demand, scratch)
+    return violation, _anchor(iterate.zones, scratch) + _anchor(iterate.supply, scratch), total_of(size, scratch)

@@ -1,0 +1,156 @@
+"""Diagonal preconditioning (Pock and Chambolle, 2011), with weights that follow the multipliers.
+
+Each constraint i has a price scale p_i, and each primal variable j a scale s_j. With A the constraints' Jacobian,
+
+    σ_i = weight·p_i / Σ_j |A_ij|·s_j        τ_j = s_j / (weight·Σ_i |A_ij|·p_i)
+
+keep the iteration stable. p_i is a base price plus the multiplier's own size, so a multiplier that must reach a
+hundred times the tariff, where comfort is at stake, grows geometrically rather than linearly.
+"""
+
+from typing import Any
+
+from hvac.numerics.lanes import greater, lesser, load, spread, store, where_less
+from hvac.numerics.vav import layout as at
+from hvac.numerics.vav.dynamics import INLINED, LEAN, magnitude, transpose_product
+from hvac.numerics.vav.exact import add_to
+from hvac.numerics.vav.layout import Iterate, Packed, Problem
+from hvac.numerics.vav.plant import fan_curve, total_of
+from hvac.support.kernels import kernel
+
+#: K: the lift T − T_supply by which a flow is turned into heat, at least.
+LEAST_LIFT = 5.0
+#: A temperature's scale is 1 K. These are a zone's cooling and reheat in K × its SIZE, and the supply air's in K.
+COOLING_SCALE, REHEAT_SCALE, SUPPLY_SCALE = 0.35, 0.3, 2.0
+#: The price scales of the other constraints, against that of a heat balance.
+_DEMAND_SHARE, _AIR_SHARE, _LOAD_SHARE = 0.8, 0.5, 0.15
+#: A charge's base price is its rate spread over its steps, up to this many base prices: a cap's rate can be vast.
+_MOST_DEMAND_BASE = 40.0
+_MEMORY = 0.5
+_TINY = 1e-20
+
+
+@kernel(**INLINED)
+def set_step(group: Packed, place: int, scale: Any, denominator: Any) -> None:
+    """A variable that enters no constraint, or lies past the last step, stands still."""
+    store(group, at.SCALE, place, scale)
+    store(group, at.STEP, place, where_less(_TINY, denominator, scale / denominator, 0.0))
+
+
+@kernel(**INLINED)
+def _follow(group: Packed, place: int, base: Any, share: float) -> Any:
+    """A price scale. It falls slowly, so that a multiplier that swings through zero keeps its step."""
+    scale = greater(share * (base + magnitude(load(group, at.VALUE, place))), _MEMORY * load(group, at.SCALE, place))
+    store(group, at.SCALE, place, scale)
+    return scale
+
+
+@kernel(**LEAN)
+def scale_prices(problem: Problem, iterate: Iterate, base: float) -> None:
+    """Set each p_i. The columns' shares of the handlers' and the meter's go to `loads` and `meter`."""
+    slabs, tariff, prices = problem.slabs, problem.tariff, iterate.prices
+    for first in range(0, len(problem.limits), slabs):
+        for slab in range(slabs):
+            _follow(iterate.worth, first + slab, base * load(tariff, slab, at.IN_RUN), 1.0)
+    for slab in range(slabs):
+        store(iterate.meter, slab, at.POWER, spread(0.0))
+    for charge in range(len(problem.charges)):
+        counted = spread(0.0)
+        for slab in range(slabs):
+            counted += load(problem.windows, charge * slabs + slab, 0)
+        even_share = problem.charges[charge, at.RATE] / max(total_of(counted, iterate.scratch), 1.0)
+        even_share = min(even_share, _MOST_DEMAND_BASE * base)
+        for slab in range(slabs):
+            record = charge * slabs + slab
+            scale = _follow(iterate.demand, record, even_share * load(problem.windows, record, 0), _DEMAND_SHARE)
+            add_to(iterate.meter, slab, at.POWER, scale)
+    for slab in range(slabs):
+        least, power = base * load(tariff, slab, at.IN_RUN), load(iterate.meter, slab, at.POWER)
+        for record in range(slab, len(problem.plant), slabs):
+            first = record * at.PRICE_VARIABLES
+            air = _follow(prices, first + at.AIR_PRICE, LEAST_LIFT * least, _AIR_SHARE)
+            heat = _follow(prices, first + at.COOLING_PRICE, least, _LOAD_SHARE)
+            heat += _follow(prices, first + at.HEATING_PRICE, least, _LOAD_SHARE)
+            heat += power * _per_kilowatt(problem, iterate, record, slab)
+            store(iterate.loads, record, at.COOLING_LOAD, heat)
+            store(iterate.loads, record, at.HEATING_LOAD, air + power * _fan_slope(problem, iterate, record))
+
+
+@kernel(**INLINED)
+def _per_kilowatt(problem: Problem, iterate: Iterate, record: int, slab: int) -> Any:
+    """The electricity for a kW of a handler's load."""
+    heats = load(iterate.prices, at.VALUE, record * at.PRICE_VARIABLES + at.HEATING_PRICE)
+    heating = where_less(0.0, heats, load(problem.tariff, slab, at.HEATING_POWER), 0.0)
+    return greater(load(problem.plant, record, at.COOLING_LINEAR), heating)
+
+
+@kernel(**INLINED)
+def _fan_slope(problem: Problem, iterate: Iterate, record: int) -> Any:
+    return fan_curve(problem.plant, record, greater(load(iterate.sums, record, at.TOTAL_FLOW), 0.0))[1]
+
+
+@kernel(**LEAN)
+def size_plant_steps(problem: Problem, iterate: Iterate, weight: float) -> None:
+    """σ of the handlers and the meter. The zones have left their Σ |A_ij|·s_j in the sums that they enter."""
+    slabs, sums, prices, demand = problem.slabs, iterate.sums, iterate.prices, iterate.demand
+    for slab in range(slabs):
+        power = spread(0.0)
+        for record in range(slab, len(problem.plant), slabs):
+            flow, heat = load(sums, record, at.SUPPLIED), load(sums, record, at.RETURNED)
+            for variable in range(at.PRICE_VARIABLES):
+                place = record * at.PRICE_VARIABLES + variable
+                row = flow if variable == at.AIR_PRICE else heat
+                set_step(prices, place, load(prices, at.SCALE, place), row / weight)
+            power += heat * _per_kilowatt(problem, iterate, record, slab) + flow * _fan_slope(problem, iterate, record)
+            power += load(sums, record, at.TOTAL_REHEAT) * load(problem.tariff, slab, at.REHEAT_POWER)
+        for record in range(slab, len(problem.windows), slabs):
+            set_step(demand, record, load(demand, at.SCALE, record), greater(power, 1e-3) / weight)
+
+
+@kernel(**INLINED)
+def clear_rows(sums: Packed, records: int) -> None:
+    """Clear the first part's sums, but for the flows, at which the fans' slopes are taken."""
+    for record in range(records):
+        for field in range(at.TOTAL_FLOW + 1, sums.shape[1]):
+            store(sums, record, field, spread(0.0))
+
+
+@kernel(**LEAN)
+def size_steps(problem: Problem, iterate: Iterate, base: float, weight: float) -> None:
+    """Every step size of the iteration on the problem itself."""
+    slabs, limits, plant, variables, sums = problem.slabs, problem.limits, problem.plant, iterate.zones, iterate.sums
+    scale_prices(problem, iterate, base)
+    clear_rows(sums, len(plant))
+    for zone in range(len(problem.zone)):
+        transpose_product(problem, iterate.worth, at.SCALE, zone, iterate.scratch, 0)
+        size, diagonal = problem.zone[zone, at.SIZE], problem.zone[zone, at.DIAGONAL]
+        for slab in range(slabs):
+            record, handler = zone * slabs + slab, problem.handler[zone] + slab
+            first, price = record * at.ZONE_VARIABLES, load(iterate.worth, at.SCALE, record)
+            in_run, air = load(problem.tariff, slab, at.IN_RUN), load(variables, at.VALUE, first + at.TEMPERATURE)
+            least, most = load(limits, record, at.FLOW_MIN), load(limits, record, at.FLOW_MAX)
+            lowest, highest = load(plant, handler, at.SUPPLY_MIN), load(plant, handler, at.SUPPLY_MAX)
+            lift = greater(greater(air - lowest, highest - air), LEAST_LIFT)
+            cooling = where_less(least, most, COOLING_SCALE * size, 0.0)
+            reheat = where_less(0.0, load(limits, record, at.REHEAT_MAX), REHEAT_SCALE * size, 0.0)
+            supply = where_less(lowest, highest, SUPPLY_SCALE, 0.0)
+            flow = load(variables, at.VALUE, first + at.FLOW)
+            flow = greater(flow, 0.0) + lesser(most - flow, cooling / lift)
+            heat_price = price + load(iterate.loads, handler, at.COOLING_LOAD)
+
+            column = 2.0 * diagonal * price - load(iterate.scratch, 0, slab) + flow * heat_price
+            set_step(variables, first + at.TEMPERATURE, in_run, weight * column)
+            column = lift * heat_price + load(iterate.loads, handler, at.HEATING_LOAD)
+            set_step(variables, first + at.FLOW, cooling / lift, weight * column)
+            column = price + load(iterate.meter, slab, at.POWER) * load(problem.tariff, slab, at.REHEAT_POWER)
+            set_step(variables, first + at.REHEAT, reheat, weight * column)
+            through_air = cooling + flow * (1.0 + supply)
+            set_step(iterate.worth, record, price, (size + through_air + reheat) / weight)
+
+            add_to(sums, handler, at.SUPPLIED, cooling / lift)
+            add_to(sums, handler, at.RETURNED, through_air)
+            add_to(sums, handler, at.TOTAL_REHEAT, reheat)
+            add_to(sums, handler, at.SUPPLY_SLOPE, flow * heat_price)
+    for record in range(len(plant)):
+        set_step(iterate.supply, record, spread(SUPPLY_SCALE), weight * load(sums, record, at.SUPPLY_SLOPE))
+    size_plant_steps(problem, iterate, weight)
