@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hvac.inputs.generators.defaults import office_occupancy
 from hvac.inputs.keys.catalogue import KEYED_VARIABLES
 from hvac.inputs.keys.timeline import Timeline
 from hvac.inputs.keys.values import VARIABLES_OF, Keys
+from hvac.model.validation import label
 from hvac.model.variables import Floats
 from hvac.support.errors import InputError
 
@@ -64,6 +66,21 @@ def overridden(supplied: Supplied, keys: Keys, timeline: Timeline) -> dict[str, 
     given = Overrides(keys, timeline, supplied.zone_names, conditioned, *sizes)
     wanted = [name for name in KEYED_VARIABLES["vav"] if name in keys and name not in supplied.applied]
     return {**values, **{name: given.get(name, values.get(name, 0.0)) for name in wanted}}
+
+
+def occupancy_in(zone_names: Sequence[str] | None, rooms: NDArray[np.bool_], keys: Keys, timeline: Timeline) -> Floats:
+    """The key `occupancy` in the `rooms`, or else office hours: (step, zone), or of length 1 along either."""
+    if "occupancy" not in keys:
+        return office_occupancy(timeline.office_clock, timeline.step_seconds)[:, None]
+    share = in_conditioned_zones("occupancy", keys["occupancy"], np.zeros((1, 1)), zone_names, rooms, timeline)
+    if len(outside := np.argwhere(~((share >= 0) & (share <= 1)))):
+        step, zone = outside[0]
+        place = label({"zone": zone_names} if zone_names else {}, "zone", zone)
+        raise InputError(
+            f"occupancy is {share[step, zone]:g} at step {step}, {place}, but it must be from 0 to 1. "
+            "To turn a count of people into a share, set `scale` to 1 over the most that the zone holds."
+        )
+    return share
 
 
 def in_conditioned_zones(

@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hvac.inputs.generators.defaults import office_occupancy
 from hvac.model.variables import Floats
 
 AIR_HEAT_CAPACITY = 1.012  # kJ/(kg K)
@@ -24,6 +23,7 @@ LATENT_HEAT_PER_PERSON = 0.055  # kW, in office work
 SOLAR_HEAT_GAIN_COEFFICIENT = 0.39  # of the glazing
 SOLAR_SHARE_TO_MASS = 0.7
 RADIANT_SHARE = 0.4  # of the heat of people, lights and equipment, which goes to the mass
+ELECTRIC_SHARE = 0.8  # of that heat, which is on the meter
 
 # As in DOE's 2004 offices.
 OCCUPIED_BAND = (21.0, 24.0)  # °C
@@ -39,11 +39,10 @@ ECONOMIZER_LIMITS = {"humid": 18.0, "cool and humid": 21.0, "other": 24.0}
 FUEL_HEATING_EFFICIENCY = 0.8
 
 FAN_POWER_PER_FLOW = 1.8  # kW for each kg/s at the design flow, in DOE's 2019 medium office
-#: A fan's share of its design power, as the coefficients of x, x² and x³ at the share x of its design flow, with
-#: static pressure reset and without. They are non-negative least-squares fits, for x from 0.2 to 1, to the curves of
-#: NREL's openstudio-standards.
-FAN_CURVE_WITH_RESET = (0.1694, 0.0, 0.8167)
-FAN_CURVE_WITHOUT_RESET = (0.1943, 0.8104, 0.0)
+#: A fan's share of its design power at the share x of its design flow, as the coefficients of x, x² and x³. They are
+#: a non-negative least-squares fit, for x from 0.2 to 1, to the curve with static pressure reset of NREL's
+#: openstudio-standards.
+_FAN_CURVE = (0.1694, 0.0, 0.8167)
 
 #: The COP of that office's DX cooling, by the outdoor temperature in °C.
 _COP = {24.0: 4.35, 30.0: 3.84, 35.0: 3.38, 40.0: 2.93, 50.0: 2.03}
@@ -66,15 +65,13 @@ def comfort_band(occupied: NDArray[np.bool_]) -> tuple[Floats, Floats]:
     return lowest, highest
 
 
-def office_hours(clock: Floats, step_seconds: float) -> tuple[Floats, Floats, Floats]:
-    """1 in the steps in which an office is ventilated and else 0, and its comfort band in °C, (step,) each."""
-    occupied = office_occupancy(clock, step_seconds) > 0
-    return occupied.astype(float), *comfort_band(occupied)
+def outdoor_air(people: Floats, floor_area: Floats) -> Floats:
+    """kg/s for so many people and m²."""
+    return VENTILATION_PER_PERSON * people + VENTILATION_PER_AREA * floor_area
 
 
-def fan_variables(design_flow: Floats, pressure_reset: bool = True) -> dict[str, Floats]:
+def fan_variables(design_flow: Floats) -> dict[str, Floats]:
     """`fan_linear`, `fan_quadratic` and `fan_coefficient`, (1, handler), for each handler's design flow in kg/s."""
-    curve = FAN_CURVE_WITH_RESET if pressure_reset else FAN_CURVE_WITHOUT_RESET
     flow = np.where(design_flow > 0, design_flow, 1.0)[None, :]
     names = ("fan_linear", "fan_quadratic", "fan_coefficient")
-    return {name: FAN_POWER_PER_FLOW * curve[power] / flow**power for power, name in enumerate(names)}
+    return {name: FAN_POWER_PER_FLOW * _FAN_CURVE[power] / flow**power for power, name in enumerate(names)}

@@ -8,11 +8,11 @@ import numpy as np
 from hvac.inputs import typical
 from hvac.inputs.buildings import sizing
 from hvac.inputs.buildings.building import GLAZING_COLUMNS, Building
-from hvac.inputs.buildings.plant import ZoneDesign, add_plant, starting_temperature
 from hvac.inputs.buildings.source import read_building
 from hvac.inputs.buildings.use import deciding_columns, default_notices, occupancy_of
 from hvac.inputs.keys.timeline import Timeline
 from hvac.inputs.keys.values import Keys
+from hvac.inputs.plant import ZoneDesign, add_plant, starting_temperature
 from hvac.inputs.supplied import Overrides, Supplied
 from hvac.inputs.weather import SiteWeather, site_weather
 from hvac.model.variables import Floats

@@ -79,7 +79,7 @@ def _add_flows(
     most = values["flow_max"] = given.get("flow_max", _or_sized(design.flow_max, flow))
     if "flow_min" not in given.keys:
         share = occupied * (design.flow_min_fraction * given.timeline.padded(most))
-        least = np.maximum(np.maximum(share, least), values["ventilation"])
+        least = np.maximum(np.maximum(share, least, out=share), values["ventilation"], out=share)
     values["flow_min"] = least
     peaks = np.stack([design.diversity * most.max(axis=0), least.max(axis=0)])
     design_flow = _by_handler(values, given, peaks).max(axis=0)
