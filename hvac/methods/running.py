@@ -2,15 +2,18 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from hvac.control.feasibility import plan_by_optimiser, plan_by_rule, with_margin
 from hvac.control.loop import Simulator, run_loop
 from hvac.control.planning import Planner
 from hvac.control.plans import Context, Plan
 from hvac.control.simulators import ModelSimulator
+from hvac.control.vav.demand import DemandShares
 from hvac.methods.interface import BaseOptions, Method, Options
 from hvac.model.scenario import Scenario
 from hvac.model.state import Controls
+from hvac.model.vav.scenario import VavScenario
 from hvac.numerics.ordering import in_cache_order
 
 _DAY_SECONDS = 86_400
@@ -50,9 +53,14 @@ def planner_of(
     """`uncertain` says that measurements may differ from what the scenario's own equations give."""
     shared, plan = loop_options(method, options), method.plans[scenario.model]
     repaired = plan_by_optimiser if method.optimises else plan_by_rule
+    shares = (
+        DemandShares(scenario) if method.optimises and isinstance(scenario, VavScenario) and scenario.charges else None
+    )
 
-    def plan_window(forecast: Scenario, context: Context) -> Plan:
+    def plan_window(forecast: Any, context: Context) -> Plan:
         forecast = with_margin(forecast, shared.comfort_margin)
+        if shares and context.receding:
+            forecast = shares.applied(forecast, context.step)
         return repaired(lambda seen, context: plan(seen, options, context), forecast, context, shared.repair)
 
     horizon, shrinks = shared.horizon, shared.shrink_horizon
