@@ -4,9 +4,11 @@ Table I of the paper gives the zones' values. The tariff, the weather, the retur
 limit are from its authors' code: Parameters.m in the repository Yangyu-bears-berkeley/Distributed_IAQ.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
-from hvac.model.variables import Floats
+from hvac.model.variables import Floats, rows
 
 DAY_SECONDS = 86_400
 PAPER_ZONES = 5
@@ -55,12 +57,24 @@ _OUTDOOR_TEMPERATURE = np.array([
 
 def paper_weather(clock: Floats) -> Floats:
     """°C at the start of each step. Here and below, `clock` is each step's start in seconds from a Monday's 00:00."""
-    return np.interp(clock % DAY_SECONDS / 1800, np.arange(len(_OUTDOOR_TEMPERATURE)), _OUTDOOR_TEMPERATURE)
+    return _paper_day(clock.tobytes())
 
 
 def paper_tariff(clock: Floats, step_seconds: float) -> Floats:
     """The mean price per kWh over each step."""
-    return _step_means(_TARIFF, 24, clock, step_seconds)
+    return _paper_prices(clock.tobytes(), step_seconds)
+
+
+# A study's scenarios mostly share their clock.
+@lru_cache(maxsize=4)
+def _paper_day(clock: bytes) -> Floats:
+    half_hours = np.frombuffer(clock) % DAY_SECONDS / 1800
+    return rows(np.interp(half_hours, np.arange(len(_OUTDOOR_TEMPERATURE)), _OUTDOOR_TEMPERATURE))
+
+
+@lru_cache(maxsize=4)
+def _paper_prices(clock: bytes, step_seconds: float) -> Floats:
+    return rows(_step_means(_TARIFF, 24, np.frombuffer(clock), step_seconds))
 
 
 def office_occupancy(clock: Floats, step_seconds: float) -> Floats:

@@ -40,6 +40,7 @@ class FileSource(Settings):
     decimal: Literal[".", ","] | None = None
     where: dict[str, str] | None = None
     time: list[str] | None = Field(None, min_length=1)
+    elapsed: Literal["seconds", "minutes", "hours", "days"] | None = None
     day_first: bool | None = None
     stamps: Literal["start", "end"] | None = None
     interval_seconds: float | None = Field(None, ge=1, le=4e7)
