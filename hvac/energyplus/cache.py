@@ -16,7 +16,7 @@ from hvac.support.atomic import replacing
 from hvac.support.errors import InputError
 from hvac.support.locks import Lock
 
-#: The code that a run's record depends on. Its hash is in the key, which therefore also stands for the format's version.
+#: The code that a run's record depends on. Its hash is in the key, and so serves as the format's version.
 _SOURCES = ("child", "inputs", "layout", "playing", "record")
 
 

@@ -4,6 +4,7 @@ from datetime import datetime
 
 import numpy as np
 
+from hvac.control.simulators import measured
 from hvac.control.vav.setpoints import setpoints_of
 from hvac.energyplus.estimator import Estimator
 from hvac.energyplus.fit.fitting import timesteps_in
@@ -59,8 +60,10 @@ class EnergyPlusSimulator:
             held = by_timestep(setpoints, self._count, self._rooms, len(self._layout.thermostat_zones))
             block = self._started().play(held)
         self._blocks.append(block)
-        measured = block.coarsened(self._count, self._layout)
-        self._estimator.update(self._with_all_handlers(measured), measured.temperature, measured.facility_power)
+        run = block.coarsened(self._count, self._layout)
+        ends = (State(step, air) for step, air in enumerate(run.temperature, self.state.step + 1))
+        sensed = np.array([measured(self.scenario, state).temperature for state in ends])
+        self._estimator.update(self._with_all_handlers(run), sensed, run.facility_power)
         return self.state
 
     def last_step(self) -> tuple[Meters, Floats]:

@@ -39,7 +39,9 @@ def _supply(keys: Keys, timeline: Timeline) -> Supplied:
     assert timeline.start is not None
     source = read_source(value, timeline.folder)
     start = datetime.fromisoformat(timeline.start)
-    fit = fit_model(source, start, len(timeline.clock), timeline.step_seconds, value["seed"])
+    fit = fit_model(
+        source, start, timeline.steps, len(timeline.clock) - timeline.steps, timeline.step_seconds, value["seed"]
+    )
     _tell_assumptions(source, fit.period)
     if fit.errors["poor"]:
         notify(f"{source.label}: {fit.errors['summary']}")

@@ -51,10 +51,11 @@ def timesteps_in(step_seconds: float) -> int:
     return int(step_seconds // TIMESTEP_SECONDS)
 
 
-def fit_model(source: Source, start: datetime, steps: int, step_seconds: float, seed: int) -> Fit:
+def fit_model(source: Source, start: datetime, steps: int, lookahead: int, step_seconds: float, seed: int) -> Fit:
+    """The variables of `steps` from `start`, and of `lookahead` more."""
     layout, count = source.layout, timesteps_in(step_seconds)
     check_controllable(source.model, layout, source.label)
-    period = Period.around(start, steps * step_seconds, LEAST_DAYS)
+    period = Period.around(start, (steps + lookahead) * step_seconds, LEAST_DAYS)
     first, skipped = divmod(period.timestep_at(start), count)  # so that a step begins at `start`
     by_quarter = own_run(source, period)
     own = by_quarter[skipped:].coarsened(count, layout)
@@ -62,11 +63,11 @@ def fit_model(source: Source, start: datetime, steps: int, step_seconds: float, 
     unseen = held_out_steps(day, controlled_steps(own, layout))
     if not unseen.any():
         raise InputError(
-            f"The air handlers of {source.label} run on fewer than three of the {period.days} days from {period.first}, "
-            "which is too few to fit to. Choose another start, or more days."
+            f"The air handlers of {source.label} run on fewer than three of the {period.days} days from "
+            f"{period.first}, which is too few to fit to. Choose another start, or more days."
         )
 
-    limits = limits_of(own, layout)
+    limits = limits_of(own, layout, step_seconds)
     setpoints = shaken_setpoints(own, layout, limits, step_seconds, seed)
     held = by_timestep(setpoints, count, thermostat_columns(layout), len(layout.thermostat_zones))
     margins = ((skipped, period.timesteps - skipped - count * own.steps), (0, 0))
@@ -79,12 +80,14 @@ def fit_model(source: Source, start: datetime, steps: int, step_seconds: float, 
     modelled = meters(scenario, own.controls._replace(reheat=values["as_built_reheat"]), own.temperature)
     values |= {"auxiliary_power": own.power - modelled.power, "other_power": own.facility_power - own.power}
 
-    rows = slice(first, first + steps)
+    rows = slice(first, first + steps + lookahead)
     by_step = {name for name in VavScenario.along("step") if np.shape(values.get(name))[:1] == (own.steps,)}
     values |= {name: values[name][rows] for name in by_step}
     values |= {"initial_temperature": own.temperature[first - 1], "initial_mass_temperature": mass[first - 1]}
     names = [handler.name for handler in layout.handlers]
-    other_fuel = _carried_forward((own.fuel - modelled.fuel_power)[rows])
+    other_fuel = np.concatenate(
+        [_carried_forward(part) for part in np.split((own.fuel - modelled.fuel_power)[rows], [steps])]
+    )
     if other_fuel.sum() > _NEGLIGIBLE_FUEL * (own.power + own.fuel)[rows].sum():
         values, names = _with_other_heating(values, other_fuel, source.label), [*names, OTHER_HEATING]
     return Fit(values, names, errors, period)
@@ -111,6 +114,8 @@ def _fitted_values(
     values["heat_gain"], mass = missing_gain(scenario, scenario.initial_state(), as_built, own.temperature)
     values["coil_gain"] = plant.coil_gain(scenario, own)
     scenario = _scenario(values, own)
+    # Outside the handlers' hours the runs differ by when a night cycle happens to start, which no plan decides.
+    seen = seen & controlled_steps(own, layout).any(axis=1)
     values |= plant.fit_cooling(scenario, own, shaken, seen) | plant.fit_heating(scenario, own, shaken, layout, seen)
     return values, mass
 
@@ -125,9 +130,9 @@ def _scenario(values: dict[str, Any], own: Record) -> VavScenario:
 
 
 def _carried_forward(remainder: Floats) -> Floats:
-    """No entry below zero, and about the same sum: a negative one is taken from those that follow it."""
+    """No entry below zero, and the same sum if that is positive: a negative one is taken from those that follow it."""
     total = np.maximum.accumulate(np.maximum(np.cumsum(remainder), 0))
-    return np.diff(total, prepend=0) * (max(remainder.sum(), 0) / max(total[-1], 1e-300))
+    return np.diff(total, prepend=0) * (max(remainder.sum(), 0) / total.max(initial=1e-300))
 
 
 def _with_other_heating(values: dict[str, Any], fuel: Floats, label: str) -> dict[str, Any]:

@@ -52,7 +52,9 @@ def judge(
     load_change = heat(shaken.controls, shaken.temperature) - heat(own.controls, own.temperature)
     load_error = heat(controls, temperature) - heat(as_built, own.temperature) - load_change
     errors = {
-        "temperature_error": float(np.sqrt(np.mean((temperature - shaken.temperature)[unseen] ** 2))),
+        "temperature_error": float(
+            np.sqrt(np.mean((temperature - shaken.temperature)[unseen[:, None] & ~np.isnan(setpoints.cooling)] ** 2))
+        ),
         "load_error": _share(np.linalg.norm(load_error[unseen]), np.linalg.norm(load_change[unseen])),
         "power_error": _share(np.linalg.norm(error[unseen]), np.linalg.norm(change[unseen])),
         "cost_error": _share(np.abs(np.bincount(day[unseen], error[unseen])).sum(), bought[unseen].sum()),

@@ -1,7 +1,10 @@
 """What a controller may choose in each step, read from the model's run under its own controls."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from hvac.energyplus.layout import Layout
 from hvac.energyplus.record import NO_FLOW, Record, membership, thermostat_columns
@@ -13,6 +16,7 @@ WARMEST_SUPPLY = 18.0
 HUMID_DEW_POINT = 13.0
 #: K within which a temperature counts as being at its setpoint.
 _AT_SETPOINT = 0.2
+_NIGHT_CYCLE_SECONDS = 2 * 3600
 
 
 def controlled_steps(own: Record, layout: Layout) -> NDArray[np.bool_]:
@@ -29,19 +33,23 @@ def design_flow(own: Record) -> Floats:
     return np.divide(flow, damper, out=own.flow.max(axis=0), where=damper > 0)
 
 
-def limits_of(own: Record, layout: Layout) -> dict[str, Floats]:
-    """The band, and the limits on flow and supply air. They hold the run itself, and leave no choice outside its hours."""
+def limits_of(own: Record, layout: Layout, step_seconds: float) -> dict[str, Floats]:
+    """The band, and the limits on flow and supply air. They hold the run, and leave no choice outside its hours."""
     rooms, controlled = thermostat_columns(layout), controlled_steps(own, layout)
     heating, cooling, most = own.heating_setpoint[:, rooms], own.cooling_setpoint[:, rooms], design_flow(own)
     # A terminal that is not cooling is at the least flow that its own logic allows, which may rise with reheat.
     is_cooling = np.maximum(own.temperature, own.room_temperature[:, rooms]) > cooling - _AT_SETPOINT
     has_damper = controlled & np.array([zone.variable for zone in layout.zones])
     flow_min = np.where(has_damper & is_cooling, np.minimum(own.flow, own.least_damper * most), own.flow)
+    # When a night cycle starts is chance, so near one the band holds its whole swing.
+    near = 2 * math.ceil(_NIGHT_CYCLE_SECONDS / step_seconds) + 1
+    cycling = ~controlled & maximum_filter1d(~controlled & (own.flow > NO_FLOW), near, axis=0)
+    lowest, highest = minimum_filter1d(own.temperature, near, axis=0), maximum_filter1d(own.temperature, near, axis=0)
     served = membership(layout)
     outdoor_share = np.minimum(_least_outdoor_air(own) / np.maximum(flow_min @ served, NO_FLOW), 1)
     return {
-        "temperature_min": np.minimum(heating, own.temperature),
-        "temperature_max": np.maximum(cooling, own.temperature),
+        "temperature_min": np.minimum(heating, np.where(cycling, lowest, own.temperature)),
+        "temperature_max": np.maximum(cooling, np.where(cycling, highest, own.temperature)),
         "flow_min": flow_min,
         "flow_max": np.where(has_damper, np.maximum(most, own.flow), own.flow),
         "ventilation": flow_min * (outdoor_share @ served.T),

@@ -1,4 +1,4 @@
-"""The fans, the coils and the fuels: what more or less of each load draws, and the remainder that repeats the own run."""
+"""The fans, the coils and the fuels: what more or less of each load draws."""
 
 from typing import Any
 
@@ -14,10 +14,17 @@ from hvac.model.vav.plant import handler_loads
 from hvac.model.vav.scenario import VavScenario
 
 _TYPICAL_COP, _HIGHEST_COP = 3.5, 25.0
-#: K between the outdoor temperatures at which 1/COP is fitted. It is linear between them.
-_KNOT_SPACING = 15.0
+_LOAD_KNOTS = 4
+#: kW for each kg/s that a cooling coil can take, at the least. It sizes a plant that the runs hardly used.
+_DESIGN_LIFT = 10.0
+#: °C outdoors above which cooling may get dearer.
+_MILD = 20.0
+#: A prior counts as much as one step in which the load changes by this share of the plant's size.
+_PRIOR_LOAD = 0.05
 #: kW that lift any coil load above zero, where the model's max(0, ·) does not hide it.
 _LIFT = 1e6
+#: kW for each kg/s below which a coil is idle, and its load a remainder of EnergyPlus's iterations.
+_IDLE_COIL = 0.02
 
 
 def fit_fans(own: Record, shaken: Record, layout: Layout, seen: NDArray[np.bool_]) -> dict[str, Floats]:
@@ -37,7 +44,7 @@ def fit_fans(own: Record, shaken: Record, layout: Layout, seen: NDArray[np.bool_
 def economizer_steps(own: Record, layout: Layout) -> Floats:
     """Where the damper may open. EnergyPlus reports none while heating locks it out, though cool air is at hand."""
     cool_outdoors = own.outdoor_temperature[:, None] < own.supply_temperature
-    allowed = (own.economizer > 0.5) | (cool_outdoors & (own.heating > own.cooling))
+    allowed = (own.economizer > 0.5) | (cool_outdoors & (own.heating > own.cooling + NO_FLOW))
     return (allowed & np.array([handler.has_economizer for handler in layout.handlers])).astype(float)
 
 
@@ -49,28 +56,38 @@ def coil_gain(scenario: VavScenario, own: Record) -> Floats:
         return handler_loads(lifted, own.controls, own.temperature).cooling - _LIFT
 
     least_outdoor_air, cooled = load(np.zeros(own.fan.shape)), load(scenario.economizer)
-    # With both coils idle, any gain will do that leaves the damper able to meet the setpoint.
-    gain = np.minimum(np.maximum(0, -least_outdoor_air), -cooled)
-    gain = np.where(own.heating > NO_FLOW, -own.heating - least_outdoor_air, gain)
-    return np.where(own.cooling > np.maximum(own.heating, NO_FLOW), own.cooling - cooled, gain)
+    total, least = scenario.by_handler(own.flow), scenario.by_handler(scenario.ventilation)
+    cools = own.cooling > np.maximum(own.heating, _IDLE_COIL * total)
+    heats = ~cools & (own.heating > _IDLE_COIL * total)
+    # With both coils idle, the damper's position tells how far the load is from needing either.
+    opening = np.clip((own.outdoor_air - least) / np.maximum(total - least, NO_FLOW), 0, 1)
+    idle = -(opening * cooled + (1 - opening) * least_outdoor_air)
+    return np.select([cools, heats], [own.cooling - cooled, -own.heating - least_outdoor_air], idle)
 
 
 def fit_cooling(scenario: VavScenario, own: Record, shaken: Record, seen: NDArray[np.bool_]) -> dict[str, Floats]:
-    """Δ(chillers, towers and pumps) = Σ ΔQ/COP(T_outdoor) + curvature·ΔQ², over the handlers' loads Q in our model."""
+    """Δ(chillers, towers and pumps) = Σ ΔQ/COP + curvature·ΔQ², over the handlers' loads Q in our model.
+
+    A plant's curve is often concave, which the VAV model cannot be. So 1/COP is the curve's slope near the own run:
+    piecewise linear in that run's load, and rising with the outdoor temperature.
+    """
     before, after = (handler_loads(scenario, run.controls, run.temperature).cooling for run in (own, shaken))
-    size = np.maximum(np.maximum(before, after).max(axis=0), 1e-3)
-    outdoor = own.outdoor_temperature
-    cooled = outdoor[after.any(axis=1)] if after.any() else outdoor
-    knots = np.linspace(cooled.min(), cooled.max() + 1e-3, 2 + int(np.ptp(cooled) / _KNOT_SPACING / 1.5))
-    hats = np.column_stack([np.interp(outdoor, knots, corner) for corner in np.eye(len(knots))])
+    size = np.maximum(np.maximum(before, after).max(axis=0), scenario.total_flow_max[0] * _DESIGN_LIFT + 1e-3)
+    load, outdoor = before.sum(axis=1), own.outdoor_temperature
+    knots = np.linspace(0, max(load.max(), 1e-3), _LOAD_KNOTS)
+    shapes = [np.interp(load, knots, corner) for corner in np.eye(_LOAD_KNOTS)]
+    slope = np.column_stack([*shapes, np.maximum(outdoor - _MILD, 0) / _MILD])
     features = np.column_stack(
-        [hats * (after - before).sum(axis=1, keepdims=True), (after**2 - before**2) @ (1 / size)]
+        [slope * (after - before).sum(axis=1, keepdims=True), (after**2 - before**2) @ (1 / size)]
     )
     change = shaken.cooling_power + shaken.pump_power - own.cooling_power - own.pump_power
-    prior = np.append(np.full(len(knots), 1 / _TYPICAL_COP), 0)
-    found, _ = nonnegative_fit(features[seen], change[seen], prior, 0.05 * size.sum())
+    # The slope at any load is drawn toward that of all loads, and that toward a typical one.
+    weight, typical = _PRIOR_LOAD * size.sum(), np.array([1 / _TYPICAL_COP])
+    overall, _ = nonnegative_fit((after - before).sum(axis=1, keepdims=True)[seen], change[seen], typical, weight)
+    prior = np.concatenate([np.full(_LOAD_KNOTS, overall[0]), [0, 0]])
+    found, _ = nonnegative_fit(features[seen], change[seen], prior, weight)
     return {
-        "cop": 1 / np.maximum(hats @ found[:-1], 1 / _HIGHEST_COP)[:, None],
+        "cop": 1 / np.maximum(slope @ found[:-1], 1 / _HIGHEST_COP)[:, None],
         "cooling_curvature": found[-1] / size[None, :],
     }
 
