@@ -2,11 +2,17 @@ import math
 
 import pytest
 
-from hvac.report.analysis.comparison import comparison_table
+from hvac.report.analysis.comparison import comparison_tables
+from hvac.report.analysis.confirmation import confirmation_tables
 from hvac.report.pages.tables import as_markdown
 from tests.report.studies import case, study
 
 SAVING = "Saving vs thermostat (%)"
+
+
+def comparison_table(cases):
+    """The terminal's, with the study file's names."""
+    return comparison_tables(cases)[1]
 
 
 def two_methods(costs, statuses=("solved",) * 3, baseline=(100, 200, 400), baseline_statuses=("solved",) * 3):
@@ -28,25 +34,75 @@ def test_it_gives_the_mean_and_spread_of_cost_and_of_the_paired_saving():
 
 
 @pytest.mark.parametrize("status", ["infeasible", "not_converged", "timed_out"])
-def test_a_cheap_case_that_was_not_solved_is_counted_only_in_a_marked_row(status):
+def test_a_case_that_was_not_solved_is_counted_and_marked(status):
     table = two_methods([90, 180, 40], ["solved", "solved", status])
-    assert table.cells[["Method", SAVING]].to_numpy()[1:].tolist() == [
-        ["adal", "10.00 ± 0.00 ‡"],
-        ["adal †", "36.67 ± 46.19 †"],
+    assert table.cells[["Method", SAVING]].to_numpy()[1:].tolist() == [["adal †", "36.67 ± 46.19 †"]]
+    assert table.data[["solved", "counted", "unsolved"]].to_numpy()[1:].tolist() == [[2, 3, 1]]
+    assert table.notes[-1][0] == "†"
+
+
+def test_a_saving_against_a_baseline_that_broke_comfort_is_marked():
+    table = two_methods([90, 180, 40], baseline_statuses=["solved", "solved", "infeasible"])
+    assert table.cells[SAVING].iloc[-1] == "36.67 ± 46.19 †"
+
+
+def test_no_mean_rests_on_the_cases_that_survived():
+    own = two_methods([90, 180, math.nan], ["solved", "solved", "failed"])
+    assert own.cells.iloc[1].tolist() == ["adal", "2/3", "–", "–", "–", "–"]
+    assert own.data.iloc[1].filter(like="_mean").isna().all()
+    baselines = two_methods(
+        [90, 180, 360], baseline=[100, 200, math.nan], baseline_statuses=["solved"] * 2 + ["failed"]
+    )
+    assert baselines.cells[SAVING][1] == "–"
+
+
+def test_a_baseline_that_the_study_lists_for_some_scenarios_is_paired_on_those():
+    rows = [case("thermostat", 100), case("adal", 90), case("adal", 500, seed=1)]
+    assert comparison_table(study(rows)).cells[SAVING][1] == "10.00 ‡"
+
+
+def test_effort_and_a_methods_own_metrics_are_results_and_the_settings_choose_and_name_them():
+    effort = {"iterations": 40, "communication_rounds": 80.0, "messages": 1600.0, "metric_cuts": 3.0}
+    rows = [case("thermostat", 100, iterations=0), case("adal", 90, **effort), case("dtbss", 95)]
+    cells = comparison_tables(study(rows))[0].cells.set_index("Method")
+    assert cells.loc[["Thermostat", "ADAL"], "Iterations":].to_numpy().tolist() == [
+        ["–"] * 4,
+        ["40.0", "80.0", "1,600", "3.00"],
     ]
-    assert table.data[["counted", "unsolved"]].to_numpy()[1:].tolist() == [[2, 0], [3, 1]]
-    assert [note[0] for note in table.notes[-2:]] == ["†", "‡"]
+    chosen = {"methods": ["adal"], "baselines": ["thermostat"], "metrics": ["metric_cuts", "saving"]}
+    table = comparison_tables(study(rows, **chosen, names={"adal": "Ours", "metric_cuts": "cuts added"}))[0]
+    assert table.cells.iloc[0].to_dict() == {
+        "Method": "Ours",
+        "Solved": "1/1",
+        "Cuts added": "3.00",
+        "Saving vs Thermostat (%)": "10.00",
+    }
+    assert table.data["method"].tolist() == ["adal", "thermostat"]
 
 
-def test_a_baseline_that_broke_comfort_is_left_out_or_else_marked():
-    some = two_methods([90, 180, 40], baseline_statuses=["solved", "solved", "infeasible"])
-    assert some.cells[SAVING].iloc[-1] == "10.00 ± 0.00 ‡"
-    every = two_methods([90, 180, 360], baseline_statuses=["infeasible"] * 3)
-    assert every.cells[SAVING].iloc[-1] == "10.00 ± 0.00 †"
+def test_predicted_and_confirmed_savings_stand_side_by_side_for_each_week():
+    rows = []
+    for start, scale in (("2023-07-17", 1), ("2023-04-17", 2)):
+        for method, its, ours in (
+            ("as_built", 100, 110),
+            ("guideline36", 96, 100),
+            ("primal_dual", 90 + 6 * scale, 88),
+        ):
+            rows.append(case(method, its, simulator="energyplus", predicted_cost=ours, peak_demand=50.0, start=start))
+            rows.append(case(method, ours, simulator="model", start=start))
+    fit = {"summary": "Good.", "poor": False, "cost_error": 0.015, "temperature_error": 0.25}
+    savings, errors = confirmation_tables(study(rows, axes=["start", "simulator"], metadata={"fit": fit}))
+    assert savings.cells.filter(like=" vs ").to_numpy()[[2, 5]].tolist() == [
+        ["20.00", "−2.00", "12.00", "−6.25"],
+        ["20.00", "4.00", "12.00", "0.00"],
+    ]
+    assert savings.data["predicted_saving_percent_vs_as_built_mean"][2] == pytest.approx(20)
+    assert "Forecasts are perfect" in savings.notes[0]
+    assert errors.cells.to_dict("records") == [{"Energy (%)": "1.5", "Temperature (K)": "0.25", "Verdict": "usable"}]
 
 
 def test_a_baseline_that_costs_nothing_gives_the_saving_in_money():
-    assert two_methods([-2, -2, -2], baseline=[0, 0, 0]).cells[SAVING][1] == "2.00 ± 0.00 currency"
+    assert two_methods([-2, -2, -2], baseline=[0, 0, 0]).cells[SAVING][1] == "2.00 currency"
 
 
 def test_a_method_without_schedules_keeps_its_row():

@@ -8,13 +8,15 @@ from scipy.sparse import csr_array
 from scipy.spatial.distance import pdist
 
 from hvac import InputError, Result, solve
+from hvac.report.figures.convergence import convergence_views
 from hvac.report.figures.network import MOST_ZONES, layout, network_figure
 from hvac.report.figures.single import plot_result, result_figure
-from hvac.report.figures.style import Chart, method_colours
+from hvac.report.figures.style import Chart, font_warning, method_colours
 from hvac.report.figures.sweeps import sweep_views
+from hvac.report.figures.tradeoffs import tradeoff_views
 from hvac.report.figures.trajectories import trajectory_figure
 from tests.report.studies import case, study
-from tests.scenarios import office_like, paper_like
+from tests.scenarios import office_like, paper_like, vav_like
 
 
 def sweep_figure(rows, **more):
@@ -32,8 +34,7 @@ def test_a_sweep_draws_paired_savings_with_intervals_and_marks_what_was_not_solv
     panels = sweep_figure(rows, axes=["cop"]).axes
     assert [panel.get_ylabel() for panel in panels] == [
         "Cost (currency)",
-        "Saving vs thermostat (%)",
-        "Gap (%)",
+        "Saving vs Thermostat (%)",
         "Discomfort (K·h)",
         "Peak power (kW)",
         "Time (s)",
@@ -60,9 +61,82 @@ def test_a_sampled_factor_is_binned_by_equal_counts():
     np.testing.assert_allclose(panel.lines[0].get_xydata(), np.c_[middles, 2 * middles])
 
 
+def test_nine_variants_differ_in_colour_and_in_marker_and_numbers_sort_before_text():
+    values = ["adaptive", *(str(float(rho)) for rho in (20, 1, 2, 3, 4, 5, 6, 7))]
+    rows = [case("adal", 9, rho=rho, cop=cop) for rho in values for cop in (2.0, 3.0)]
+    by_cop, _, by_rho, _ = sweep_views(study(rows, axes=["cop"], options=["rho"], metrics=["cost"]))
+    lines = by_cop.figure.axes[0].lines
+    assert len({line.get_color() for line in lines}) == len({line.get_marker() for line in lines}) == 9
+    assert [label.get_text() for label in by_rho.figure.axes[0].get_xticklabels()] == ["1", "3", "5", "7", "adaptive"]
+
+
+def test_the_axis_to_split_by_gets_a_panel_for_each_value_and_an_error_a_line():
+    rows = [
+        case("adal", cop + size + error, cop=cop, network=network, load_error=error)
+        for cop in (2.0, 3.0)
+        for network, size in (("star", 10), ("line", 20))
+        for error in (0.0, 0.5)
+    ]
+    settings = {"metrics": ["cost"], "split_by": "network", "column_width": 3.5}
+    figure = sweep_figure(rows, axes=["cop", "network", "load_error"], **settings)
+    assert figure.get_figwidth() == 3.5
+    assert {panel.get_title("left"): [list(line.get_ydata()) for line in panel.lines] for panel in figure.axes} == {
+        "Network = star": [[12, 13], [12.5, 13.5]],
+        "Network = line": [[22, 23], [22.5, 23.5]],
+    }
+
+
+def test_near_zero_cost_the_gap_is_also_in_money():
+    rows = [case("adal", cost, lower_bound=cost - 0.01, gap=0.01 / cost, price=cost) for cost in (0.01, 1.0)]
+    panel = next(each for each in sweep_figure(rows, axes=["price"]).axes if each.get_ylabel() == "Gap (currency)")
+    np.testing.assert_allclose(panel.lines[0].get_ydata(), 0.01)
+
+
+def test_saving_is_drawn_against_discomfort_along_the_margin_for_each_error():
+    rows = [case("thermostat", 100, forecast_error=error) for error in (0.1, 0.2)]
+    rows += [
+        case("adal", 90 + 4 * margin, discomfort=error * (1 - margin), forecast_error=error, comfort_margin=margin)
+        for error in (0.1, 0.2)
+        for margin in (0.0, 0.5)
+    ]
+    chart, _ = tradeoff_views(study(rows, axes=["forecast_error"], options=["comfort_margin"]))
+    drawn = [line.get_xydata() for line in chart.figure.axes[0].lines if len(line.get_xydata())]
+    np.testing.assert_allclose(drawn, [[[0.1, 10], [0.05, 8]], [[0.2, 10], [0.1, 8]]])
+
+
+def test_every_methods_history_is_drawn():
+    histories = [{"cost": np.ones(3), "primal_residual": np.ones(3)}, {"loss": np.ones(5), "window": np.zeros(5)}]
+    cases = study([case("primal_dual", 1, iterations=3), case("mine:plan", 2), case("thermostat", 3)])
+
+    def load(case_id):
+        return Result(method="any", options={}, status="solved", history=histories[int(case_id[1])])
+
+    (chart,) = convergence_views(cases, cases.frame, load)
+    assert [panel.get_ylabel() for panel in chart.figure.axes] == ["Cost (currency)", "Primal residual", "Loss"]
+
+
+def test_characters_that_no_font_has_are_named():
+    def warning(name):
+        return font_warning(
+            sweep_figure([case("adal", 1, cop=cop) for cop in (2, 3)], axes=["cop"], names={"adal": name})
+        )
+
+    assert warning("Größe ρ") == ""
+    assert "\U00030edd" in warning("\U00030edd")  # a Chinese character too rare for the usual CJK fonts
+
+
+def test_a_vav_result_is_drawn_with_its_plant_in_us_units():
+    result = solve(vav_like(), "thermostat")
+    panels = {panel.get_ylabel().replace("\n", " "): panel for panel in result_figure(result, "us").axes}
+    supply = panels["Supply air (°F)"].lines[0].get_ydata()[:-1]
+    np.testing.assert_allclose(supply, 32 + 1.8 * result.supply_temperature[:, 0])
+    assert panels["Electricity (kW)"].dataLim.ymax == pytest.approx(result.peak_power)
+    assert "Zone reheat (kBtu/h)" in panels
+
+
 def test_users_methods_get_colours_of_their_own():
     colours = method_colours(["b:plan", "adal", "a:plan"])
-    assert len(set(colours.values())) == 7
+    assert len(set(colours.values())) == len(colours)
     assert colours == method_colours(["a:plan", "b:plan"])
 
 
@@ -87,6 +161,7 @@ def test_many_zones_are_drawn_as_their_median_and_breaches_are_marked():
     assert breaches.get_ydata().max() == pytest.approx(26 + result.comfort_excess)
 
 
+@pytest.mark.filterwarnings("ignore:No installed font")
 @pytest.mark.parametrize(("suffix", "start"), [(".png", b"\x89PNG"), (".PDF", b"%PDF"), (".svg", b"<?xml")])
 def test_a_result_is_drawn_whatever_its_names_and_the_users_style(tmp_path, suffix, start):
     names = [r"$\nothing$", "_core", "会议室"]

@@ -60,17 +60,22 @@ def sobol_study(samples, status=lambda sample: "solved"):
             place = {"block": block, "sample": sample, **dict(zip(FACTORS, point, strict=True))}
             baseline = 100 + 10 * point[2]
             cost = math.nan if status(sample) == "failed" and block == "B" else baseline * (1 - ishigami(point) / 100)
-            rows += [case("thermostat", baseline, **place), case("adal", cost, status(sample), **place)]
+            rows += [
+                case("thermostat", baseline, **place),
+                case("adal", cost, status(sample), iterations=50 + point[0], **place),
+            ]
     shuffled = [rows[place] for place in np.random.default_rng(0).permutation(len(rows))]
     return study(shuffled, FACTORS, design={"kind": "sobol", "factors": FACTORS, "samples": samples})
 
 
 def test_a_study_gives_indices_for_the_saving_and_for_cost():
-    found = find_sensitivities(sobol_study(1024))
+    cases = sobol_study(1024)
+    found = find_sensitivities(cases)
     by_name = {(each.variant, each.response): each for each in found}
     assert_ishigami(by_name["adal", "saving vs thermostat (%)"].indices, 0.04)
     np.testing.assert_allclose(by_name["thermostat", "cost"].indices["total"], [0, 0, 1], atol=0.01)
-    assert "depends most on cop" in sensitivity_sentence(found, "adal")
+    assert "depends most on COP" in sensitivity_sentence(cases, found, "adal")
+    np.testing.assert_allclose(by_name["adal", "iterations"].indices["total"], [1, 0, 0], atol=0.01)
 
 
 def test_missing_and_infeasible_cases_are_counted_and_marked():
@@ -78,8 +83,16 @@ def test_missing_and_infeasible_cases_are_counted_and_marked():
     found = find_sensitivities(cases)
     assert (found[0].samples, found[0].lost, found[0].unsolved) == (31, 1, 5)
     chart, table = sensitivity_views(cases, found)
-    assert table.cells["Method"].iloc[0] == "adal † ‡"
+    assert table.cells["Method"].iloc[0].startswith("ADAL † ‡")
     assert "biased" in chart.caption
+
+
+def test_an_estimate_that_no_index_could_have_is_called_unreliable():
+    cases = sobol_study(8)
+    saving = find_sensitivities(cases)[0]
+    assert (saving.indices["first_order"] > saving.indices["total"] + 0.02).any()
+    assert "unreliable: use more samples" in sensitivity_sentence(cases, [saving], "adal")
+    assert not find_sensitivities(sobol_study(512))[0].is_unreliable
 
 
 def test_there_are_no_indices_when_most_samples_lack_a_case():

@@ -11,6 +11,12 @@ from hvac.study.definition.report_settings import ReportSettings
     [
         ({"baseline": "dtbss"}, "Did you mean 'baselines'"),
         ({"baselines": "termostat"}, "Did you mean 'thermostat'"),
+        ({"methods": ["adal"]}, "the method 'adal' is not a method of the study"),
+        ({"metrics": ["iteration"]}, "Did you mean 'iterations'"),
+        ({"names": {"a": "Ours", "b": "Ours"}}, "a name of its own"),
+        ({"split_by": "cops"}, "Did you mean 'cop'"),
+        ({"column_width": 88}, "less than or equal to 14"),
+        ({"units": "imperial"}, "'si' or 'us'"),
         ({"currency": 5}, "currency is 5"),
         ({"example": {"zones": [5]}}, "one number, date or text"),
         ({"example": {"cops": 3}}, "Did you mean 'cop'"),

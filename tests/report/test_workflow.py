@@ -105,7 +105,7 @@ def test_a_browser_shows_the_page_on_its_own(results, tmp_path):
     command = [chromium, *(f"--{flag}" for flag in flags), (tmp_path / "probe.html").as_uri()]
     shown = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True).stdout
     seen = json.loads(html.unescape(re.search("<pre>(.*)</pre>", shown)[1]))
-    assert re.match("adal .* is the cheapest.* less than thermostat, with comfort kept", seen.pop("headline"))
+    assert re.match(".*ADAL .* the cheapest.* less than Thermostat, with comfort kept", seen.pop("headline"))
     assert seen == {
         "title": TITLE,
         "heading": TITLE,

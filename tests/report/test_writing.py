@@ -1,28 +1,16 @@
 import dataclasses
-import html
 import math
 
 import pytest
 
-from hvac import InputError, solve
+from hvac import solve
 from hvac.report.figures.example import choose_example, example_views
-from hvac.report.pages.writing import write_files
-from tests.report.studies import case, study
+from tests.report.studies import case, page, study
 from tests.scenarios import office_like, paper_like
 
-
-def lost(case_id):
-    raise InputError("The store is gone.")
-
-
-def page(cases, folder, load=lost):
-    write_files(cases, load, folder)
-    return html.unescape((folder / "report.html").read_text(encoding="utf-8"))
-
-
 SHAPES = {
-    "one case": ([case("adal", 12.5)], {}, "adal costs 12.50 on average, with comfort kept."),
-    "no baseline": ([case("adal", 10), case("primal_dual", 9)], {}, "it costs 10.0 % less than adal"),
+    "one case": ([case("adal", 12.5)], {}, "ADAL costs 12.50 on average, with comfort kept."),
+    "no baseline": ([case("adal", 10), case("primal_dual", 9)], {}, "it costs 10.0 % less than ADAL"),
     "no schedule": (
         [case("centralized", math.nan, "unavailable", message="Install it.", cop=cop) for cop in (1, 2)],
         {"axes": ["cop"]},
@@ -31,9 +19,14 @@ SHAPES = {
     "no solved case": (
         [case(method, cost, "infeasible", comfort_excess=2.0) for method, cost in (("thermostat", 10), ("adal", 9))],
         {},
-        "but it broke comfort in 1 of 1 case.",
+        "but it broke comfort in 1 of 1 case",
     ),
-    "free cooling": ([case("thermostat", 0), case("adal", 0)], {}, "thermostat and adal are level"),
+    "free cooling": ([case("thermostat", 0), case("adal", 0)], {}, "Thermostat and ADAL are level"),
+    "a failure of every method": (
+        [case("adal", 1, cop=1), case("adal", math.nan, "failed", cop=2)],
+        {"axes": ["cop"]},
+        "none can be ranked",
+    ),
     "a text axis": (
         [case("adal", 1, network=text) for text in ("", "$a^$", "_b")],
         {"axes": ["network"], "design": {"kind": "list"}},
@@ -42,12 +35,12 @@ SHAPES = {
     "an option named like a column of ours": (
         [case("mine:plan", cost, variant=text) for cost, text in enumerate("ab", 1)],
         {"options": ["variant"]},
-        "mine:plan option_variant=a is the cheapest",
+        "mine:plan (variant = a) is the cheapest",
     ),
     "an unlimited value": (
         [case("adal", 1, total_flow_max=limit) for limit in (1.0, math.inf, math.nan)],
         {"axes": ["total_flow_max"]},
-        "total_flow_max (kg/s)",
+        "Air handler's limit (kg/s)",
     ),
 }
 

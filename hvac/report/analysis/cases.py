@@ -1,26 +1,25 @@
-"""A study's cases, arranged for comparing."""
+"""A study's cases, as the report compares them."""
 
-import json
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from hvac.report.analysis.statistics import paired_values
+from hvac.report.analysis.variants import Variant
+from hvac.report.pages.text import when
+from hvac.report.pages.wording import Wording
 from hvac.study.definition.report_settings import ReportSettings
-from hvac.support.words import level
+from hvac.support.words import level, listing
 
-#: Rules that react to the building. They have no horizon to speak of.
-FEEDBACK_METHODS = ("thermostat",)
-_FORECAST_ERRORS = ("forecast_error", "weather_error", "load_error", "resistance_error", "capacitance_error")
-#: The report adds columns of these names, and a user's method may have an option of the same name.
-_OUR_COLUMNS = "variant planning trial solved scheduled cases counted unsolved seeds line position"
-_MOST_BASELINES = 4
-_MOST_LISTED_VALUES = 12
+FORECAST_ERRORS = ("forecast_error", "weather_error", "load_error", "resistance_error", "capacitance_error")
+#: Keys that make control harder as they grow.
+ERRORS = (*FORECAST_ERRORS, "measurement_noise")
+MOST_PARTS = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,16 +28,19 @@ class Baseline:
     label: str  #: the variant's
     cost: np.ndarray  #: for each case, the baseline's cost on the same scenario, or NaN
     solved: np.ndarray  #: for each case, whether the baseline solved that scenario
+    listed: np.ndarray  #: for each case, whether the study has the baseline on that scenario
 
 
 @dataclass(frozen=True, eq=False)
 class Cases:
     """The columns of cases.nc in `frame`, and these:
 
-    - `variant`: the label of a method with one choice of its swept options, as a category in the study's order
-    - `planning`: what that label says of the horizon
+    - `variant`: the label of a `Variant`, as a category in the study's order
+    - `plans`: whether the method plans ahead, and `planning`: what its label says of the horizon
     - `trial`: a number that is equal for the cases that may be paired: same scenario, same row of the design
     - `solved`, and `scheduled`: whether the case gave a schedule at all
+    - `gap_amount`: the gap in money
+    - `described`: the position of its scenario's entry in `metadata`, or −1
     """
 
     frame: pd.DataFrame
@@ -49,119 +51,118 @@ class Cases:
     design: Mapping[str, Any]
     study: Mapping[str, Any]
     provenance: Mapping[str, Any]
-    settings: ReportSettings
+    wording: Wording
+    variants: Mapping[str, Variant] = field(default_factory=dict)
+    metadata: list[Mapping[str, Any]] = field(default_factory=list)
+    #: The axes whose values are never averaged together.
+    splits: list[str] = field(default_factory=list)
+    #: Of one of `parts`, its value of each of them.
+    conditions: Mapping[str, Any] = field(default_factory=dict)
 
     @property
+    def settings(self) -> ReportSettings:
+        return self.wording.settings
+
+    @cached_property
     def seeds(self) -> int:
         return self.frame["seed"].nunique(dropna=False)
 
-    @property
+    @cached_property
     def methods(self) -> list[str]:
         return list(self.frame["method"].unique())
 
-    @property
+    @cached_property
     def is_grid(self) -> bool:
         """Whether every combination of the axes' values was run."""
         sizes = self.frame[self.axes].nunique(dropna=False).tolist()
         return not self.axes or len(self.frame[self.axes].drop_duplicates()) == math.prod(sizes)
 
-    def subset(self, chosen: pd.Series) -> "Cases":
+    @cached_property
+    def is_priced(self) -> bool:
+        """Whether the objective holds more than the cost."""
+        return bool(((self.frame["objective"] - self.frame["cost"]).abs() > 1e-9 * self.frame["cost"].abs()).any())
+
+    @property
+    def has_forecast_error(self) -> bool:
+        return has_forecast_error(self.frame)
+
+    @property
+    def on_energyplus(self) -> pd.Series:
+        """For each case, whether EnergyPlus was the building."""
+        return self.frame["simulator"] == "energyplus"
+
+    @property
+    def descriptions(self) -> list[Mapping[str, Any]]:
+        """The distinct metadata of these cases' scenarios."""
+        return [self.metadata[place] for place in self.frame["described"].unique() if place >= 0]
+
+    def has(self, column: str) -> bool:
+        """Whether any case has a value of `column`."""
+        return column in self.frame and bool(self.frame[column].notna().any())
+
+    def name(self, label: str) -> str:
+        """What readers see for a variant or a method."""
+        return self.variants[label].name(self.wording) if label in self.variants else self.wording.method(label)
+
+    def subset(self, chosen: pd.Series | np.ndarray) -> "Cases":
         """The cases that are `chosen`, each still paired with its baselines."""
-        mask = chosen.to_numpy()
-        baselines = [replace(each, cost=each.cost[mask], solved=each.solved[mask]) for each in self.baselines]
+        mask = np.asarray(chosen)
+        baselines = [
+            replace(each, cost=each.cost[mask], solved=each.solved[mask], listed=each.listed[mask])
+            for each in self.baselines
+        ]
         return replace(self, frame=self.frame[mask], baselines=baselines)
 
+    @cached_property
+    def parts(self) -> list["Cases"]:
+        """The cases of each combination of the `splits`' values, up to `MOST_PARTS`. The first gives the headline.
 
-def arrange(dataset: xr.Dataset, settings: ReportSettings) -> Cases:
-    """`dataset` is a study's cases.nc."""
-    frame = pd.DataFrame({str(name): values.to_numpy() for name, values in dataset.variables.items() if values.ndim})
-    renamed = {name: f"option_{name}" for name in _OUR_COLUMNS.split()}
-    frame = frame.rename(columns=renamed)
-    design, study = _attribute(dataset, "design", {"kind": "grid"}), _attribute(dataset, "study", {})
-    scenario_axes = _attribute(dataset, "scenario_axes", [])
-    factors = [renamed.get(key, key) for key in design.get("factors", [])]
-    option_axes = [renamed.get(key, key) for key in _attribute(dataset, "option_axes", [])]
-    if "block" in frame:
-        frame["block"] = frame["block"].replace(renamed)
-    settings.check_against(set(frame["method"]), [*scenario_axes, *factors])
-    axes = [key for key in scenario_axes if key not in {"seed", *factors} and frame[key].nunique(dropna=False) > 1]
-    options = [
-        key for key in dict.fromkeys(["horizon", *option_axes]) if key not in factors and varying_methods(frame, key)
-    ]
-    pairing = [key for key in ("scenario_id", "seed", *axes, "sample", "block") if key in frame]
-    frame["trial"] = frame.groupby(pairing, dropna=False, sort=False).ngroup()
-    for key in [key for key in options if _is_listed_freely(frame, key, options)]:
-        options.remove(key)
-        factors.append(key)
-    frame["planning"] = _horizon_labels(frame, factors)
-    frame["variant"] = variant_labels(frame, options, frame["planning"])
-    frame = frame.drop_duplicates(["trial", "variant"], ignore_index=True)  # a case listed twice counts once
-    frame["scheduled"] = np.isfinite(frame["cost"])
-    frame["solved"] = frame["scheduled"] & (frame["status"] == "solved")
-    frame["feasible"] = frame["feasible"].astype(bool)
-    baselines = [baseline_of(frame, label) for label in _baseline_labels(frame, settings)]
-    return Cases(
-        frame, axes, options, factors, baselines, design, study, _attribute(dataset, "provenance", {}), settings
-    )
+        That is the one which the settings' example names, and otherwise the hardest test: on EnergyPlus, with the
+        largest errors.
+        """
+        if not self.splits:
+            return [self]
+        group = self.frame.groupby(self.splits, dropna=False, observed=True).ngroup().to_numpy()
+        rows: list[Any] = self.frame[self.splits].iloc[np.unique(group, return_index=True)[1]].to_dict("records")
+        order = sorted(range(len(rows)), key=lambda place: self.precedence(rows[place]))[:MOST_PARTS]
+        return [replace(self.subset(group == place), splits=[], conditions=rows[place]) for place in order]
 
+    def precedence(self, values: Mapping[str, Any]) -> tuple[float, ...]:
+        """A key that sorts combinations of the axes' `values` as `parts` does."""
+        example = self.settings.example
+        return (
+            sum(level(values[key]) != level(example[key]) for key in example if key in values),
+            values.get("simulator") != "energyplus",
+            values.get("model") != "vav",
+            *(-np.nan_to_num(values[key]) for key in ERRORS if isinstance(values.get(key), float | int)),
+        )
 
-def _attribute(dataset: xr.Dataset, name: str, default: Any) -> Any:
-    value = dataset.attrs.get(name, default)
-    return json.loads(value) if isinstance(value, str) else value
-
-
-def varying_methods(frame: pd.DataFrame, option: str) -> list[str]:
-    """The methods that ran with several values of `option`."""
-    values = frame.groupby("method", sort=False)[option].nunique(dropna=False)
-    return list(values.index[values > 1])
+    @property
+    def where(self) -> str:
+        """The conditions of a part, such as "on EnergyPlus with a perfect forecast". It may be empty."""
+        values, place = dict(self.conditions), ""
+        if self.on_energyplus.all():
+            place = "on EnergyPlus"
+        elif "model" in values:
+            place = f"on {self.wording.value('model', values['model'])}"
+        elif "simulator" in values or any("fit" in each for each in self.descriptions):
+            place = "on our model"
+        errors = [key for key in FORECAST_ERRORS if key in values]
+        perfect = not self.has_forecast_error and bool(errors or place)
+        hidden = {"simulator", "model", *(key for key in errors if not values[key] or pd.isna(values[key]))}
+        shown = [self.wording.setting(key, value) for key, value in values.items() if key not in hidden]
+        circumstances = listing(["a perfect forecast"] * perfect + shown)
+        return f"{place} {when(circumstances, f'with {circumstances}')}".strip()
 
 
-def _is_listed_freely(frame: pd.DataFrame, option: str, options: Sequence[str]) -> bool:
-    """Whether a list gives `option` many values but one a scenario, as a sample would. Those are no variants."""
-    others = [key for key in options if key != option]
-    return frame[option].nunique() > _MOST_LISTED_VALUES and not frame.duplicated(["trial", "method", *others]).any()
+def has_forecast_error(frame: pd.DataFrame) -> bool:
+    return any(pd.to_numeric(frame[key], errors="coerce").fillna(0).any() for key in FORECAST_ERRORS if key in frame)
 
 
-def _horizon_labels(frame: pd.DataFrame, factors: Sequence[str]) -> pd.Series:
-    """What a label says of each case's horizon: nothing, unless the study's plans differ in it."""
-    plans = ~frame["method"].isin(FEEDBACK_METHODS)
-    if frame.loc[plans, "horizon"].nunique(dropna=False) < 2:
-        return pd.Series("", frame.index)
-    error = any(frame[key].fillna(0).any() for key in _FORECAST_ERRORS if key in frame)
-    receding = frame["horizon"].map(lambda steps: "receding" if "horizon" in factors else f"horizon {steps:g}")
-    return receding.where(frame["horizon"].notna(), "one plan" if error else "perfect foresight").where(plans, "")
-
-
-def variant_labels(frame: pd.DataFrame, options: Sequence[str], horizons: pd.Series | None = None) -> pd.Categorical:
-    """Each case's method, with its values of those `options` that vary for it, and its text in `horizons`."""
-    parts = frame[["method", *options]].assign(planning="" if horizons is None else horizons)
-    varying = {option: varying_methods(frame, option) for option in options}
-    position = parts.groupby(list(parts), dropna=False, sort=False).ngroup().to_numpy()
-    labels = []
-    for row in parts.drop_duplicates().to_dict("records"):
-        shown = [key for key in options if row["method"] in varying[key] and not (key == "horizon" and row["planning"])]
-        label = " ".join([row["method"], *(f"{key}={level(row[key])}" for key in shown)])
-        labels.append((row["method"], f"{label} ({row['planning']})" if row["planning"] else label))
-    rank = {method: place for place, method in enumerate(frame["method"].unique())}
-    order = dict.fromkeys(label for _, label in sorted(labels, key=lambda pair: rank[pair[0]]))
-    return pd.Categorical(np.array([label for _, label in labels], object)[position], list(order))
-
-
-def _baseline_labels(frame: pd.DataFrame, settings: ReportSettings) -> list[str]:
-    ran = set(frame.loc[frame["scheduled"], "method"])
-    methods = settings.baselines
-    if methods is None:
-        methods = [name for name in ("thermostat", "dtbss") if name in ran] or list(ran & {"centralized"})
-    if frame["variant"].nunique() == 1:
-        return []
-    variants = [frame.loc[frame["method"] == name, "variant"].unique() for name in dict.fromkeys(methods)]
-    return [label for labels in variants for label in list(labels)[:_MOST_BASELINES]]
-
-
-def baseline_of(frame: pd.DataFrame, label: str) -> Baseline:
-    """The variant `label`, paired with every case of `frame`."""
+def baseline_of(frame: pd.DataFrame, label: str, column: str = "cost") -> Baseline:
+    """The variant `label`, paired with every case of `frame`. Its `cost` is from `column`."""
     own = frame["variant"] == label
-    cost = paired_values(frame, own & frame["scheduled"], "cost", "trial")
     method = frame.loc[own, "method"].iloc[0]
     name = method if own.equals(frame["method"] == method) else label
-    return Baseline(name, label, cost, paired_values(frame, own, "solved", "trial") == 1)
+    solved = paired_values(frame, own, "solved", "trial")
+    return Baseline(name, label, paired_values(frame, own, column, "trial"), solved == 1, ~np.isnan(solved))

@@ -1,25 +1,28 @@
-"""Sobol indices of cost and of savings, for a study on Saltelli's design."""
+"""Sobol indices of savings, cost and effort, for a study on Saltelli's design."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
 from hvac.model.variables import Floats
 from hvac.report.analysis.cases import Baseline, Cases
-from hvac.report.analysis.comparison import FEWER, UNSOLVED
+from hvac.report.analysis.cells import FEWER, UNSOLVED
+from hvac.report.analysis.measures import EFFORT, SAVING, measure_of, own_metrics
 from hvac.report.analysis.statistics import CONFIDENCE, percent_of
-from hvac.report.figures.style import CHARACTER_WIDTH, GREY, Chart, method_colours, new_figure, styled
+from hvac.report.figures.sobol import sobol_figure
+from hvac.report.figures.style import Chart, method_colours
 from hvac.report.pages.tables import MOST_ROWS, Table
-from hvac.report.pages.text import count, number, shorten, when
-from hvac.support.words import listing
+from hvac.report.pages.text import capitalised, count, number, sentences, shorten, when
+from hvac.support.words import level, listing
 
 _RESAMPLES = 500
 _FEWEST_SAMPLES = 8
 _MOST_PANELS = 8
+#: How far an estimate may lie outside what an index can be, before it is called unreliable.
+_SLACK = 0.02
+_UNRELIABLE = "§"
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +31,8 @@ class Sensitivity:
 
     variant: str
     method: str
-    response: str
+    response: str  #: as the CSV file names it
+    words: str  #: and as readers see it
     samples: int  #: rows of the design that have every case
     lost: int  #: rows that do not
     unsolved: int  #: cases (or pairs) that are counted though not solved
@@ -36,8 +40,19 @@ class Sensitivity:
     obstacle: str = ""  #: why there are none
 
     @property
+    def is_unreliable(self) -> bool:
+        """Whether an estimate breaks 0 ≤ first order ≤ total ≤ 1, or the first orders add up to more than 1."""
+        if self.indices is None:
+            return False
+        first, total = self.indices["first_order"], self.indices["total"]
+        # A factor without effect has an estimate on either side of zero, so that end gets more slack.
+        breaches = [-first.min() / 3, (first - total).max(), total.max() - 1, (first.sum() - 1) / len(first)]
+        return bool(max(breaches) > _SLACK)
+
+    @property
     def marks(self) -> str:
-        return when(self.unsolved, f" {UNSOLVED}") + when(self.lost, f" {FEWER}")
+        marks = {UNSOLVED: self.unsolved, FEWER: self.lost, _UNRELIABLE: self.is_unreliable}
+        return "".join(f" {mark}" for mark, applies in marks.items() if applies)
 
 
 def sobol_indices(responses: Floats) -> pd.DataFrame:
@@ -70,22 +85,26 @@ def _estimate(responses: Floats) -> Floats:
 
 
 def find_sensitivities(cases: Cases) -> list[Sensitivity]:
-    """Savings first, then costs."""
+    """For each of the study's parts: savings first, then the other measures."""
     if cases.design.get("kind") != "sobol" or "block" not in cases.frame:
         return []
-    frame = cases.frame
-    variants = list(frame.loc[frame["scheduled"], "variant"].unique())
-    wanted: list[tuple[str, Baseline | None]] = [
-        (label, baseline) for baseline in cases.baselines for label in variants if label != baseline.label
-    ]
-    wanted += [(label, None) for label in variants]
-    return [_analyse(cases, label, baseline) for label, baseline in wanted]
+    found = []
+    for part in cases.parts:
+        variants = list(part.frame.loc[part.frame["scheduled"], "variant"].unique())
+        for key in part.settings.metrics or [SAVING, "cost", *EFFORT, *own_metrics(part)]:
+            if key == SAVING:
+                pairs = [(label, each) for each in part.baselines for label in variants if label != each.label]
+                found += [_analyse(part, label, "cost", baseline) for label, baseline in pairs]
+            elif part.has(key):
+                measured = part.frame.loc[part.frame["scheduled"] & part.frame[key].notna(), "variant"]
+                found += [_analyse(part, label, key, None) for label in measured.unique()]
+    return found
 
 
-def _analyse(cases: Cases, label: str, baseline: Baseline | None) -> Sensitivity:
+def _analyse(cases: Cases, label: str, column: str, baseline: Baseline | None) -> Sensitivity:
     own = (cases.frame["variant"] == label).to_numpy()
     frame = cases.frame[own]
-    cost, solved = frame["cost"].where(frame["scheduled"]).to_numpy(), frame["solved"].to_numpy()
+    measured, solved = frame[column].where(frame["scheduled"]).to_numpy(float), frame["solved"].to_numpy()
     blocks = pd.Index(["A", "B", *cases.factors])
     sample, samples = pd.factorize(frame["sample"])
     cell = blocks.get_indexer(frame["block"]) * len(samples) + sample
@@ -96,20 +115,25 @@ def _analyse(cases: Cases, label: str, baseline: Baseline | None) -> Sensitivity
         totals = np.bincount(cell, values, len(sizes))
         return np.where(sizes == sizes.max(), totals / sizes.max(), np.nan).reshape(len(blocks), -1)
 
-    response, values = "cost", means(cost)
+    response, words, values = column, measure_of(column, cases.wording).name, means(measured)
     if baseline is not None:
         solved = solved & baseline.solved[own]
-        saved = means(baseline.cost[own] - cost)
+        saved = means(baseline.cost[own] - measured)
         values, unit = percent_of(saved, means(np.abs(baseline.cost[own]))), "%"
         if (np.isnan(values) & ~np.isnan(saved)).any():
             values, unit = saved, cases.settings.currency
-        response = f"saving vs {baseline.name} ({unit})"
+        response, words = (f"saving vs {name} ({unit})" for name in (baseline.name, cases.name(baseline.name)))
+    if cases.conditions:
+        response += "".join(f", {key}={level(value)}" for key, value in cases.conditions.items())
+        words += f" {cases.where}"
     whole = np.asarray(~np.isnan(values).any(axis=0))
     designed = max(int(cases.design.get("samples", 0)), len(samples))
     obstacle = _obstacle(values[:, whole], designed)
     indices = None if obstacle else sobol_indices(values[:, whole]).set_axis(cases.factors)
     kept, unsolved = int(whole.sum()), int((whole[sample] & ~solved).sum())
-    return Sensitivity(label, frame["method"].iloc[0], response, kept, designed - kept, unsolved, indices, obstacle)
+    return Sensitivity(
+        label, frame["method"].iloc[0], response, words, kept, designed - kept, unsolved, indices, obstacle
+    )
 
 
 def _obstacle(values: Floats, designed: int) -> str:
@@ -121,17 +145,19 @@ def _obstacle(values: Floats, designed: int) -> str:
     return "it does not vary" if np.ptp(values[:2]) <= 1e-9 * np.abs(values[:2]).max() else ""
 
 
-def sensitivity_sentence(found: Sequence[Sensitivity], cheapest: str | None) -> str:
+def sensitivity_sentence(cases: Cases, found: Sequence[Sensitivity], cheapest: str | None) -> str:
     """What decides the first response that has indices, for the variant `cheapest` if it has any."""
     for each in sorted(found, key=lambda each: each.variant != cheapest):
         if each.indices is not None:
             (first, top), *rest = each.indices.sort_values("total", ascending=False).to_dict("index").items()
-            words = f"For {each.variant}, the {each.response} depends most on {first}, with a total Sobol index of "
-            words += f"{_index_cell(top, 'total')}{each.marks}."
+            words = (
+                f"For {cases.name(each.variant)}, the {each.words} depends most on {cases.wording.key(str(first))}, "
+            )
+            words += f"with a total Sobol index of {_index_cell(top, 'total')}{each.marks}."
             for second, row in rest[:1]:
                 close = when(row["total_high"] >= top["total_low"], ", and the intervals overlap")
-                words += f" Next is {second}, at {_index_cell(row, 'total')}{close}."
-            return words
+                words += f" Next is {cases.wording.key(str(second))}, at {_index_cell(row, 'total')}{close}."
+            return sentences(words, when(each.is_unreliable, "These estimates are unreliable: use more samples."))
     return f"There are no Sobol indices: {found[0].obstacle}."
 
 
@@ -143,21 +169,34 @@ def _index_cell(row: dict, order: str) -> str:
 def sensitivity_views(cases: Cases, found: Sequence[Sensitivity]) -> Iterator[Chart | Table | str]:
     usable = [each for each in found if each.indices is not None]
     for each in [each for each in found if each.indices is None][:_MOST_PANELS]:
-        yield f"No indices for the {each.response} of {each.variant}: {each.obstacle}."
+        yield f"No indices for the {each.words} of {cases.name(each.variant)}: {each.obstacle}."
     if not usable:
         return
     notes = _notes(cases, usable)
     drawn = when(len(usable) > _MOST_PANELS, f" The table has all {len(usable)} responses.")
-    yield Chart(
-        "sobol", "Sobol indices", " ".join(notes) + drawn, _draw(usable[:_MOST_PANELS], method_colours(cases.methods))
-    )
+    colours = method_colours(cases.methods)
+    panels = [
+        (
+            f"{shorten(cases.name(each.variant), 36)}{each.marks}\n{shorten(each.words, 44)}",
+            each.indices,
+            colours[each.method],
+        )
+        for each in usable[:_MOST_PANELS]
+        if each.indices is not None
+    ]
+    yield Chart("sobol", "Sobol indices", " ".join(notes) + drawn, sobol_figure(panels, cases.wording))
     rows, cells = [], []
     for each in usable:
         assert each.indices is not None
         counts = {"samples": each.samples, "samples_lost": each.lost, "unsolved": each.unsolved}
+        counts["unreliable"] = each.is_unreliable
         for factor, row in each.indices.to_dict("index").items():
             rows.append({"method": each.variant, "response": each.response, "factor": factor, **row, **counts})
-            names = {"Method": each.variant + each.marks, "Response": each.response, "Factor": factor}
+            names = {
+                "Method": cases.name(each.variant) + each.marks,
+                "Response": capitalised(each.words),
+                "Factor": capitalised(cases.wording.key(str(factor))),
+            }
             cells.append(names | {"First order": _index_cell(row, "first_order"), "Total": _index_cell(row, "total")})
     notes += [f"These are the first {MOST_ROWS} rows. sobol.csv has them all."] * (len(cells) > MOST_ROWS)
     yield Table("sobol", "Sobol indices", pd.DataFrame(cells[:MOST_ROWS]), data=pd.DataFrame(rows), notes=notes)
@@ -168,7 +207,8 @@ def _notes(cases: Cases, found: Sequence[Sensitivity]) -> list[str]:
         "The first-order index is the share of the variance that a factor explains alone, and the total index adds its "
         f"interactions. The 95 % intervals are from a bootstrap of {count(found[0].samples + found[0].lost, 'sample')}."
     ]
-    if averaged := ["seed"] * (cases.seeds > 1 and "seed" not in cases.factors) + cases.axes:
+    pooled = [cases.wording.key(axis) for axis in cases.axes if axis not in cases.splits]
+    if averaged := ["seed"] * (cases.seeds > 1 and "seed" not in cases.factors) + pooled:
         notes.append(f"Each sample's response is its mean over {listing(averaged)}.")
     if unsolved := max(each.unsolved for each in found):
         notes.append(
@@ -180,34 +220,9 @@ def _notes(cases: Cases, found: Sequence[Sensitivity]) -> list[str]:
             f"{FEWER} Leaves out up to {count(lost, 'sample')} in which a case gave no schedule. "
             "If failures depend on the factors, these indices are biased."
         )
-    return notes
-
-
-@styled
-def _draw(found: Sequence[Sensitivity], colours: dict[str, str]) -> Figure:
-    factors = [shorten(factor, 28) for factor in found[0].indices.index]  # type: ignore[union-attr]
-    legend = [Patch(color=GREY, alpha=0.45, linewidth=0, label="First order"), Patch(color=GREY, label="Total")]
-    columns = min(len(found), 2)
-    margins = {"left": 0.25 + CHARACTER_WIDTH * max(map(len, factors)), "top": 0.4, "between": 0.9}
-    figure, grid = new_figure(
-        -(-len(found) // columns), columns, height=0.26 * len(factors) + 0.2, legend=legend, **margins
-    )
-    places, every = np.arange(len(factors)), pd.concat([each.indices for each in found]).to_numpy()
-    for position, (panel, each) in enumerate(zip(grid.flat, found, strict=False)):
-        assert each.indices is not None
-        for order, shift, alpha in (("first_order", -0.18, 0.45), ("total", 0.18, 1)):
-            panel.barh(places + shift, each.indices[order], 0.34, color=colours[each.method], alpha=alpha)
-            ends = each.indices[f"{order}_low"], each.indices[f"{order}_high"]
-            panel.hlines(places + shift, *ends, color="black", linewidth=0.8)
-        panel.set_yticks(places, factors if position % columns == 0 else [""] * len(factors), fontsize=8)
-        panel.set_title(f"{shorten(each.variant, 36)}{each.marks}\n{shorten(each.response, 40)}")
-        panel.set(
-            xlabel="Share of the variance",
-            xlim=(min(every.min(), 0) - 0.02, max(every.max(), 1) + 0.02),
-            ylim=(len(factors) - 0.5, -0.5),
+    if any(each.is_unreliable for each in found):
+        notes.append(
+            f"{_UNRELIABLE} Unreliable: a true first-order index lies between 0 and its total, and neither it, the "
+            "total nor the first-order indices' sum exceeds 1. These estimates break that, so use more samples."
         )
-        panel.grid(False)
-        panel.grid(True, axis="x")
-    for panel in grid.flat[len(found) :]:
-        panel.remove()
-    return figure
+    return notes

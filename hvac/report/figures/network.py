@@ -8,7 +8,10 @@ from scipy.sparse import csgraph, csr_array
 from hvac.model.scenario import Scenario
 from hvac.model.variables import Floats, Indices
 from hvac.report.figures.style import GREY, INK, new_figure, styled
+from hvac.report.figures.trajectories import total_gain
 from hvac.report.pages.text import distinct_ends
+from hvac.report.units import unit_of
+from hvac.study.definition.report_settings import UnitSystem
 
 MOST_ZONES = 600
 MOST_LINKS = 4000
@@ -16,7 +19,7 @@ _MOST_NAMED = 40
 
 
 @styled
-def network_figure(scenario: Scenario) -> Figure:
+def network_figure(scenario: Scenario, units: UnitSystem = "si") -> Figure:
     """Zones coloured by mean heat gain. Of a larger building, the `MOST_ZONES` nearest to its first zone."""
     ends = (scenario.link_from.astype(np.int32), scenario.link_to.astype(np.int32))
     graph = csr_array((np.ones(len(scenario.link_from)), ends), shape=(scenario.zones,) * 2)
@@ -28,7 +31,8 @@ def network_figure(scenario: Scenario) -> Figure:
 
     figure, ((panel,),) = new_figure(height=min(1.6 + 0.12 * len(zones), 4), left=0.1, right=1, top=0.1, below=0.1)
     panel.add_collection(LineCollection(list(place[links]), colors=GREY, linewidths=0.8 if named else 0.3, alpha=0.6))
-    gain = scenario.heat_gain[:, zones].mean(axis=0)
+    unit = unit_of("heat", units)
+    gain = unit.from_si(total_gain(scenario).mean(axis=0)[zones])
     size = float(np.clip(6000 / len(zones), 12, 110))
     dots = panel.scatter(*place.T, s=size, c=gain, cmap="cividis", edgecolors="white", linewidths=0.5, zorder=2)
     if named:
@@ -39,7 +43,9 @@ def network_figure(scenario: Scenario) -> Figure:
             panel.annotate(name, point, size=7 if len(zones) <= 12 else 6, color=INK, bbox=backing, **below)
     panel.margins(*((0.12, 0.16) if named else (0.02, 0.02)))
     panel.set_axis_off()
-    figure.colorbar(dots, cax=figure.add_axes((0.885, 0.2, 0.015, 0.6)), label="Mean heat gain (kW)", format="%g")
+    figure.colorbar(
+        dots, cax=figure.add_axes((0.885, 0.2, 0.015, 0.6)), label=f"Mean heat gain ({unit.symbol})", format="%g"
+    )
     return figure
 
 

@@ -8,18 +8,22 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from hvac.model.result import Result
-from hvac.report.figures import trajectories
-from hvac.report.figures.convergence import draw_history
-from hvac.report.figures.style import method_colours, new_figure, plain_ticks, save_as, styled
-from hvac.report.pages.text import distinct_ends, number, shorten
+from hvac.model.vav.scenario import VavScenario
+from hvac.report.figures import plant, trajectories
+from hvac.report.figures.convergence import draw_history, drawn_series
+from hvac.report.figures.style import PALETTE, font_warning, method_colours, new_figure, plain_ticks, save_as, styled
+from hvac.report.pages.text import distinct_ends, number, shorten, when
+from hvac.report.pages.wording import Wording
+from hvac.study.definition.report_settings import ReportSettings, UnitSystem
 from hvac.support.errors import InputError
+from hvac.support.notices import notify
 
 _SUFFIXES = (".png", ".pdf", ".svg")
-_ZONE_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#332288", "#999933")
 
 
-def plot_result(result: Result, path: str | os.PathLike[str]) -> None:
-    """Draw the price, weather, temperatures, flows and convergence of `result` into a PNG, PDF or SVG file."""
+def plot_result(result: Result, path: str | os.PathLike[str], units: UnitSystem = "si") -> None:
+    """Draw the price, weather, temperatures, controls and convergence of `result` into a PNG, PDF or SVG file."""
+    ReportSettings.parse({"units": units}, "plot")
     if Path(path).suffix.lower() not in _SUFFIXES:
         raise InputError(f"Cannot draw into {path}. Give a name that ends in one of {', '.join(_SUFFIXES)}.")
     if result.scenario is None:
@@ -29,49 +33,62 @@ def plot_result(result: Result, path: str | os.PathLike[str]) -> None:
     if result.flow is None or result.temperature is None:
         cause = f"Its status is {result.status}. {result.message}" if result.status in {"failed", "unavailable"} else ""
         raise InputError(f"The result has no schedule to draw. {cause or 'Solve it again with trajectories stored.'}")
-    save_as(result_figure(result), Path(path))
+    figure = result_figure(result, units)
+    save_as(figure, Path(path))
+    if warning := font_warning(figure):
+        notify(warning)
 
 
 @styled
-def result_figure(result: Result) -> Figure:
+def result_figure(result: Result, units: UnitSystem = "si") -> Figure:
     """`result` must have its scenario and a schedule."""
     scenario, flow, temperature = result.scenario, result.flow, result.temperature
     assert scenario is not None and flow is not None and temperature is not None
     colour = method_colours([result.method])[result.method]
     legend, colours = trajectories.trajectory_legend(scenario, [result], colour), [colour]
     if scenario.zones <= trajectories.MOST_ZONE_LINES:
-        colours = list(_ZONE_COLOURS)
+        colours = list(PALETTE)
         names = distinct_ends(scenario.zone_names or [f"zone {zone}" for zone in range(scenario.zones)], 24)
         legend += [Line2D([], [], color=tint, label=name) for tint, name in zip(colours, names, strict=False)]
-    history = [(name, values) for name, values in result.history.items() if len(values)][:3]
-    heading = _heading(result)
+    is_vav, history = isinstance(scenario, VavScenario), drawn_series(result.history)
+    legend += plant.plant_legend([result]) if is_vav else []
+    heading, rows = _heading(result, Wording(ReportSettings(units=units))), 8 if is_vav else 5
     top = 0.25 + 0.15 * len(heading)
-    figure, grid = new_figure(5 + bool(history), height=1.25, legend=legend, left=0.8, top=top, between=0.2)
+    figure, grid = new_figure(
+        rows + bool(history), height=1 if is_vav else 1.25, legend=legend, left=0.8, top=top, between=0.2
+    )
     figure.text(0.8 / figure.get_figwidth(), 1 - 0.1 / figure.get_figheight(), "\n".join(heading), va="top", size=8.5)
 
-    period = trajectories.Period.whole(scenario)
-    panels = grid[:5, 0]
+    period = trajectories.Period.whole(scenario, units)
+    panels = grid[:rows, 0]
     trajectories.draw_price(panels[0], period, "currency")
     trajectories.draw_weather(panels[1], period)
     trajectories.draw_temperatures(panels[2], period, temperature, colours)
     trajectories.draw_flows(panels[3], period, flow, colours)
-    trajectories.draw_total_flow(panels[4], period, flow, colour)
+    trajectories.draw_total_flow(panels[4], period, flow, [colour])
+    if is_vav:
+        plant.draw_plant(panels[5:], period, result, colours, colour)
     for panel in panels:
         period.mark_time(panel, 10, panel is panels[-1])
     if history:
-        room = grid[5, 0].get_position()
-        grid[5, 0].remove()
-        for column, (name, values) in enumerate(history):
+        room = grid[rows, 0].get_position()
+        grid[rows, 0].remove()
+        for column, name in enumerate(history):
             panel = figure.add_axes((room.x0 + 0.375 * column * room.width, room.y0, room.width / 4, 0.7 * room.height))
             plain_ticks(panel, 4)
-            draw_history(panel, name, [(values, {"color": colour})], "currency")
+            draw_history(panel, name, [(result.history, {"color": colour})], "currency")
     return figure
 
 
-def _heading(result: Result) -> list[str]:
-    measures = f"Cost {number(result.cost, 4)}, energy {number(result.energy)} kWh, peak {number(result.peak_power)} kW"
+def _heading(result: Result, wording: Wording) -> list[str]:
+    priced = when(abs(result.objective - result.cost) > 1e-9, f" (objective {number(result.objective, 4)})")
+    fuel = when(result.fuel > 0, f", fuel {wording.amount(result.fuel, 'fuel')}")
+    measures = f"Cost {number(result.cost, 4)}{priced}, electricity {number(result.energy)} kWh{fuel}, "
+    measures += f"peak {number(result.peak_power)} kW, discomfort "
+    discomfort = wording.unit("discomfort")
+    measures += f"{number(discomfort.from_si(result.discomfort), decimals=3)} {discomfort.symbol} per zone"
     return [
-        f"{shorten(result.method, 70)}: {result.status}",
-        f"{measures}, discomfort {number(result.discomfort, decimals=3)} K·h per zone",
+        f"{shorten(result.method, 70)}: {result.status}{when(result.predicted_power is not None, ', on EnergyPlus')}",
+        *textwrap.wrap(measures, 100),
         *textwrap.wrap(shorten(result.message, 280), 95),
     ]

@@ -1,9 +1,11 @@
 """The look of every figure, and its files. Figures are made without pyplot, so they need no display."""
 
 import functools
+import itertools
 import math
+import re
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
@@ -14,6 +16,7 @@ from matplotlib import font_manager
 from matplotlib.artist import Artist
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullLocator
 
 from hvac.report.pages.text import shorten
@@ -25,19 +28,31 @@ INK, GREY, PALE = "#222222", "#777777", "#E4E4E4"
 
 # Okabe and Ito's palette for our methods, and colours of Paul Tol's muted one for those of users.
 _OUR_COLOURS = {
-    "thermostat": "#555555",
+    "as_built": "#999999",
+    "thermostat": "#444444",
+    "guideline36": "#882255",
     "centralized": "#CC79A7",
     "dtbss": "#E69F00",
     "adal": "#009E73",
     "primal_dual": "#0072B2",
 }
-_USER_COLOURS = ("#D55E00", "#56B4E9", "#332288", "#999933", "#882255", "#DDCC77", "#000000")
-MARKERS = "osD^v<>ph*"
+_USER_COLOURS = ("#D55E00", "#56B4E9", "#332288", "#999933", "#AA4499", "#DDCC77", "#000000")
+#: For the variants of a method, and for zones and end uses: both palettes, with neighbours far apart.
+PALETTE = (
+    *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"),
+    *("#332288", "#999933", "#882255", "#000000", "#44AA99", "#DDCC77"),
+)
+MARKERS = "osD^v<>ph*PX"
 DASHES = ("-", "--", ":", "-.")
 
-_WIDER_SCRIPTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Microsoft YaHei", "Arial Unicode MS", "WenQuanYi Zen Hei")
+#: Fonts for Chinese, Japanese and Korean, as Linux, Windows and macOS name them.
+_CJK_FONTS = re.compile(
+    r"(Noto Sans (CJK )?(SC|TC|JP|KR)|Source Han Sans|WenQuanYi|Droid Sans Fallback|IPA(ex)?Gothic|NanumGothic"
+    r"|Microsoft (YaHei|JhengHei)|Yu Gothic|Malgun Gothic|PingFang|Hiragino Sans|Apple SD Gothic|Arial Unicode MS)\b"
+)
+_FONTS = ["DejaVu Sans", *sorted(filter(_CJK_FONTS.match, font_manager.get_font_names()))]
 _STYLE = {
-    "font.family": ["DejaVu Sans", *sorted({*_WIDER_SCRIPTS} & {*font_manager.get_font_names()})],
+    "font.family": _FONTS,
     "font.size": 8,
     "text.parse_math": False,  # a $ in a user's name is a $
     "axes.titlesize": 8.5,
@@ -85,7 +100,7 @@ def styled(function: Callable[Arguments, Returned]) -> Callable[Arguments, Retur
     @functools.wraps(function)
     def with_style(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Returned:
         with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables still show such a name
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # `font_warning` says it once
             return function(*arguments, **keywords)
 
     return with_style
@@ -97,10 +112,33 @@ def method_colours(methods: Iterable[str]) -> dict[str, str]:
     return _OUR_COLOURS | {name: _USER_COLOURS[place % len(_USER_COLOURS)] for place, name in enumerate(own)}
 
 
+def line_looks(methods: Sequence[str], colours: Mapping[str, str]) -> list[dict[str, Any]]:
+    """A style for each line, given its method. Up to 12 differ in both colour and marker.
+
+    A method's only line has the method's colour, and so has its first unless the figure shows no other method.
+    """
+    taken = {colours[method] for method in methods} if len(set(methods)) > 1 or len(methods) == 1 else set()
+    spare = itertools.cycle([colour for colour in PALETTE if colour not in taken] or PALETTE)
+    looks = []
+    for place, method in enumerate(methods):
+        turn = methods[:place].count(method)
+        colour = colours[method] if taken and not turn else next(spare)
+        looks.append(
+            {"color": colour, "marker": MARKERS[place % len(MARKERS)], "linestyle": DASHES[turn % len(DASHES)]}
+        )
+    return looks
+
+
+def columns_for(panels: int, width: float, least: float = 2.1) -> int:
+    """How many of `panels`, each `least` inches wide with its labels, stand side by side. The rows come out even."""
+    return math.ceil(panels / math.ceil(panels / max(int(width / least), 1)))
+
+
 def new_figure(
     rows: int = 1,
     columns: int = 1,
     *,
+    width: float = WIDTH,
     height: float = 1.6,
     legend: Sequence[Artist] = (),
     left: float = 0.7,
@@ -108,25 +146,26 @@ def new_figure(
     top: float = 0.25,
     below: float = 0.5,
     between: float | None = None,
+    beside: float = 0.76,
 ) -> tuple[Figure, np.ndarray]:
     """A figure with (rows, columns) panels, each `height` inches tall, and the labelled artists `legend` beneath.
 
-    The margins are in inches: `below` a row for its labels, and `between` rows if that differs. They are fixed
-    because an automatic layout would draw each figure twice more.
+    The margins are in inches: `below` a row for its labels, `between` rows if that differs, and `beside` a column.
+    They are fixed because an automatic layout would draw each figure twice more.
     """
     labels = [shorten(entry.get_label(), 60) for entry in legend]
     widths = [0.55 + 0.9 * CHARACTER_WIDTH * len(label) for label in labels]
-    across = max(len(labels) if sum(widths) < WIDTH else int(WIDTH / max(widths)), 1)
+    across = max(len(labels) if sum(widths) < width else int(width / max(widths)), 1)
     bottom = below + 0.17 * math.ceil(len(labels) / across) + 0.1 * bool(labels)
     gap = below + 0.1 if between is None else between
     total = top + rows * height + (rows - 1) * gap + bottom
-    panel_width = (WIDTH - left - right - 0.76 * (columns - 1)) / columns
-    edges = {"left": left / WIDTH, "right": 1 - right / WIDTH, "bottom": bottom / total, "top": 1 - top / total}
-    figure = Figure((WIDTH, total))
-    gaps = {"wspace": 0.76 / panel_width, "hspace": gap / height}
+    panel_width = (width - left - right - beside * (columns - 1)) / columns
+    edges = {"left": left / width, "right": 1 - right / width, "bottom": bottom / total, "top": 1 - top / total}
+    figure = Figure((width, total))
+    gaps = {"wspace": beside / panel_width, "hspace": gap / height}
     panels = figure.subplots(rows, columns, squeeze=False, gridspec_kw=edges | gaps)
     for panel in panels.flat:
-        plain_ticks(panel, 5 if columns > 1 else 8)
+        plain_ticks(panel, 8 if panel_width > 4 else 5 if panel_width > 1.5 else 3)
         panel.yaxis.set_label_coords(-0.46 / panel_width, 0.5)
         panel.xaxis.set_label_coords(0.5, -(below - 0.26) / height)
     if labels:
@@ -176,6 +215,20 @@ def log_if_wide(axis: Axis, values: Any, span: float = 30) -> bool:
 def say_empty(panel: Any, words: str) -> None:
     panel.text(0.5, 0.5, words, transform=panel.transAxes, ha="center", va="center", color=GREY)
     panel.set(xticks=[], yticks=[])
+
+
+def font_warning(figure: Figure) -> str:
+    """What to do about the characters of `figure` that no installed font has, if there are any."""
+    missing = {character for text in figure.findobj(Text) for character in text.get_text() if not character.isascii()}
+    for family in _FONTS if missing else ():
+        font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties(family=[family])))
+        missing = {character for character in missing if not font.get_char_index(ord(character))}
+    if not missing:
+        return ""
+    return (
+        f"No installed font has the characters {shorten(''.join(sorted(missing)), 20)}, so they are drawn as boxes. "
+        "Install one such as Noto Sans CJK, and delete matplotlib's cache of fonts."
+    )
 
 
 @styled

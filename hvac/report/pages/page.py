@@ -1,4 +1,4 @@
-"""report.html: one page that holds its figures and needs nothing else."""
+"""A page that holds its figures and needs nothing else."""
 
 import base64
 import io
@@ -15,6 +15,7 @@ from hvac.report.analysis.answer import Answer
 from hvac.report.analysis.cases import Cases
 from hvac.report.pages.tables import Table
 from hvac.report.pages.text import count
+from hvac.support.words import listing
 
 _MOST_ITEMS = 100
 
@@ -27,6 +28,7 @@ class Picture:
     title: str
     caption: str
     png: Path
+    inches: float  #: its width
 
     @property
     def source(self) -> str:
@@ -40,7 +42,10 @@ class Section:
     folded: bool = False  #: whether its tables start closed
 
 
-def render_page(cases: Cases, answer: Answer, sections: Sequence[Section]) -> str:
+def render_page(
+    cases: Cases, answer: Answer, sections: Sequence[Section], other_page: str = "", subtitle: str = ""
+) -> str:
+    """`other_page` is the file to link to. A `subtitle` makes it a page for a client, without the provenance."""
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -54,7 +59,9 @@ def render_page(cases: Cases, answer: Answer, sections: Sequence[Section]) -> st
         "seed": cases.seeds,
     }
     return template.render(
-        title=cases.settings.title or cases.study.get("name", "Study"),
+        title=cases.settings.title or cases.study.get("name") or listing(list(cases.study)) or "Study",
+        subtitle=subtitle,
+        other_page=other_page,
         sizes=[count(amount, noun) for noun, amount in sizes.items()],
         answer=answer,
         sections=[section for section in sections if section.parts],

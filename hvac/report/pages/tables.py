@@ -23,6 +23,7 @@ class Table:
     cells: pd.DataFrame  #: as readers see it: text under headings, not yet escaped
     data: pd.DataFrame | None = field(default=None, kw_only=True)  #: unrounded, for CSV; by default the cells
     notes: Sequence[str] = field(default=(), kw_only=True)
+    totals: int = field(default=0, kw_only=True)  #: how many of the last rows are totals
 
     @property
     def right_aligned(self) -> list[bool]:

@@ -5,7 +5,6 @@ import re
 from collections.abc import Sequence
 from os.path import commonprefix
 
-from hvac.model.paper.scenario import VARIABLES
 from hvac.support.spreadsheets import guarded
 from hvac.support.words import one_line
 
@@ -13,6 +12,7 @@ NO_VALUE = "–"
 
 # An underscore inside a word is no markup, and escaping it would spoil every method's name in a terminal.
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$#]|(?<![^\W_])_|_(?![^\W_])")
+_PARTICULARS = re.compile(r"'[^']*'|-?\d[\d.,e+-]*")
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
     | {character: "{" + character + "}" for character in "[]*"}  # these would be arguments of the \\ before them
@@ -29,15 +29,17 @@ _LATEX = str.maketrans(
         "·": r"$\cdot$",
         "°": r"$^\circ$",
         "³": "$^3$",
+        "²": "$^2$",
+        "₂": "$_2$",
         "ρ": r"$\rho$",
+        "τ": r"$\tau$",
         "†": r"$\dagger$",
+        "§": r"\S{}",
         "‡": r"$\ddagger$",
         "–": "--",
         "…": r"\ldots{}",
     }
 )
-_UNITS = {"degC": "°C", "1": "", "kW/(kg/s)^3": "kW/(kg/s)³", "1/kWh": "per kWh"}
-_OTHER_UNITS = {"horizon": "steps", "allocation_horizon": "steps", "time_limit": "s", "weather_error": "K"}
 
 
 def shorten(text: object, length: int) -> str:
@@ -83,11 +85,19 @@ def number(value: float, digits: int = 3, decimals: int | None = None) -> str:
     return f"{round(value, places) + 0.0:,.{places}f}".replace("-", "−")
 
 
-def axis_title(key: str) -> str:
-    """A scenario key or a method's option, with its unit."""
-    unit = VARIABLES[key].unit if key in VARIABLES else _OTHER_UNITS.get(key, "")
-    unit = _UNITS.get(unit, unit)
-    return f"{key} ({unit})" if unit else key
+def capitalised(text: str) -> str:
+    """`text` as the start of a sentence. A symbol such as ρ stays as it is."""
+    return text[0].upper() + text[1:] if text[:1].isascii() and text else text
+
+
+def sentences(*parts: str) -> str:
+    """Those of `parts` that are not empty, as one paragraph."""
+    return " ".join(filter(None, parts))
+
+
+def message_kind(message: str) -> str:
+    """What messages share if they differ only in their numbers and quoted names."""
+    return _PARTICULARS.sub("#", message)
 
 
 def when(condition: object, words: str) -> str:

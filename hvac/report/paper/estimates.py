@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from hvac.report.analysis.comparison import FEWER, estimate_cell
+from hvac.report.analysis.cells import FEWER, estimate_cell
 from hvac.report.analysis.statistics import SeedGroups, percent_of
 from hvac.report.pages.tables import Table
 from hvac.report.pages.text import number

@@ -8,9 +8,10 @@ import pandas as pd
 from hvac.report.analysis.answer import Answer
 from hvac.report.analysis.cases import Cases
 from hvac.report.figures.style import Chart
+from hvac.report.pages.files import clear_report, save_parts
 from hvac.report.pages.page import Section, render_page
 from hvac.report.pages.tables import Table, write_text
-from hvac.report.pages.writing import clear_report, save_parts
+from hvac.report.pages.wording import Wording
 from hvac.report.paper import behaviour, claims, figures, published
 from hvac.report.paper.estimates import Cell, make_table
 from hvac.report.paper.scaling import Scaling, headline_table, scaling_tables
@@ -122,5 +123,5 @@ def _as_one(studies: Studies) -> Cases:
         design={},
         study={study.source: study.resolved for study in studies},
         provenance=provenance,
-        settings=ReportSettings(title="Reproduction of the paper"),
+        wording=Wording(ReportSettings(title="Reproduction of the paper")),
     )

@@ -8,11 +8,17 @@ from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
+from hvac.model.result import SCALARS
 from hvac.support.errors import InputError, suggest
 from hvac.support.settings import Settings
 from hvac.support.words import level, listing
 
 UnitSystem = Literal["si", "us"]
+
+#: Starts the column of a method's own metric.
+METRIC_PREFIX = "metric_"
+_METRICS = ("saving", "gap_amount", *(name for name in SCALARS if name not in ("status", "message", "feasible")))
+_MOST_METRICS = 12
 
 
 class ReportSettings(Settings):
@@ -28,11 +34,38 @@ class ReportSettings(Settings):
     units: UnitSystem = "si"
     #: Values of swept scenario keys, which choose the scenario that is shown in detail.
     example: dict[str, Any] = Field(default_factory=dict)
+    #: The methods that are shown, in this order, with the baselines. The default is all.
+    methods: list[str] | None = Field(default=None, min_length=1)
+    #: The columns of cases.csv that the comparison and the figures along each axis show, and `saving`.
+    metrics: list[str] | None = Field(default=None, min_length=1, max_length=_MOST_METRICS)
+    #: What readers see for a method, a variant, a key, an option, a metric or a key's value.
+    names: dict[str, str] = Field(default_factory=dict)
+    #: A swept scenario key whose values are never averaged together, and get a panel each.
+    split_by: str | None = None
+    #: Inches, of the figures that compare methods.
+    column_width: float = Field(default=7.2, ge=3, le=14)
 
-    @field_validator("baselines", mode="before")
+    @field_validator("baselines", "methods", "metrics", mode="before")
     @classmethod
     def _listed(cls, value: Any) -> Any:
         return [value] if isinstance(value, str) else value
+
+    @field_validator("metrics")
+    @classmethod
+    def _known_metrics(cls, metrics: list[str] | None) -> list[str] | None:
+        if unknown := [name for name in metrics or () if name not in _METRICS and not name.startswith(METRIC_PREFIX)]:
+            raise ValueError(
+                f"'{unknown[0]}' is no result of a case, and a method's own would be {METRIC_PREFIX}{unknown[0]}. "
+                + suggest(unknown[0], _METRICS)
+            )
+        return metrics and list(dict.fromkeys(metrics))
+
+    @field_validator("names")
+    @classmethod
+    def _distinct_names(cls, names: dict[str, str]) -> dict[str, str]:
+        if len({name.strip() for name in names.values()} - {""}) < len(names):
+            raise ValueError("each needs a name of its own, which is not empty")
+        return names
 
     @field_validator("example")
     @classmethod
@@ -54,16 +87,20 @@ class ReportSettings(Settings):
             raise InputError(f"report: no scenario of the study matches the example {self.example}. In it, {known}.")
 
     def check_against(self, methods: Collection[str], swept: Collection[str]) -> None:
-        """Refuse a baseline that is not among the study's `methods`, and an example's key that is not `swept`."""
-        for name in self.baselines or ():
-            if name not in methods:
+        """Refuse a method that is not among the study's `methods`, and a key that is not `swept`."""
+        for role, names in (("baseline", self.baselines), ("method", self.methods)):
+            if unknown := [name for name in names or () if name not in methods]:
                 raise InputError(
-                    f"report: the baseline '{name}' is not a method of the study. {suggest(name, methods)}"
+                    f"report: the {role} '{unknown[0]}' is not a method of the study. {suggest(unknown[0], methods)}"
                 )
         known = {*swept, "zones", "seed"}
-        for key in self.example:
-            if key not in known:
-                raise InputError(f"report: example has the key '{key}', which is not swept. {suggest(key, known)}")
+        if unknown := [key for key in self.example if key not in known]:
+            raise InputError(
+                f"report: example has the key '{unknown[0]}', which is not swept. {suggest(unknown[0], known)}"
+            )
+        if self.split_by is not None and self.split_by not in (axes := set(swept) - {"seed"}):
+            remedy = suggest(self.split_by, axes) if axes else "Remove it."
+            raise InputError(f"report: split_by is '{self.split_by}', but it takes a swept scenario key. {remedy}")
 
 
 def code_digest() -> str:

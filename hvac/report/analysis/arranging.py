@@ -1,0 +1,145 @@
+"""From a study's cases.nc to its `Cases`."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from hvac.report.analysis.cases import ERRORS, Cases, baseline_of, has_forecast_error
+from hvac.report.analysis.variants import find_variants, varying_methods
+from hvac.report.pages.wording import Wording
+from hvac.study.definition.report_settings import ReportSettings
+
+_FEEDBACK_METHODS = ("thermostat", "guideline36", "as_built")
+_BASELINES = ("as_built", "guideline36", "thermostat", "dtbss")
+#: Each value of these keys poses another question, so a mean over them would answer none.
+_NEVER_POOLED = ("simulator", "model", *ERRORS, "discomfort_price", "carbon_price")
+#: The report adds columns of these names, and a user's method may have an option of the same name.
+_OUR_COLUMNS = "variant plans planning trial solved scheduled described cases counted unsolved seeds line position rank"
+_MOST_BASELINES = 4
+_MOST_LISTED_VALUES = 12
+
+
+def arrange(dataset: xr.Dataset, settings: ReportSettings) -> Cases:
+    """`dataset` is a study's cases.nc, or that of several studies with the column `study`."""
+    renamed = {name: f"option_{name}" for name in _OUR_COLUMNS.split()}
+    frame = pd.DataFrame({str(name): values.to_numpy() for name, values in dataset.variables.items() if values.ndim})
+    frame = frame.rename(columns=renamed)
+    if "block" in frame:
+        frame["block"] = frame["block"].replace(renamed)
+    design, scenario_axes = _attribute(dataset, "design", {"kind": "grid"}), _attribute(dataset, "scenario_axes", [])
+    factors = [renamed.get(key, key) for key in design.get("factors", [])]
+    settings.check_against(set(frame["method"]), [*scenario_axes, *factors])
+    frame = _chosen_methods(frame, settings)
+
+    axes = [key for key in scenario_axes if key not in {"seed", *factors} and frame[key].nunique(dropna=False) > 1]
+    pairing = [key for key in ("scenario_id", "seed", *axes, "sample", "block") if key in frame]
+    frame["trial"] = frame.groupby(pairing, dropna=False, sort=False).ngroup()
+    written = _attribute(dataset, "option_methods" if "study" in frame else "option_axes", [])
+    options = [renamed.get(key, key) for key in dict.fromkeys(["horizon", *written]) if key not in factors]
+    options = [key for key in options if key not in factors and varying_methods(frame, key)]
+    for key in [key for key in options if _is_listed_freely(frame, key, options)]:
+        options.remove(key)
+        factors.append(key)
+    if "study" in frame and _keep_studies_apart(frame, options):
+        options.append("study")
+    for key in [key for key in (*axes, *options) if frame[key].dtype.kind not in "ifb"]:
+        frame[key] = _in_natural_order(frame[key])
+
+    frame["plans"] = ~frame["method"].isin([*_FEEDBACK_METHODS, *_attribute(dataset, "feedback_methods", [])])
+    frame["planning"] = _horizon_labels(frame, factors)
+    frame["variant"], variants = find_variants(frame, options, frame["planning"])
+    frame = frame.drop_duplicates(["trial", "variant"], ignore_index=True)  # a case listed twice counts once
+    metadata = _attribute(dataset, "scenario_metadata", [])
+    frame = _with_outcomes(frame, metadata)
+    splits = [key for key in axes if key in _NEVER_POOLED or key == settings.split_by]
+    if design.get("kind") == "list":  # as in `_is_listed_freely`
+        splits = [key for key in splits if key == settings.split_by or frame[key].nunique() <= _MOST_LISTED_VALUES]
+    return Cases(
+        frame,
+        axes,
+        options,
+        factors,
+        baselines=[baseline_of(frame, label) for label in _baseline_labels(frame, settings)],
+        design=design,
+        study=_attribute(dataset, "study", {}),
+        provenance=_attribute(dataset, "provenance", {}),
+        wording=Wording(settings),
+        variants=variants,
+        metadata=[entry["metadata"] for entry in metadata],
+        splits=splits,
+    )
+
+
+def _attribute(dataset: xr.Dataset, name: str, default: Any) -> Any:
+    value = dataset.attrs.get(name, default)
+    return json.loads(value) if isinstance(value, str) else value
+
+
+def _chosen_methods(frame: pd.DataFrame, settings: ReportSettings) -> pd.DataFrame:
+    if settings.methods is None:
+        return frame
+    chosen = dict.fromkeys([*settings.methods, *(settings.baselines or ())])
+    place = frame["method"].map({method: place for place, method in enumerate(chosen)})
+    return frame.loc[place.dropna().sort_values(kind="stable").index].reset_index(drop=True)
+
+
+def _is_listed_freely(frame: pd.DataFrame, option: str, options: Sequence[str]) -> bool:
+    """Whether a list gives `option` many values but one a scenario, as a sample would. Those are no variants."""
+    others = [key for key in options if key != option]
+    return frame[option].nunique() > _MOST_LISTED_VALUES and not frame.duplicated(["trial", "method", *others]).any()
+
+
+def _keep_studies_apart(frame: pd.DataFrame, options: Sequence[str]) -> bool:
+    """Whether studies ran different code under one method's name. Only those methods then keep their `study`."""
+    distinct = frame.drop_duplicates(["trial", "case_id"])
+    methods = distinct.loc[distinct.duplicated(["trial", "method", *options]), "method"]
+    frame["study"] = frame["study"].where(frame["method"].isin(methods), "")
+    return len(methods) > 0
+
+
+def _in_natural_order(texts: pd.Series) -> pd.Categorical:
+    """Numbers by size and dates by time, and then other text in the study's order."""
+    values = pd.Series(texts.unique())
+    keys = {"number": pd.to_numeric(values, errors="coerce"), "date": values.where(values.str.match(r"\d{4}-\d\d-"))}
+    return pd.Categorical(texts, values[pd.DataFrame(keys).sort_values(list(keys), kind="stable").index].dropna())
+
+
+def _horizon_labels(frame: pd.DataFrame, factors: Sequence[str]) -> pd.Series:
+    """What a label says of each case's horizon: nothing, unless the study's plans differ in it."""
+    if frame.loc[frame["plans"], "horizon"].nunique(dropna=False) < 2:
+        return pd.Series("", frame.index)
+    receding = frame["horizon"].map(lambda steps: "receding" if "horizon" in factors else f"horizon {steps:g}")
+    whole = "one plan" if has_forecast_error(frame) else "perfect foresight"
+    return receding.where(frame["horizon"].notna(), whole).where(frame["plans"], "")
+
+
+def _with_outcomes(frame: pd.DataFrame, metadata: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+    scheduled = np.isfinite(frame["cost"])
+    objective = frame["objective"].fillna(frame["cost"]) if "objective" in frame else frame["cost"]
+    places = {scenario: place for place, entry in enumerate(metadata) for scenario in entry["scenarios"]}
+    iterative = frame["method"].isin(frame.loc[frame["iterations"] > 0, "method"].unique())
+    return frame.assign(
+        scheduled=scheduled,
+        solved=scheduled & (frame["status"] == "solved"),
+        feasible=frame["feasible"].astype(bool),
+        objective=objective,
+        gap_amount=(objective - frame["lower_bound"]).where(frame["gap"].notna()),
+        iterations=frame["iterations"].where(iterative),
+        simulator=frame.get("simulator", "model"),
+        described=frame["scenario_id"].map(places).fillna(-1).astype(int),
+    )
+
+
+def _baseline_labels(frame: pd.DataFrame, settings: ReportSettings) -> list[str]:
+    ran = set(frame.loc[frame["scheduled"], "method"].unique())
+    methods = settings.baselines
+    if methods is None:
+        methods = [name for name in _BASELINES if name in ran] or list(ran & {"centralized"})
+    if frame["variant"].nunique() == 1:
+        return []
+    variants = [frame.loc[frame["method"] == name, "variant"].unique() for name in dict.fromkeys(methods)]
+    return [label for labels in variants for label in list(labels)[:_MOST_BASELINES]]

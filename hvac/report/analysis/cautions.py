@@ -1,0 +1,120 @@
+"""What a reader must know before trusting the headline: warnings, defaults and the model's limits."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from hvac.report.analysis.cases import Cases
+from hvac.report.pages.text import count, message_kind, sentences, shorten, when
+from hvac.support.words import listing
+
+_IMPLAUSIBLE = re.compile(r"The temperature of (?:(?!The temperature of ).)* not plausible[^.]*\.")
+_LONGEST_WARNING = 700
+_MOST_DEFAULTS = 40
+_PAPER_LIMITS = (
+    "The paper's model has one temperature for each zone and only cools: it has no heating, ventilation, humidity or "
+    "demand charges. It compares methods, and overstates what a real building would save."
+)
+_VAV_LIMITS = (
+    "The VAV model has an air and a mass temperature for each zone, and equipment that does as it is told. It has no "
+    "humidity within zones, no cycling and no faults."
+)
+
+
+def find_warnings(cases: Cases) -> list[str]:
+    """Poor fits, implausible temperatures, the inputs' warnings, and the caveats of cases that were solved."""
+    fits = [each["fit"] for each in cases.descriptions if "fit" in each]
+    poor = [
+        f"The fit to EnergyPlus is poor, so do not rely on predicted savings. {fit['summary']}"
+        for fit in fits
+        if fit["poor"]
+    ]
+    notices = [notice for each in cases.descriptions for notice in each.get("notices", ())]
+    notices = [notice for notice in notices if not any(fit["poor"] and fit["summary"] in notice for fit in fits)]
+    notices.sort(key=lambda notice: "overstate" not in notice)
+
+    noted = cases.frame.loc[cases.frame["message"].fillna("") != "", ["method", "message", "solved"]]
+    implausible = noted[noted["message"].str.contains("not plausible", regex=False)]
+    found = implausible["message"].map(lambda message: " ".join(_IMPLAUSIBLE.findall(message)))
+    solved = noted[noted["solved"]]
+    caveats = solved["message"].str.replace(_IMPLAUSIBLE, "", regex=True).str.strip()
+    warnings = [
+        *_of_each_kind(poor),
+        *_of_cases(cases, implausible.assign(message=found)),
+        *_of_each_kind(notices),
+        *_of_cases(cases, solved.assign(message=caveats)),
+        *_unused_settings(cases),
+    ]
+    return [shorten(warning, _LONGEST_WARNING) for warning in warnings]
+
+
+def _of_each_kind(texts: Iterable[str], most: int = 3) -> list[str]:
+    """The distinct `texts`. Of those that differ only in numbers and names, the first `most`."""
+    distinct = list(dict.fromkeys(texts))
+    kinds, seen, shown = Counter(map(message_kind, distinct)), Counter[str](), []
+    for text in distinct:
+        seen[kind := message_kind(text)] += 1
+        if seen[kind] <= most:
+            shown.append(text + when(seen[kind] == most < kinds[kind], f" ({kinds[kind] - most:,} more like this.)"))
+    return shown
+
+
+def _of_cases(cases: Cases, noted: pd.DataFrame) -> list[str]:
+    """One message of each kind, with the methods and the number of cases that have it."""
+    noted = noted[noted["message"] != ""]
+    return [
+        f"{listing([cases.name(method) for method in alike['method'].unique()])}, in {count(len(alike), 'case')}: "
+        + alike["message"].iloc[0]
+        for _, alike in noted.groupby(noted["message"].map(message_kind), sort=False)
+    ]
+
+
+def _unused_settings(cases: Cases) -> list[str]:
+    settings, frame = cases.settings, cases.frame
+    unused = set(settings.names) - {*frame, *cases.methods, *cases.variants}
+    for key in [*cases.axes, *cases.options] if unused else ():
+        unused -= set(frame[key].unique())
+    absent = [key for key in settings.metrics or () if key != "saving" and not cases.has(key)]
+    found = {"names has entries that match nothing shown": sorted(unused), "metrics lists what no case has": absent}
+    return [f"In the report's settings, {fault}: {listing(names)}." for fault, names in found.items() if names]
+
+
+def premises(cases: Cases) -> dict[str, str]:
+    """The paragraphs on the fit, the defaults and the model's limits, which may be empty."""
+    fits = [each["fit"]["summary"] for each in cases.descriptions if "fit" in each and not each["fit"]["poor"]]
+    return {"The fit": sentences(*_of_each_kind(fits, 1)), "Defaults": _defaults(cases), "Limits": _limits(cases)}
+
+
+def is_real_building(cases: Cases) -> bool:
+    studies = [cases.study] if "scenario" in cases.study else cases.study.values()
+    written = {key for study in studies if isinstance(study, Mapping) for key in study.get("scenario", ())}
+    return bool({"building", "energyplus"} & {*written, *cases.frame})
+
+
+def _defaults(cases: Cases) -> str:
+    values: dict[str, dict[str, None]] = {}
+    for each in cases.descriptions:
+        for key, value in each.get("defaults", {}).items():
+            values.setdefault(key, {})[_default(cases, key, value)] = None
+    if values:
+        shown = [next(iter(texts)) + when(len(texts) > 1, " (it varies)") for texts in values.values()]
+        return f"The study does not give these values, so they are assumed: {listing(shown, _MOST_DEFAULTS)}."
+    if is_real_building(cases):
+        return ""
+    return "The buildings are generated, and every key that the study does not give has its default."
+
+
+def _default(cases: Cases, key: str, value: Any) -> str:
+    return cases.wording.setting(key, float(f"{value:.4g}") if isinstance(value, float) else value)
+
+
+def _limits(cases: Cases) -> str:
+    scheduled = cases.frame[cases.frame["scheduled"]]
+    is_vav = scheduled["demand_cost"].notna() if "demand_cost" in scheduled else pd.Series(False, scheduled.index)
+    judge = when(is_vav.any(), "EnergyPlus has not confirmed these savings.")
+    if cases.on_energyplus.any():
+        judge = "EnergyPlus is a simulation too: its savings hold as far as its model matches the real building."
+    return sentences(when(not is_vav.all(), _PAPER_LIMITS), when(is_vav.any(), _VAV_LIMITS), judge)

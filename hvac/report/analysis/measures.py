@@ -1,0 +1,94 @@
+"""The results that tables and figures show, with their titles and units."""
+
+from typing import NamedTuple
+
+from hvac.model.result import SCALARS
+from hvac.report.analysis.cases import Cases
+from hvac.report.pages.text import capitalised, when
+from hvac.report.pages.wording import Wording
+from hvac.report.units import Quantity
+from hvac.study.definition.report_settings import METRIC_PREFIX
+
+#: Among the names of measures, it stands for the saving against each baseline.
+SAVING = "saving"
+#: What an iterative or a decentralized method spends.
+EFFORT = ("iterations", "communication_rounds", "messages")
+#: EnergyPlus's discomfort against the model's own thermostat setpoints.
+THERMOSTAT_DISCOMFORT = f"{METRIC_PREFIX}thermostat_discomfort"
+
+_ALWAYS_SUMMARISED = ("cost", "gap", "discomfort", "peak_power", "solve_seconds")
+_MOST_OWN_METRICS = 4
+#: Above this share, a gap is more likely to come from a cost near zero than from a poor schedule.
+_WIDE_GAP = 0.1
+_NAMES = {
+    "gap_amount": "gap",
+    "solve_seconds": "time",
+    "energy": "electricity",
+    "peak_demand": "meter's peak",
+    "coil_cost": "cooling cost",
+    "communication_rounds": "rounds",
+    "comfort_excess": "worst discomfort",
+    THERMOSTAT_DISCOMFORT: "discomfort",
+}
+_QUANTITIES: dict[str, Quantity] = {
+    "discomfort": "discomfort",
+    THERMOSTAT_DISCOMFORT: "discomfort",
+    "comfort_excess": "temperature_difference",
+    "fuel": "fuel",
+}
+
+
+class Measure(NamedTuple):
+    key: str  #: its column of `Cases.frame`
+    name: str
+    unit: str
+    scale: float = 1  #: from the stored value to that unit
+
+    @property
+    def title(self) -> str:
+        return capitalised(self.name) + when(self.unit, f" ({self.unit})")
+
+
+def measure_of(key: str, wording: Wording) -> Measure:
+    name = wording.settings.names.get(key) or _NAMES.get(key) or Wording().key(key)
+    if key == "gap":
+        return Measure(key, name, "%", 100)
+    if key in _QUANTITIES:
+        unit = wording.unit(_QUANTITIES[key])
+        return Measure(key, when(key == THERMOSTAT_DISCOMFORT, "thermostats' ") + name, unit.symbol, unit.factor)
+    symbol = "currency" if key == "gap_amount" else SCALARS.get(key, "1")
+    return Measure(key, name, {"currency": wording.settings.currency, "1": ""}.get(symbol, symbol))
+
+
+def own_metrics(cases: Cases) -> list[str]:
+    return [key for key in cases.frame if key.startswith(METRIC_PREFIX) and cases.has(key)]
+
+
+def summarised_measures(cases: Cases) -> list[str]:
+    """Those that the CSV files have."""
+    wanted = ["gap_amount", *["objective"] * cases.is_priced, *EFFORT, *own_metrics(cases), *axis_measures(cases)]
+    return list(dict.fromkeys([*_ALWAYS_SUMMARISED, *filter(cases.has, wanted)]))
+
+
+def axis_measures(cases: Cases) -> list[str]:
+    """Those that are shown along each axis."""
+    wide_gap = ["gap_amount"] * bool((cases.frame["gap"] > _WIDE_GAP).any())
+    carbon = ["carbon"] * (cases.has("carbon") and bool(cases.frame["carbon"].any()))
+    return _chosen(cases, ["gap", *wide_gap, "discomfort", "peak_power", *carbon, "solve_seconds", *_effort(cases)])
+
+
+def comparison_measures(cases: Cases) -> list[str]:
+    """Those of the comparison table. The terminal, whose wording is not plain, has room for fewer."""
+    peak = ["peak_power"] * cases.has("demand_cost")
+    return _chosen(
+        cases, ["discomfort", *peak, "solve_seconds", *(_effort(cases) if cases.wording.plain else EFFORT[:1])]
+    )
+
+
+def _effort(cases: Cases) -> list[str]:
+    return [*EFFORT, *own_metrics(cases)[:_MOST_OWN_METRICS]]
+
+
+def _chosen(cases: Cases, others: list[str]) -> list[str]:
+    wanted = cases.settings.metrics or ["cost", SAVING, *["objective"] * cases.is_priced, *others]
+    return [key for key in wanted if (cases.baselines if key == SAVING else cases.has(key))] or ["cost"]

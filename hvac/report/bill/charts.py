@@ -1,0 +1,95 @@
+"""The bill's figures."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.patches import Patch
+
+from hvac.model.result import Result
+from hvac.report.bill.account import Account
+from hvac.report.figures.example import Loader, method_curves
+from hvac.report.figures.power import PowerPanel, power_figure
+from hvac.report.figures.style import GREY, Chart, line_looks, method_colours, new_figure, styled
+from hvac.report.figures.trajectories import Period
+from hvac.report.pages.text import shorten, when
+from hvac.report.timeline import date_words, step_times
+
+
+def _colours(account: Account) -> dict[str, str]:
+    methods = [account.cases.variants[label].method for label in account.variants]
+    looks = line_looks(methods, method_colours(account.cases.methods))
+    return {label: look["color"] for label, look in zip(account.variants, looks, strict=True)}
+
+
+@styled
+def months_chart(account: Account) -> Chart:
+    cases, colours = account.cases, _colours(account)
+    costs = account.months.pivot(index="month", columns="variant", values="cost")
+    legend = [Patch(color=colour, label=cases.name(label)) for label, colour in colours.items()]
+    figure, ((panel,),) = new_figure(height=1.9, legend=legend, top=0.1, below=0.35)
+    places, width = np.arange(len(costs)), 0.8 / len(colours)
+    for turn, (label, colour) in enumerate(colours.items()):
+        panel.bar(places - 0.4 + (turn + 0.5) * width, costs[label], 0.92 * width, color=colour)
+    every = -(-len(costs) // 12)
+    panel.set_xticks(places[::every], pd.PeriodIndex(costs.index).strftime("%b %y")[::every])
+    panel.set(ylabel=f"Cost ({cases.settings.currency})", xlim=(-0.6, max(len(costs), 4) - 0.4))
+    return Chart("bill_months", "Cost by month", "The HVAC's part of the bill.", figure)
+
+
+@styled
+def sources_chart(account: Account, costs: pd.DataFrame) -> Chart:
+    """`costs` is by end use, from `cost_parts`."""
+    cases, colours = account.cases, _colours(account)
+    rivals = [each for each in account.baselines if each.label != account.subject]
+    legend = [Patch(color=colours[each.label], label=f"against {cases.name(each.name)}") for each in rivals]
+    figure, ((panel,),) = new_figure(height=0.3 * len(costs) + 0.1, legend=legend, left=1.3, top=0.1)
+    places, height = np.arange(len(costs)), 0.76 / len(rivals)
+    for turn, each in enumerate(rivals):
+        saved = costs[each.label] - costs[account.subject]
+        panel.barh(places - 0.38 + (turn + 0.5) * height, saved, 0.92 * height, color=colours[each.label])
+    panel.axvline(0, color=GREY, linewidth=0.8)
+    panel.set_yticks(places, costs.index, fontsize=8)
+    title = f"Saving of {shorten(cases.name(account.subject), 50)} ({cases.settings.currency})"
+    panel.set(xlabel=title, ylim=(len(costs) - 0.5, -0.5))
+    panel.grid(False)
+    panel.grid(True, axis="x")
+    return Chart("bill_by_end_use", "Saving by end use", "A bar to the left of zero is a loss.", figure)
+
+
+def power_chart(account: Account, load: Loader) -> Chart:
+    """The day of the first baseline's highest peak, and its week of median electricity."""
+    reference = next((each.label for each in account.baselines), account.subject)
+    days, weeks = [], []
+    for place, cases in enumerate(account.periods):
+        result = load(cases.loc[cases["variant"] == reference, "case_id"].iloc[0])
+        days += [(peak, place, steps) for peak, steps in _spans(result, "D", "max")]
+        found = _spans(result, "W", "mean")
+        longest = max(steps.stop - steps.start for _, steps in found)
+        weeks += [(power, place, steps) for power, steps in found if steps.stop - steps.start > 0.98 * longest]
+    chosen = {
+        "The peak day": max(days, key=lambda day: day[0]),
+        "A typical week": sorted(weeks, key=lambda week: week[0])[len(weeks) // 2],
+    }
+    panels, colours = [], _colours(account)
+    for title, (_, place, steps) in chosen.items():
+        cases = account.periods[place].sort_values("variant")
+        results = {label: load(case_id) for label, case_id in zip(cases["variant"], cases["case_id"], strict=True)}
+        scenario = results[reference].scenario
+        assert scenario is not None
+        curves = method_curves(account.cases, results, whole_meter=True)
+        curves = [curve._replace(look={"color": colours[label]}) for label, curve in zip(results, curves, strict=True)]
+        times = step_times(scenario)
+        panels.append(
+            PowerPanel(f"{title}: {date_words(times[steps.start], times[steps.stop])}", Period(scenario, steps), curves)
+        )
+    metered = account.totals["other_cost"].any()
+    caption = f"The day of the highest peak under {account.cases.name(reference)}, and its week of median electricity."
+    caption += when(account.cases.seeds > 1, " These are the first seed's.")
+    return Chart("bill_power", "Power", caption, power_figure(panels, f"{'Whole meter' if metered else 'HVAC'} (kW)"))
+
+
+def _spans(result: Result, unit: str, statistic: str) -> list[tuple[float, slice]]:
+    """For each calendar day ("D") or week ("W"), a statistic of the whole meter's power, and its steps."""
+    assert result.scenario is not None and result.power is not None
+    power = pd.Series(result.power + (0 if result.other_power is None else result.other_power))
+    groups = power.groupby(step_times(result.scenario)[:-1].to_period(unit))
+    return [(part.agg(statistic), slice(part.index[0], part.index[-1] + 1)) for _, part in groups]

@@ -1,0 +1,103 @@
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from hvac import build_scenario, solve
+from hvac.report.analysis.events import event_responses
+from hvac.report.bill.account import is_one_building, open_account
+from hvac.report.bill.months import monthly_bill
+from hvac.report.bill.statements import cost_parts
+from tests.report.studies import case, page, study, study_of
+
+pytestmark = pytest.mark.filterwarnings("ignore:The run covers only a part of a month")
+
+OFFICE = {
+    "model": "vav",
+    "zones": 6,
+    "start": "2023-04-29",
+    "days": 4,
+    "step_seconds": 3600,
+    "reheat_electric": 0,
+    "fuel_price": 0.04,
+    "other_power": 20,
+    "emission_factor": 0.4,
+    "demand_charges": [{"rate": 12}, {"rate": 3, "per": "run"}],
+    "events": [{"name": "<Call>", "from": "2023-05-01T14:00", "to": "2023-05-01T16:00", "cap": 22}],
+}
+SCALARS = ["cost", "energy_cost", "fuel_cost", "demand_cost", "energy", "fuel", "discomfort", "carbon"]
+
+
+@cache
+def solved(method, start="2023-04-29"):
+    keys = OFFICE | {"start": start}
+    return solve(
+        build_scenario({key: keys[key] for key in keys if key != "events" or start == OFFICE["start"]}), method
+    )
+
+
+def test_the_months_add_up_to_the_scorers_totals():
+    result = solved("thermostat")
+    months = monthly_bill(result)
+    assert months["month"].astype(str).tolist() == ["2023-04", "2023-05"]
+    assert result.fuel_cost > 0 and result.demand_cost > 0
+    assert months[SCALARS].sum().tolist() == pytest.approx([getattr(result, name) for name in SCALARS], rel=1e-12)
+    assert months["peak_demand"].max() == pytest.approx(result.peak_demand)
+    assert months["energy"][0] == pytest.approx(result.power[:48].sum())
+    names, peak_month = result.scenario.charge_names, int(result.power.argmax() >= 48)
+    monthly = [result.charge_cost[[month in name for name in names]].sum() for month in ("2023-04", "2023-05")]
+    monthly[peak_month] += 3 * result.peak_power
+    assert months["demand_cost"].tolist() == pytest.approx(monthly)
+
+
+def test_a_month_of_the_papers_model_begins_at_local_midnight_in_summer_time():
+    keys = {"zones": 2, "start": "2023-03-25", "days": 9, "timezone": "Europe/Berlin", "step_seconds": 3600}
+    result = solve(build_scenario(keys), "thermostat")
+    months = monthly_bill(result)
+    assert 24 * months["days"][0] == pytest.approx(7 * 24 - 1)
+    assert months["cost"].sum() == pytest.approx(result.cost)
+
+
+def test_swept_periods_are_added_unless_they_overlap():
+    def account(starts):
+        results = [(solved(method, day), {"start": day}) for day in starts for method in ("thermostat", "guideline36")]
+        cases, load = study_of(results, ["start"], baselines=["thermostat"])
+        return open_account(cases, results[0][0].scenario, load)
+
+    apart = account(["2023-04-29", "2023-05-03"])
+    expected = solved("guideline36").cost + solved("guideline36", "2023-05-03").cost
+    assert (apart.subject, apart.totals.at["guideline36", "cost"]) == ("guideline36", pytest.approx(expected))
+    assert apart.months["days"].tolist() == pytest.approx([2, 2, 6, 6])
+    assert [costs["guideline36"].sum() for costs in cost_parts(apart).values()] == pytest.approx([expected] * 2)
+    overlapping = account(["2023-04-29", "2023-05-01"])
+    assert (len(overlapping.alternatives), overlapping.totals["days"].iloc[0]) == (2, pytest.approx(4))
+
+
+def test_several_buildings_have_no_bill():
+    assert not is_one_building(study([case("adal", 1, zones=zones) for zones in (5, 6)], axes=["zones"]))
+
+
+def test_the_shed_and_the_rebound_are_against_the_baselines_power():
+    baseline = solved("thermostat")
+    change = np.zeros(96)
+    change[62:70] = -3, -1, 0.5, 2, 0, -0.5, 9, 9  # the event is the steps 62 and 63
+    responding = type(baseline)(**vars(baseline) | {"power": baseline.power + change})
+    row = event_responses({"a": baseline, "b": responding}, "a").iloc[1]
+    assert row["start"] == pd.Timestamp("2023-05-01 14:00")
+    assert row[["shed_kw", "rebound_kw", "rebound_kwh"]].tolist() == pytest.approx([2, 2, 2])
+
+
+def test_the_page_gives_the_saving_in_money_and_us_units(tmp_path):
+    rule, better = solved("thermostat"), solved("guideline36")
+    cases, load = study_of([(rule, {}), (better, {})], baselines=["thermostat"], currency="USD", units="us")
+    text = page(cases, tmp_path, load, "bill.html")
+    saved = rule.cost - better.cost
+    assert f"Over 4 days, Guideline 36 costs {saved:.2f} USD ({100 * saved / rule.cost:.1f} %) less than Thermo" in text
+    assert all(words in text for words in ("29 April to 2 May 2023", "Fuel (therms)", "°F·h", "kg of CO₂", "Shed (kW)"))
+    assert "<Call>" not in (tmp_path / "bill.html").read_text()
+    total = pd.read_csv(tmp_path / "tables/bill_months.csv").set_index(["month", "method"]).loc["total", "thermostat"]
+    assert total[["cost", "fuel_therms"]].tolist() == pytest.approx([rule.cost, rule.fuel / 29.3071], rel=1e-5)
+    assert 'href="bill.html"' in (tmp_path / "report.html").read_text()
+    page(study([case("adal", 1)]), tmp_path)
+    assert not (tmp_path / "bill.html").exists()
