@@ -101,13 +101,23 @@ def _record(path: Path, at: int, line: str) -> list[float]:
         datetime(2000, month, day)
         if not (1 <= hour <= 24 and 0 <= minute <= 60 and 0 <= year < 3000 and len(fields) > 8):
             raise ValueError
-        values = [float("".join(fields[field : field + 1]).strip() or "nan") for field, _, _ in _FIELDS.values()]
+        values = [_value(fields, name) for name in _FIELDS]
     except (OverflowError, ValueError):
         raise InputError(
             f"{path}, line {at}: '{line:.40}' is not an EPW record, which starts with the year, month, day, "
             "hour (1 to 24), minute, flags, dry bulb and dew point. Correct the line, or download the file again."
         ) from None
     return [year, month, day, hour, minute, *values]
+
+
+def _value(fields: list[str], name: str) -> float:
+    """NaN for an empty field. An irradiance that is absent or no number is missing too, as most uses need none."""
+    try:
+        return float(fields[_FIELDS[name][0]].strip() or "nan")
+    except (IndexError, ValueError):
+        if name in _COLUMNS:
+            raise
+        return np.nan
 
 
 def _place(path: Path, location: str) -> list[float]:

@@ -14,9 +14,12 @@ from hvac.inputs.series.reading import read_weather_column
 from hvac.inputs.weather.climate import Climate, climate_of
 from hvac.inputs.weather.sun import Sky, sample_offsets, sun_position
 from hvac.model.variables import Floats
+from hvac.support.notices import notify
 
 _IRRADIANCES = ("direct_normal", "diffuse_horizontal")
 _SECONDS_PER_DEGREE = 240
+_DARK_ZENITH = 105.0  # degrees, over an hour past sunset
+_MOST_LIGHT_IN_THE_DARK = 0.02
 
 
 class Recorded(NamedTuple):
@@ -62,4 +65,9 @@ def _sky(path: Path, source: FileSource, timeline: Timeline) -> Sky:
     moments = utc.astype(np.int64).astype("datetime64[s]")
     day_of_year = (moments - moments.astype("datetime64[Y]")) / np.timedelta64(1, "D") + 1
     position = sun_position(weather.latitude, day_of_year, utc + _SECONDS_PER_DEGREE * weather.longitude)
+    if diffuse[position[0] > _DARK_ZENITH].sum() > _MOST_LIGHT_IN_THE_DARK * diffuse.sum():
+        notify(
+            f"{path} has daylight at hours when the sun is down at its LOCATION, so the sun on each orientation is "
+            "wrong. Check that line's latitude, longitude (east is positive) and time zone."
+        )
     return Sky(*map(timeline.padded, (*position, direct, diffuse)))
