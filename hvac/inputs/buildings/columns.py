@@ -53,6 +53,8 @@ def find_columns(
             f"{table.name} has no column '{missing[0]}' for zone names, only {listing(table.headers, 8)}. "
             f"Its header may have: {', '.join(name for name in headers if name != 'format_version')}."
         )
+    for column in found.values():
+        table.check_saved(column)
     if others:
         notices.append(f"{table.name}: these columns are not used: {table.listing(others)}.")
     return found

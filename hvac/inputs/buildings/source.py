@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -14,7 +15,9 @@ from hvac.inputs.buildings.epjson import read_epjson, schedule_files
 from hvac.inputs.buildings.link_table import LINK_HEADERS
 from hvac.inputs.buildings.zone_tables import ZONE_HEADERS, building_from_tables
 from hvac.inputs.tables import fold, read_table
-from hvac.inputs.tables.files import file_version, read_bytes, read_sheets
+from hvac.inputs.tables.advice import GARBLED, advising
+from hvac.inputs.tables.files import file_version, looks_garbled, read_bytes
+from hvac.inputs.tables.reading import read_sheets
 from hvac.support.errors import InputError
 from hvac.support.settings import Settings
 
@@ -79,6 +82,14 @@ def _read_building(source: Source, files: tuple[Path, ...], versions: object, va
                 f"building: `{idle[0]}` is for tables, and {files[0].name} is an EnergyPlus model. Remove it."
             )
         return read_epjson(files[0])[0]
+    with advising(files[0], source.model_fields_set):
+        building = _read_tables(source, files, vav)
+    if source.encoding is None and not "".join(building.names).isascii() and looks_garbled(files[0]):
+        return replace(building, notices=(*building.notices, f"{files[0]} {GARBLED}"))
+    return building
+
+
+def _read_tables(source: Source, files: tuple[Path, ...], vav: bool) -> Building:
     options: dict[str, Any] = {"decimal": source.decimal, "encoding": source.encoding}
     zones = read_table(files[0], sheet=source.sheet, expected=header_names(ZONE_HEADERS), **options)
     links_sheet = source.links_sheet

@@ -7,12 +7,12 @@ import numpy as np
 
 from hvac.inputs.buildings import sizing
 from hvac.inputs.buildings.building import Building
+from hvac.inputs.buildings.omissions import deciding_columns, default_notices
 from hvac.inputs.buildings.source import read_building
-from hvac.inputs.buildings.use import deciding_columns, default_notices, occupancy_of
 from hvac.inputs.generators import defaults
 from hvac.inputs.keys.timeline import Timeline
 from hvac.inputs.keys.values import Keys
-from hvac.inputs.supplied import in_conditioned_zones
+from hvac.inputs.supplied import in_conditioned_zones, occupancy_in
 from hvac.model.paper.scenario import VARIABLES
 from hvac.model.variables import Floats
 from hvac.support.errors import InputError
@@ -62,7 +62,7 @@ def _own_variables(building: Building, keys: Keys, timeline: Timeline) -> dict[s
     """The tables' values for all copies of each zone together."""
     columns, conditioned = building.columns, building.conditioned
     copies = columns["multiplier"]
-    occupancy = occupancy_of(building, keys, timeline)
+    occupancy = occupancy_in(building.names, building.served, keys, timeline)
     swing = columns["occupied_heat_gain"] - columns["heat_gain"]
     if "occupancy" in keys and not swing.any():
         raise InputError("occupancy has no effect, as the zones table has no occupied_heat_gain. Add that column.")

@@ -8,19 +8,18 @@ import numpy as np
 from hvac.inputs import typical
 from hvac.inputs.buildings import sizing
 from hvac.inputs.buildings.building import GLAZING_COLUMNS, Building
+from hvac.inputs.buildings.omissions import deciding_columns, default_notices
 from hvac.inputs.buildings.source import read_building
-from hvac.inputs.buildings.use import deciding_columns, default_notices, occupancy_of
 from hvac.inputs.keys.timeline import Timeline
 from hvac.inputs.keys.values import Keys
 from hvac.inputs.plant import ZoneDesign, add_plant, starting_temperature
-from hvac.inputs.supplied import Overrides, Supplied
+from hvac.inputs.supplied import Overrides, Supplied, occupancy_in
 from hvac.inputs.weather import SiteWeather, site_weather
 from hvac.model.variables import Floats
 from hvac.support.notices import notify
 
 #: The azimuth and the tilt of each column of glazing, in degrees.
 _ORIENTATIONS = dict(zip(GLAZING_COLUMNS, ((0, 90), (90, 90), (180, 90), (270, 90), (0, 0)), strict=True))
-_ELECTRIC_SHARE = 0.8  # of the gains from people, lights and equipment
 # With these two, the sized flows are close to EnergyPlus's own for DOE's medium office.
 _SUN_AT_THE_PEAK = 0.5  # the share of the design sun that is a load at once, as the mass delays the rest
 _RECOVERY_SHARE = 0.35
@@ -31,7 +30,7 @@ _PLANT_DEFAULTS = {
     "reheat_electric": "electric reheat",
     "heating_electric": "central heating on fuel",
     "occupancy": "office hours",
-    "other_power": f"{_ELECTRIC_SHARE:.0%} of the internal gains",
+    "other_power": f"{typical.ELECTRIC_SHARE:.0%} of the internal gains",
 }
 #: What stands in for an empty cell of these columns.
 _ZONE_DEFAULTS = {
@@ -58,7 +57,7 @@ def vav_building(keys: Keys, timeline: Timeline) -> Supplied:
         name: np.broadcast_to(given.get(name, own), own.shape)
         for name, own in (_fabric(stated, building, area) | {"zone_handler": zone_handler}).items()
     }
-    occupancy = timeline.padded(occupancy_of(building, keys, timeline))
+    occupancy = timeline.padded(occupancy_in(building.names, building.served, keys, timeline))
     design_gain = _add_gains(values, replace(given, conditioned=building.served), building, weather, occupancy)
     _add_comfort(values, given, building, weather, occupancy)
     add_plant(values, given, weather, _design(values, building, area, design_gain), occupancy)
@@ -132,7 +131,7 @@ def _add_gains(
     columns, copies = building.columns, building.columns["multiplier"]
     empty, full = copies * columns["heat_gain"], copies * columns["occupied_heat_gain"]
     internal = given.timeline.padded(given.get("heat_gain", empty + (full - empty) * occupancy))
-    values["other_power"] = given.get("other_power", _ELECTRIC_SHARE * np.maximum(internal, 0).sum(axis=1))
+    values["other_power"] = given.get("other_power", typical.ELECTRIC_SHARE * np.maximum(internal, 0).sum(axis=1))
     design = internal.max(axis=0) if "heat_gain" in given.keys else np.maximum(empty, full)
     sun, design_sun = np.zeros(internal.shape), []
     shgc = building.column("shgc", typical.SOLAR_HEAT_GAIN_COEFFICIENT)
@@ -173,7 +172,7 @@ def _add_comfort(
 def _design(values: dict[str, Any], building: Building, area: Floats, gain: Floats) -> ZoneDesign:
     copies, flow_max = building.columns["multiplier"], _stated_flow_max(building)
     people = building.column("occupants", typical.PEOPLE_PER_AREA * area)
-    outdoor_air = np.fmin(typical.VENTILATION_PER_PERSON * people + typical.VENTILATION_PER_AREA * area, flow_max)
+    outdoor_air = np.fmin(typical.outdoor_air(people, area), flow_max)
     to_outdoors = 1 / values["outdoor_resistance"]
 
     def with_neighbours(loads: Floats) -> Floats:

@@ -126,7 +126,7 @@ def first_day(values: Series, folder: str | Path, timezone: str | None = None) -
             first = datetime(year if year >= 1900 else _ANY_YEAR, month, 1) + timedelta(days=day - 1)
         else:
             timeline = open_table(path, source, grid, _ANY_YEAR).intervals
-            clock = Clock(grid.zone) if grid.zone else timeline.clock
+            clock, any_year = Clock(grid.zone) if grid.zone else timeline.clock, timeline.typical
             begin, end = clock.wall(timeline.starts[0]), clock.wall(timeline.ends[-1])
             midnight = -(-begin // DAY) * DAY
             first = moment_of(midnight if midnight + DAY <= end else begin)

@@ -46,6 +46,12 @@ def fixed_zone(offset: float) -> tzinfo:
     return timezone(timedelta(seconds=offset))
 
 
+def standard_time(zone: tzinfo, year: int) -> tzinfo:
+    """The clock that `zone` keeps in the winter of `year`, all year."""
+    seasons = (datetime(year, month, 1, tzinfo=zone) for month in (1, 7))
+    return fixed_zone(min(seconds(moment) - moment.timestamp() for moment in seasons))
+
+
 def read_offset(text: str) -> float | None:
     """Seconds ahead of UTC, from a text such as "+08:00", "-0500" or "UTC+1"."""
     found = _OFFSET.fullmatch(text.strip())

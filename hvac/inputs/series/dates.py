@@ -163,7 +163,7 @@ def read_moments(table: Table, column: int, day_first: bool | None, year: int) -
         if read[cell] is None and not is_missing(cell):
             raise InputError(
                 f"{table.place(row, column)}: '{cell}' is not a date or time such as 2023-07-15 14:30. "
-                "Correct it, or name the columns that hold the time with `time`."
+                "Correct it, or set `time` to the columns that hold the time."
             )
     blank = _Stamp(np.nan, np.nan, Time())
     pairs = [read[cell] or (blank, None) for cell in cells]
@@ -192,7 +192,8 @@ def _date_order(
     impossible = np.isnan(orders) & ~np.isnan(orders[:, ::-1])
     if day_first is not None or impossible.any():
         order = int(np.argmin(impossible.sum(axis=0))) if day_first is None else int(not day_first)
-        for row in np.flatnonzero(impossible[:, order]).tolist():
+        if impossible[:, order].any():
+            row = int(np.argmax(impossible[:, order]))
             raise InputError(
                 f"{table.place(row, column)}: '{table.columns[column][row]}' is no date with the "
                 f"{('day', 'month')[order]} first. Write all dates in one order, and check `day_first`."

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hvac.inputs.series.clocks import DAY, Clock, to_utc, zone_shown_by
+from hvac.inputs.series.clocks import DAY, HOUR, Clock, standard_time, to_utc, zone_shown_by
 from hvac.inputs.series.stamps import Stamps, TimeSettings, read_stamps
 from hvac.inputs.series.stated import is_aemo, stated_zone, title_says_ends, with_column_offsets
+from hvac.inputs.series.years import as_one_year, without_design_days
 from hvac.inputs.tables import Table
 from hvac.inputs.tables.cells import Kind, is_missing
 from hvac.model.variables import Floats, Indices
@@ -20,6 +21,8 @@ from hvac.support.errors import InputError
 _SETTLED_RUN = 4
 #: Seconds by which a logger may miss the whole minute.
 _JITTER = 5
+#: The share of the rows that shows how stamps are written, whatever a few rows off the grid do.
+_NEARLY_ALL = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +36,7 @@ class Intervals:
     clock: Clock
     value_columns: tuple[int, ...]
     notes: tuple[str, ...]
+    typical: bool  # whether it is a typical year, which fits any
 
 
 @lru_cache(maxsize=256)
@@ -40,6 +44,10 @@ def read_intervals(table: Table, settings: TimeSettings) -> Intervals:
     if not len(table):
         raise InputError(f"{table.name} has no rows of data. Give it rows with a time and a value.")
     stamps = read_stamps(table, settings)
+    if stamps.yearless:
+        stamps = without_design_days(table, stamps)
+    typical = as_one_year(table, stamps, settings.year)
+    stamps = typical or stamps
     if settings.own_zone is None:
         stamps = with_column_offsets(table, stamps)
     others = [column for column in range(len(table.headers)) if column not in stamps.columns]
@@ -56,6 +64,8 @@ def read_intervals(table: Table, settings: TimeSettings) -> Intervals:
     if zone is None and np.isnan(stamps.offsets).all():
         zone, zone_notes = stated_zone(table, stamps, settings.study_zone)
         notes += zone_notes
+        if zone is None and typical and settings.study_zone:  # its clocks cannot change on the dates of every year
+            zone = standard_time(settings.study_zone, settings.year)
     stamps = replace(stamps, wall=_on_the_minute(stamps.wall, marks_end))
     times, clock = _in_utc(table, stamps, settings, zone, marks_end, valued)
     timed = ~np.isnan(times)
@@ -73,7 +83,9 @@ def read_intervals(table: Table, settings: TimeSettings) -> Intervals:
         starts, ends = unique - _lengths(-unique[::-1], stated[::-1])[::-1], unique
     else:
         starts, ends = unique, unique + _lengths(unique, stated)
-    return Intervals(starts, ends, interval_of_row, marks_end, clock, value_columns, stamps.notes + notes)
+    return Intervals(
+        starts, ends, interval_of_row, marks_end, clock, value_columns, stamps.notes + notes, bool(typical)
+    )
 
 
 def _is_row_index(table: Table) -> bool:
@@ -92,15 +104,16 @@ def _stamps_mark_ends(table: Table, stamps: Stamps, settings: TimeSettings) -> t
     if is_aemo(table, stamps) or stamps.yearless or title_says_ends(table):
         return True, ()
     wall = np.unique(stamps.wall[~np.isnan(stamps.wall)])
-    if len(wall) > 2 and wall[-1] % DAY == 0 and wall[0] % DAY == np.diff(wall).min():
-        return True, (
-            f"{table.name} runs from one interval after midnight to midnight, so its stamps are read as the ends "
-            "of intervals. `stamps: start` overrules this.",
-        )
-    if len(wall) > 2 and np.isin(wall % 900, (840, 899)).all():
+    if len(wall) > 2 and np.isin(wall % 900, (840, 899)).mean() >= _NEARLY_ALL:
         return True, (
             f"{table.name} has stamps such as 00:59, which are read as the ends of intervals. "
             "`stamps: start` overrules this.",
+        )
+    wall = np.unique(_on_the_minute(wall, False))
+    if len(wall) > 2 and wall[-1] % DAY == 0 and 0 < wall[0] % DAY <= _first_resolution(np.diff(wall)):
+        return True, (
+            f"{table.name} runs from one interval after midnight to midnight, so its stamps are read as the ends "
+            "of intervals. `stamps: start` overrules this.",
         )
     return False, ()
 
@@ -108,10 +121,19 @@ def _stamps_mark_ends(table: Table, stamps: Stamps, settings: TimeSettings) -> t
 def _on_the_minute(wall: Floats, marks_end: bool) -> Floats:
     """Stamps as they are meant: 00:59 for the hour that ends at 01:00, and a logger's 00:15:02 for 00:15."""
     times = np.unique(wall[~np.isnan(wall)])
-    if marks_end and np.isin(times % 300, (240, 299)).all():
-        return np.ceil(wall / 300) * 300
-    near = ((times + _JITTER) % 60 <= 2 * _JITTER).all() and (np.diff(times) >= 60 - 2 * _JITTER).all()
-    return np.round(wall / 60) * 60 if near else wall
+    if not len(times):
+        return wall
+    if marks_end and np.isin(times % 300, (240, 299)).mean() >= _NEARLY_ALL:
+        return np.where(np.isin(wall % 300, (240, 299)), np.ceil(wall / 300) * 300, wall)
+    near = (times + _JITTER) % 60 <= 2 * _JITTER
+    if near.mean() < _NEARLY_ALL or (np.diff(times[near]) < 60 - 2 * _JITTER).any():
+        return wall
+    return np.where((wall + _JITTER) % 60 <= 2 * _JITTER, np.round(wall / 60) * 60, wall)
+
+
+def _first_resolution(spacing: Floats) -> float:
+    """The longest that the first row may last. A file may start with a few coarser rows, but not with a day's gap."""
+    return max(_usual_spacing(spacing)[0], spacing[0] if spacing[0] <= HOUR else 0)
 
 
 def _in_utc(
@@ -125,8 +147,9 @@ def _in_utc(
     wall = stamps.wall
     timed = ~np.isnan(wall)
     if not np.isnan(stamps.offsets[timed]).all():
-        for row in np.flatnonzero(timed & np.isnan(stamps.offsets)).tolist():
-            raise InputError(f"{table.place(row, stamps.columns[0])} has no UTC offset, but other rows do. Add it.")
+        if len(bare := np.flatnonzero(timed & np.isnan(stamps.offsets))):
+            place = table.place(int(bare[0]), stamps.columns[0])
+            raise InputError(f"{place} has no UTC offset, but other rows do. Add it.")
         times = wall - stamps.offsets
         local = stamps.offsets if stamps.local_offsets is None else stamps.local_offsets
         order = np.argsort(times + 0 * local)[: np.sum(~np.isnan(times + local))]

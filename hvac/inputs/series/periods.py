@@ -24,13 +24,14 @@ def read_count(cell: str) -> float | None:
 
 
 def read_counts(table: Table, column: int) -> Floats:
+    table.check_saved(column)
     cells = table.columns[column]
     counts = {cell: np.nan if is_missing(cell) else read_count(cell) for cell in set(cells)}
     for row, cell in enumerate(cells):
         if counts[cell] is None:
             raise InputError(
                 f"{table.place(row, column)}: '{cell}' is not a whole number. "
-                "Correct it, or name the columns that hold the time with `time`."
+                "Correct it, or set `time` to the columns that hold the time."
             )
     return np.array([counts[cell] for cell in cells])
 

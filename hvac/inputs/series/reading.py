@@ -9,15 +9,17 @@ from typing import Any
 import numpy as np
 
 from hvac.inputs.series.alignment import Format, format_of, origin, say_how_clock_is_read, start_in_file
+from hvac.inputs.series.column_values import column_record
 from hvac.inputs.series.epw import read_weather, temperature_column, weather_record
 from hvac.inputs.series.forms import FileSource, check_series, source_path
 from hvac.inputs.series.grid import Sampling, TimeGrid, sampling_of
 from hvac.inputs.series.quantities import QUANTITIES, in_own_unit, spelt_out
 from hvac.inputs.series.records import resample
 from hvac.inputs.series.schedules import follow_clock, read_schedule
-from hvac.inputs.series.tabular import chosen_columns, column_record, open_table
+from hvac.inputs.series.tabular import chosen_columns, open_table
 from hvac.inputs.series.urdb import read_prices, value_at
 from hvac.inputs.tables import fold
+from hvac.inputs.tables.advice import advising
 from hvac.inputs.tables.units import conversion
 from hvac.model.variables import Floats
 from hvac.support.errors import InputError, suggest
@@ -40,7 +42,9 @@ def _read(value: Any, variable: str, grid: TimeGrid, folder: Path, zone_names: S
     if isinstance(value, float):
         return np.full(grid.steps + grid.lookahead, value)
     if "file" in value:
-        values = _read_file(FileSource.parse(value, variable), variable, grid, folder, zone_names)
+        source = FileSource.parse(value, variable)
+        with advising(path := source_path(source.file, folder), source.model_fields_set):
+            values = _read_file(path, source, variable, grid, zone_names)
     elif "schedule" in value:
         values = read_schedule(value["schedule"], variable, grid)
         values = in_own_unit(values, value["unit"], variable) if "unit" in value else values
@@ -92,8 +96,7 @@ def _by_position(parts: Any, variable: str, zone_names: Sequence[str]) -> dict[i
     return found
 
 
-def _read_file(source: FileSource, variable: str, grid: TimeGrid, folder: Path, zone_names: Sequence[str]) -> Floats:
-    path = source_path(source.file, folder)
+def _read_file(path: Path, source: FileSource, variable: str, grid: TimeGrid, zone_names: Sequence[str]) -> Floats:
     kind = format_of(path)
     if kind is Format.WEATHER:
         return _read_weather(path, source, variable, grid)

@@ -11,6 +11,9 @@ from hvac.model.variables import Floats, Indices
 from hvac.support.errors import InputError
 from hvac.support.notices import notify
 
+#: Seconds. No message advises `fill` for a longer gap.
+_LONGEST_FILLED = 14 * DAY
+
 
 @dataclass(frozen=True, eq=False)
 class Record:
@@ -138,16 +141,18 @@ def _missing(record: Record, time: float, begin: float, end: float, fill: str | 
     if first <= time < record.span[1]:
         opens, closes = (times[np.searchsorted(record.starts, time, "right")] for times in record.gaps)
         blank = next((f" ({cell})" for start, cell in record.blanks.items() if opens <= start < closes), "")
-        remedy = "Set `fill` to interpolate, hold, previous_day or zero" if fill is None else "Set another `fill`"
+        remedy = "Set `fill` to interpolate, hold, previous_day or zero" if fill is None else "Choose another `fill`"
+        if closes - opens > _LONGEST_FILLED:
+            remedy = "That is too long to fill: check the file's dates"
         return InputError(
             f"{record.place} has a gap from {show(opens)} to {show(closes)}{blank}. "
             f"{remedy}, or choose another `start`."
         )
     remedy = "Change the scenario's `start` or `steps`"
     if end <= first or begin >= last:
-        remedy += f", or align the file: beside `file`, set `year`, `shift_days` or `start: {show(first)[:10]}`"
+        remedy += f", or align the file with one of `year`, `shift_days` and `start: {show(first)[:10]}` beside `file`"
     elif record.clock.stated:
-        remedy += ", or set its `timezone` if `start` is on another clock than this file"
+        remedy += ", or check its `timezone` if `start` is on another clock than this file"
     return InputError(
         f"{record.place} has values from {show(first)} to {show(last)}, but the steps run from {show(begin)} "
         f"to {show(end)}. {remedy}."

@@ -6,6 +6,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from hvac.inputs.series.dates import read_time
+from hvac.inputs.series.flags import without_codes
 from hvac.inputs.series.periods import read_count
 from hvac.inputs.tables import Table, fold
 from hvac.inputs.tables.cells import Kind
@@ -21,6 +22,7 @@ def one_series(table: Table, where: tuple[tuple[str, str], ...], column: str | N
 
     `where` selects rows by their cells. So does a `column` that is no header but a name in the rows, such as a node.
     """
+    table = without_codes(table)
     for name, wanted in where:
         table = _rows_with(table, table.column(name, "where"), wanted)
     if column and not table.matches(column):
@@ -36,7 +38,7 @@ def _rows_with(table: Table, column: int, wanted: str) -> Table:
     fitting = {wanted} if wanted in found else {cell for cell in found if fold(cell) == fold(wanted)}
     if not fitting:
         raise InputError(
-            f"{table.place(None, column)} has no '{wanted}'. Set it in `where` to one of {listing(found)}."
+            f"{table.place(None, column)} has no '{wanted}'. Change it in `where` to one of {listing(found)}."
         )
     return table.select([row for row, cell in enumerate(cells) if cell in fitting])
 
@@ -79,4 +81,5 @@ def _unfolded(table: Table) -> Table:
             tuple(table.columns[at][row] for row, at in cells),
         ),
         lines=tuple(table.lines[row] for row, _ in cells),
+        positions=(),
     )

@@ -9,6 +9,7 @@ import numpy as np
 
 from hvac.inputs.series.clocks import DAY, HOUR, zone_with_day
 from hvac.inputs.series.dates import Moments, Time, midnight, moments_of, numbers_as_moments, read_moments, read_time
+from hvac.inputs.series.elapsed import no_dates, read_elapsed
 from hvac.inputs.series.headers import (
     BOOKKEEPING,
     TIMELY,
@@ -37,6 +38,7 @@ class TimeSettings(NamedTuple):
     own_zone: tzinfo | None
     study_zone: tzinfo | None
     year: int  # for dates that have none
+    elapsed: str | None = None  # the unit of a column that counts from 1 January
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,9 @@ def read_stamps(table: Table, settings: TimeSettings) -> Stamps:
     else:
         columns = [column for column in everything if not BOOKKEEPING.search(name_of(table, column))]
         columns = columns if any(table.kinds[column] is Kind.DATE for column in columns) else list(everything)
+    if settings.elapsed:
+        (column, since), unknown = read_elapsed(table, columns, settings.elapsed), np.full(len(table), np.nan)
+        return Stamps(midnight(settings.year, 1, 1) + since, unknown, unknown, (column,))
     dated = _dated_columns(table, columns, settings)
     full = {column: moments for column, moments in dated.items() if (moments.of_day > 0).any()}
     dates = {column: moments for column, moments in dated.items() if column not in full}
@@ -85,17 +90,23 @@ def read_stamps(table: Table, settings: TimeSettings) -> Stamps:
 def _dated_columns(table: Table, columns: list[int], settings: TimeSettings) -> dict[int, Moments]:
     dated, faults = {}, []
     for column in (column for column in columns if table.kinds[column] is Kind.DATE):
+        table.check_saved(column)
         try:
             dated[column] = read_moments(table, column, settings.day_first, settings.year)
         except InputError as error:
-            if not named_as_end(name_of(table, column)):  # the starts are enough
+            # The starts are enough, and a serial number only looks like a date.
+            name = name_of(table, column)
+            if not named_as_end(name) and (TIMELY.search(name) or len(set(table.columns[column])) > 1):
                 raise
             faults.append(error)
-    if faults and not dated:
+    in_parts = {"month", "day"} <= {part_named(table, column) for column in columns}
+    if faults and not dated and not in_parts:
         raise faults[0]
     for column in () if dated else columns:
-        named = settings.columns or TIMELY.search(name_of(table, column)) or column == 0
-        if named and table.kinds[column] is Kind.NUMBER and (found := _number_dates(table, column)):
+        named = settings.columns or TIMELY.search(name_of(table, column))
+        # A meter's number may lie in the range of serial days or of Unix time.
+        first = column == 0 and not in_parts and len(set(table.columns[0])) > (len(table) > 1)
+        if (named or first) and table.kinds[column] is Kind.NUMBER and (found := _number_dates(table, column)):
             dated[column] = found
     return dated
 
@@ -129,6 +140,8 @@ def _composed(
     table: Table, dates: dict[int, Moments], parts: dict[str, int], columns: list[int], settings: TimeSettings
 ) -> Stamps:
     """Stamps from a date in one or three columns, and a time of day, an hour or a period in others."""
+    if not dates and not {"month", "day"} <= parts.keys():
+        raise no_dates(table, columns)
     column, date = _dates(table, dates, parts, settings)
     # A spreadsheet with merged cells has each date on its first row alone.
     latest = np.maximum.accumulate(np.where(np.isnan(date.days), 0, np.arange(len(table))))
@@ -153,20 +166,16 @@ def _dates(
     if dates:
         column, _ = start_and_end(table, {column: moments.days for column, moments in dates.items()})
         return column, dates[column]
-    if not {"month", "day"} <= parts.keys():
-        raise InputError(
-            f"{table.name} has no column of dates, and values are matched to steps by their time. Add one, or set "
-            f"`time` to the columns that hold the time, among {table.listing(range(len(table.headers)))}."
-        )
     years = read_counts(table, parts["year"]) if "year" in parts else np.full(len(table), settings.year)
     numbers = np.column_stack([years, read_counts(table, parts["month"]), read_counts(table, parts["day"])])
     days = np.array([midnight(*date) for date in np.nan_to_num(numbers).astype(int).tolist()])
-    for row in np.flatnonzero(np.isnan(days) & ~np.isnan(numbers).any(axis=1)).tolist():
-        raise InputError(f"{table.place(row)}: its year, month and day are no date. Correct them.")
+    if len(wrong := np.flatnonzero(np.isnan(days) & ~np.isnan(numbers).any(axis=1))):
+        raise InputError(f"{table.place(int(wrong[0]))}: its year, month and day are no date. Correct them.")
     return parts["day"], moments_of(days, [Time()] * len(table))
 
 
 def _times_of_day(table: Table, column: int, days: Floats) -> Moments:
+    table.check_saved(column)
     times = []
     for row, cell in enumerate(table.columns[column]):
         if (time := Time() if is_missing(cell) else read_time(cell)) is None:

@@ -19,8 +19,10 @@ _SPELLINGS = {
     ",": re.compile(r"(\d*|[1-9]\d{0,2}([. '’]\d{3})+)(,\d*)?"),
 }
 _DATE = re.compile(
-    r"([^\W\d]+\.?,? )?(\d{1,4}([-/.]) ?\d{1,2}\3 ?\d{1,4}(?![\d,])|\d{1,2}\w{0,2}[-/. ]*[^\W\d]{3,}[-/., ]*\d{2}"
-    r"|[^\W\d]{3,}\.? \d{1,2}\w{0,2},? \d{4}|\d{4}[-/ ][^\W\d]{3,}[-/ ]\d|\d{4}年|\d{8}T\d|\d{1,2}/\d{1,2} +\d{1,2}:)"
+    r"([^\W\d]+\.?,? )?(\d{1,4}([-/.]) ?\d{1,2}\3 ?\d{1,4}(?![\d,])"
+    r"|\d{1,2}\w{0,2}[-/. ]*[^\W\d]{3,}[-/., ]*\d\d(\d\d)?(?!\d)"
+    r"|[^\W\d]{3,}\.? \d{1,2}\w{0,2},? \d{4}|\d{4}[-/ ][^\W\d]{3,}[-/ ]\d|\d{4}年|\d{1,2}/\d{1,2} +\d{1,2}:"
+    r"|(19|20)\d\d[01]\d[0-3]\d[T:_ ]\d)"
 )
 _TIME = re.compile(r"\d{1,2}(:\d\d|\s*[-–]\s*\d{1,2}$|\s*[ap]m$)", re.IGNORECASE)
 _TIME_THEN_DATE = re.compile(r"(\d\d?:[\d:]+(?: ?[ap]m)?),? (\d+[-/.]\d+[-/.]\d+)", re.IGNORECASE)
@@ -29,6 +31,10 @@ _YEAR_LAST = re.compile(r"([a-z]{3} [a-z]{3} +\d\d?) (\d\d:[\d:]+(?: [a-z]{3,4})
 
 class StoredNumber(str):
     """A workbook's numeric cell, whose point is certainly a decimal point."""
+
+
+class UnsavedFormula(str):
+    """A workbook's formula that was saved without its value. It is taken for a number until its column is read."""
 
 
 class Kind(Enum):
@@ -80,7 +86,7 @@ def read_number(cell: str) -> Number | None:
 def kind_of(cell: str) -> Kind:
     if is_missing(cell):
         return Kind.EMPTY
-    if read_number(cell):
+    if isinstance(cell, UnsavedFormula) or read_number(cell):
         return Kind.NUMBER
     if _DATE.match(date_first(plain(cell))):
         return Kind.DATE

@@ -7,11 +7,12 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from hvac.inputs.tables.cells import Kind, kind_of
-from hvac.inputs.tables.files import Row
+from hvac.inputs.tables.sheets import Row
 from hvac.inputs.tables.units import is_unit, split_header
 from hvac.inputs.tables.words import fold, words
 
 _SAMPLE_ROWS = 200
+_MOST_TABLES = 100
 _TOTAL = re.compile(r"((grand|sub|daily|monthly) ?)?(totals?|totaal|totale|sum|summe|somme|suma|gesamt)")
 #: Only among dates, since a room may be called Max.
 _STATISTIC = re.compile(rf"{_TOTAL.pattern}|(daily |monthly )?(average|avg|mean|mittelwert|min|max|minimum|maximum)")
@@ -21,14 +22,29 @@ Pattern = tuple[Kind, ...]
 
 
 class Layout(NamedTuple):
-    titles: list[str]
+    preamble: list[Row]  # the rows above the header
     headers: list[str]  # empty if the sheet has none
     rows: list[Row]
+    #: For each row, the last title above it. Empty unless there are titles between the rows.
+    sections: list[str]
+    footer: list[Row]
 
 
-def find_layout(rows: list[Row], expected: Collection[str]) -> Layout:
-    """Split a sheet's `rows`. A row that holds one of the `expected` names is the header, if there is one."""
+def find_layouts(rows: list[Row], expected: Collection[str]) -> list[Layout]:
+    """The tables in a sheet's `rows`: one, or more where dated rows go on under another header.
+
+    A row that holds one of the `expected` names is the header, if there is one.
+    """
     rows = [row for row in rows if not all(re.fullmatch(r"(:?[-=_]{3,}:?)?", cell) for cell in row.cells)]
+    layouts: list[Layout] = []
+    while not layouts or (rows and len(layouts) < _MOST_TABLES):
+        layout, rows = _first_layout(rows, expected)
+        layouts.append(layout)
+    return layouts
+
+
+def _first_layout(rows: list[Row], expected: Collection[str]) -> tuple[Layout, list[Row]]:
+    """The first table, and the rows of further ones."""
     patterns = [tuple(map(kind_of, row.cells)) for row in rows[:_SAMPLE_ROWS]]
     usual = _usual_pattern(patterns)
     header = _expected_header(rows, expected)
@@ -36,18 +52,21 @@ def find_layout(rows: list[Row], expected: Collection[str]) -> Layout:
         header = _header_above_data(rows, patterns, usual)
     if header is None:
         first = next((row for row, pattern in enumerate(patterns) if _is_data(pattern, usual)), 0)
-        return Layout(_titles(rows[:first]), [], _body(rows[first:], [], usual))
-    top, names, first = _header_rows(rows, header)
-    return Layout(_titles(rows[:top]), names, _body(rows[first:], rows[top:first], usual))
+        top, names = first, list[str]()
+    else:
+        top, names, first = _header_rows(rows, header)
+    repeats = [row.cells for row in rows[top:first]]
+    below = [row for row in rows[first:] if row.cells not in repeats]
+    end = _next_table(below, usual)
+    body = _body(below[:end], usual)
+    footer = [row for row in below[:end] if body and row.line > body[-1].line]
+    body, sections = _sections(body, rows[:top], usual)
+    return Layout(rows[:top], names, body, sections, footer), below[end:]
 
 
 def count_expected(cells: list[str], expected: Collection[str]) -> int:
     names = {fold(name) for cell in cells for name in (cell, split_header(cell)[0])}
     return len(names & set(map(fold, expected)))
-
-
-def _titles(rows: list[Row]) -> list[str]:
-    return [" ".join(filter(None, row.cells)) for row in rows]
 
 
 def _filled(pattern: Pattern) -> int:
@@ -86,7 +105,14 @@ def _header_above_data(rows: list[Row], patterns: list[Pattern], usual: Pattern)
             kind is Kind.TEXT and below not in (Kind.TEXT, Kind.EMPTY) for kind, below in zip_longest(pattern, usual)
         )
         wide = _filled(pattern) >= min(2, _filled(usual)) or (len(pattern) == len(usual) and not rows[row].cells[0])
-        if named and wide and not _is_data(pattern, usual) and not _is_summary(rows[row].cells):
+        # Even a decimal comma in every cell leaves a row no more than twice as long as its header.
+        if (
+            named
+            and wide
+            and 2 * len(pattern) >= _filled(usual)
+            and not _is_data(pattern, usual)
+            and not _is_summary(rows[row].cells)
+        ):
             return next(earlier for earlier in range(row + 1) if rows[earlier].cells == rows[row].cells)
     return None
 
@@ -150,10 +176,52 @@ def _is_summary(cells: list[str], names: re.Pattern[str] = _STATISTIC) -> bool:
     return first[0].isalpha() and names.fullmatch(words(first)) is not None
 
 
-def _body(rows: list[Row], header: list[Row], usual: Pattern) -> list[Row]:
-    """`rows` without repeats of the header, comments, totals and the footer."""
-    repeats = [row.cells for row in header]
-    rows = [row for row in rows if row.cells not in repeats and not _is_comment(row.cells)]
+def _texts(row: Row, usual: Pattern) -> int:
+    """How many cells a row among dated ones has, if they are all text, and else 0."""
+    date = usual.index(Kind.DATE)
+    if date < len(row.cells) and row.cells[date][:1].isdigit():  # nearly every row, so decided quickly
+        return 0
+    pattern = tuple(map(kind_of, row.cells))
+    return _filled(pattern) if _filled(pattern) == pattern.count(Kind.TEXT) else 0
+
+
+def _next_table(rows: list[Row], usual: Pattern) -> int:
+    """Where the titles of another dated table start, whose header differs from the first's."""
+    for at in range(1, len(rows) - 1) if Kind.DATE in usual else ():
+        if _texts(rows[at], usual) > 1 and Kind.DATE in map(kind_of, rows[at + 1].cells) and _is_header(rows[at]):
+            while at > 1 and _texts(rows[at - 1], usual):
+                at -= 1
+            return at
+    return len(rows)
+
+
+def _is_header(row: Row) -> bool:
+    """Unlike "Meter:, 2", which is a title."""
+    return not _is_summary(row.cells) and not any(cell.endswith(":") for cell in row.cells)
+
+
+def _sections(rows: list[Row], preamble: list[Row], usual: Pattern) -> tuple[list[Row], list[str]]:
+    """Dated `rows` without the titles between them, and the title that each row stands under."""
+    if Kind.DATE not in usual:
+        return rows, []
+    kept, sections = [], []
+    title = preamble[-1].text if preamble else ""
+    for row in rows:
+        if _is_title(row, usual):
+            title = row.text
+        else:
+            kept.append(row)
+            sections.append(title)
+    return kept, sections if len(kept) < len(rows) else []
+
+
+def _is_title(row: Row, usual: Pattern) -> bool:
+    return _texts(row, usual) > 0 or (row.cells[0].endswith(":") and not _is_dated(row.cells, usual))
+
+
+def _body(rows: list[Row], usual: Pattern) -> list[Row]:
+    """`rows` without comments, totals and the footer."""
+    rows = [row for row in rows if not _is_comment(row.cells)]
     if Kind.DATE in usual:
         rows = [row for row in rows if not _is_summary(row.cells) or _is_dated(row.cells, usual)]
         while rows and (not _is_dated(rows[-1].cells, usual) or _is_dated_note(rows[-1].cells)):

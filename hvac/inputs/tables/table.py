@@ -4,17 +4,20 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 from typing import Self
 
 import numpy as np
 
-from hvac.inputs.tables.cells import Kind, Number, is_missing, kind_of, read_number
+from hvac.inputs.tables.cells import Kind, Number, UnsavedFormula, is_missing, kind_of, read_number
+from hvac.inputs.tables.sheets import Row
 from hvac.inputs.tables.units import convert, is_unit, split_header
-from hvac.inputs.tables.words import fold, listing, words
+from hvac.inputs.tables.words import fold, words
 from hvac.model.variables import Floats
 from hvac.support.errors import InputError
 
 _SAMPLE_CELLS = 60
+_MOST_LISTED = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,12 +28,18 @@ class Table:
     headers: tuple[str, ...]  # "column 3" where the file gives none
     columns: tuple[tuple[str, ...], ...]
     lines: tuple[int, ...]  # of each row in the file, from 1
-    titles: tuple[str, ...] = ()  # the lines above the header
+    positions: tuple[int, ...] = ()  # of each column in the file, from 1; empty if the table was reshaped
+    preamble: tuple[Row, ...] = ()  # the rows above the header
+    footer: tuple[Row, ...] = ()
     separator: str | None = None  # None for a workbook
     decimal: str | None = None  # the decimal mark, if the user gave it
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    @property
+    def titles(self) -> list[str]:
+        return [row.text for row in self.preamble]
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         """The start of a message: "zones.csv, line 4, column 'Area'"."""
@@ -68,7 +77,12 @@ class Table:
         ):
             if folded and (found := list(filter(fits, columns))):
                 return found
-        return []
+        return [at for at in columns if self._position(at) == name.strip()]
+
+    def _position(self, column: int) -> str | None:
+        """The number that tells a column from another with the same header."""
+        shared = self.positions and self.headers.count(self.headers[column]) > 1
+        return str(self.positions[column]) if shared else None
 
     def column(self, name: str, setting: str = "column", among: Iterable[int] | None = None) -> int:
         """The one column that `name` or an unambiguous part of a header means. `setting` is where `name` is from."""
@@ -80,7 +94,21 @@ class Table:
         raise InputError(f"{self.name}: {fault}. Set `{setting}` to one of {self.listing(found or columns)}.")
 
     def listing(self, columns: Iterable[int]) -> str:
-        return listing(self.headers[column] for column in columns)
+        """The columns as a setting takes them, for a message."""
+        shown = [
+            f"{position} (for '{self.headers[at]}')" if (position := self._position(at)) else f"'{self.headers[at]}'"
+            for at in islice(columns, _MOST_LISTED + 1)
+        ]
+        return ", ".join(shown[:_MOST_LISTED]) + (", …" if len(shown) > _MOST_LISTED else "")
+
+    def check_saved(self, column: int) -> None:
+        """Refuse a column with a formula whose value is unknown."""
+        cells = () if self.separator else self.columns[column]
+        if unsaved := [row for row, cell in enumerate(cells) if isinstance(cell, UnsavedFormula)]:
+            raise InputError(
+                f"{self.place(unsaved[0], column)} is a formula that was saved without its value. "
+                "Open the workbook in Excel or LibreOffice and save it, or write the value."
+            )
 
     def select(self, rows: Sequence[int]) -> Self:
         """The table with only these rows."""
@@ -104,6 +132,7 @@ class Table:
         With `unit`, they are converted to it from the column's own unit, if it states one.
         Any other text is an error if `strict`, and otherwise NaN too.
         """
+        self.check_saved(column)
         cells = self.columns[column]
         # The type is part of the key, since a workbook's number 1.234 and its text "1.234" may differ.
         keys = list(zip(cells, map(type, cells), strict=True))
@@ -111,17 +140,17 @@ class Table:
         mark = self._decimal_mark(column, {key[0]: number for key, number in read.items()})
         known = {key: number.by_mark[mark] for key, number in read.items() if mark in number.by_mark}
         values = np.array([known.get(key, np.nan) for key in keys])
-        for row in np.flatnonzero(np.isnan(values)).tolist() if strict else ():
-            if not is_missing(cells[row]):
-                example = f"12{mark}5"
-                raise InputError(
-                    f"{self.place(row, column)}: '{cells[row]}' is not a number such as {example}. Correct it."
-                )
+        if strict and (
+            wrong := [row for row in np.flatnonzero(np.isnan(values)).tolist() if not is_missing(cells[row])]
+        ):
+            raise InputError(
+                f"{self.place(wrong[0], column)}: '{cells[wrong[0]]}' is not a number such as 12{mark}5. Correct it."
+            )
         own = self.unit(column)
-        for key, number in read.items():
-            if is_unit(number.unit) and own and number.unit != own:
-                rows = [row for row, other in enumerate(keys) if other == key]
-                values[rows] = convert(values[rows], number.unit, own, self.place(rows[0], column))
+        for other in dict.fromkeys(number.unit for number in read.values()):
+            if is_unit(other) and own and other != own:
+                rows = [row for row, key in enumerate(keys) if key in read and read[key].unit == other]
+                values[rows] = convert(values[rows], other, own, self.place(rows[0], column))
         return convert(values, own, unit, self.place(None, column)) if unit and own else values
 
     def _decimal_mark(self, column: int, numbers: dict[str, Number]) -> str:
