@@ -10,17 +10,19 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from hvac.control.vav.setpoints import setpoints_of
 from hvac.model.result import Result
 from hvac.model.scenario import Scenario
 from hvac.model.state import Controls
 from hvac.model.variables import Floats
 from hvac.model.vav.scenario import VavScenario
-from hvac.report.pages.text import csv_text
+from hvac.report.pages.text import csv_text, number
+from hvac.report.schedules.operator import OperatorSchedule, operator_schedule
+from hvac.report.schedules.playing import parts_of, planned_setpoints
 from hvac.report.units import Quantity, unit_of
 from hvac.study.definition.report_settings import UnitSystem
 from hvac.support.atomic import replacing
 from hvac.support.errors import InputError
+from hvac.support.notices import notify
 
 
 class _Column(NamedTuple):
@@ -29,19 +31,53 @@ class _Column(NamedTuple):
     values: Floats  #: in SI, (step, zone); NaN is an empty cell
 
 
-def export_schedule(result: Result, path: str | os.PathLike[str], *, units: UnitSystem = "si") -> None:
+def export_schedule(
+    result: Result, path: str | os.PathLike[str], *, changes_per_day: int | None = None, units: UnitSystem = "si"
+) -> OperatorSchedule | None:
     """Write one CSV row for each step and zone: its controls and setpoints from `time` to `end_time`.
 
-    An empty cell leaves that setpoint to the building. `units` is "si" or "us".
+    An empty cell leaves that setpoint to the building. With `changes_per_day`, the setpoints are rounded and change at
+    most that often, and their new score is returned. A schedule that breaks comfort gives a warning.
     """
     scenario, controls, temperature = result.scenario, result.controls, result.temperature
     if controls is None or temperature is None or scenario is None:
         raise InputError(_why_no_schedule(result))
+    _check_arguments(path, changes_per_day, units)
+    if changes_per_day is None:
+        rounded, setpoints = None, planned_setpoints(scenario, controls, temperature)
+    else:
+        rounded = operator_schedule(result, int(changes_per_day), units)
+        setpoints, controls, temperature = rounded.setpoints, rounded.controls, rounded.score.temperature
+        assert temperature is not None
+    _write(path, scenario, _columns(scenario, controls, setpoints, temperature), units)
+    if breach := _comfort_breach(scenario, temperature, units):
+        planned = result.comfort_excess > scenario.comfort_tolerance
+        remedy = "Check it before use." if planned else "The plan keeps it: allow more changes a day."
+        notify(f"The schedule in {path} breaks comfort: {breach}. {remedy}")
+    return rounded
+
+
+def _check_arguments(path: str | os.PathLike[str], changes_per_day: object, units: object) -> None:
     if (suffix := Path(path).suffix).lower() in (".nc", ".xlsx", ".xls", ".json", ".yaml", ".yml"):
         raise InputError(f"The schedule is written as CSV, but {path} ends in {suffix}. Name a .csv file.")
     if units not in get_args(UnitSystem):
         raise InputError(f"units is {units!r:.80}. Give si or us.")
-    _write(path, scenario, _columns(scenario, controls, temperature), units)
+    if changes_per_day is not None and not (isinstance(changes_per_day, int | np.integer) and changes_per_day >= 1):
+        raise InputError(f"The changes a day are {changes_per_day!r:.80}. Give a whole number from 1, such as 4.")
+
+
+def _comfort_breach(scenario: Scenario, temperature: Floats, units: UnitSystem) -> str:
+    """The worst zone and step, if it is further outside the band than the scenario tolerates."""
+    above, below = temperature - scenario.temperature_max, scenario.temperature_min - temperature
+    excess = np.maximum(above, below)
+    step, zone = worst = np.unravel_index(np.argmax(excess), excess.shape)
+    if excess[worst] <= scenario.comfort_tolerance:
+        return ""
+    degrees, side = unit_of("temperature_difference", units), "above" if above[worst] > 0 else "below"
+    return (
+        f"{scenario.zone_label(int(zone))} is {number(degrees.from_si(float(excess[worst])), 2)} {degrees.symbol} "
+        f"{side} its band at {_stamps(scenario)[step + 1]}"
+    )
 
 
 def _why_no_schedule(result: Result) -> str:
@@ -51,10 +87,10 @@ def _why_no_schedule(result: Result) -> str:
     return "The result was stored without its schedule. Solve its scenario again with `hvac solve`, and export that."
 
 
-def _columns(scenario: Scenario, controls: Controls, temperature: Floats) -> list[_Column]:
+def _columns(scenario: Scenario, controls: Controls, setpoints: Floats, temperature: Floats) -> list[_Column]:
+    heating, cooling, supply = parts_of(setpoints, scenario.zones)
     if isinstance(scenario, VavScenario):
         assert controls.reheat is not None
-        heating, cooling, supply = setpoints_of(scenario, controls, temperature)
         handler = scenario.network.handler
         middle = [
             _Column("reheat", "heat", controls.reheat),
@@ -63,8 +99,7 @@ def _columns(scenario: Scenario, controls: Controls, temperature: Floats) -> lis
             _Column("supply_temperature", "temperature", np.where(handler >= 0, supply[:, handler], np.nan)),
         ]
     else:
-        setpoint = np.clip(temperature, scenario.temperature_min, scenario.temperature_max)
-        middle = [_Column("setpoint", "temperature", np.where(scenario.flow_max.max(axis=0) > 0, setpoint, np.nan))]
+        middle = [_Column("setpoint", "temperature", cooling)]
     return [_Column("flow", "flow", controls.flow), *middle, _Column("temperature", "temperature", temperature)]
 
 

@@ -96,12 +96,14 @@ class IpoptRun(NamedTuple):
         if context.wants_history and self.iterations:
             cost, primal, dual = np.transpose(self.log[-self.iterations :])
             history = {"cost": cost * cost_unit, "primal_residual": primal, "dual_residual": dual}
+        # A widened band may have no interior. IPOPT then gives up, with nothing left to gain.
+        finished = self.converged or (context.widened and self.status not in (_OUT_OF_ITERATIONS, _OUT_OF_TIME))
         return Plan(
             *controls,
             iterations=self.iterations,
-            converged=self.converged,
+            converged=finished,
             timed_out=self.status == _OUT_OF_TIME,
-            message="" if self.converged else self.message,
+            message="" if finished else self.message,
             history=history,
             warm_start=warm_start if self.converged else None,
         )

@@ -36,6 +36,14 @@ def plan(scenario: PaperScenario, options: ThermostatOptions, context: Context) 
     return Plan(flow, iterations=done + 1)
 
 
+def follow_setpoints(scenario: PaperScenario, setpoint: Floats) -> Floats:
+    """The flows of thermostats that know only `setpoint` (°C, (step, zone)), and share a shortage by need."""
+    setpoint = np.array(setpoint, order="C")
+    flow, temperature = np.empty_like(setpoint), np.empty_like(setpoint)
+    _hold(conditions_of(scenario)._replace(temperature_max=rows(setpoint)), setpoint, 0, flow, temperature)
+    return flow
+
+
 def _lowest_setpoint(scenario: PaperScenario) -> Floats | None:
     """°C, (step, zone): the lower bound during a setback, and the upper bound otherwise. None without a setback.
 
