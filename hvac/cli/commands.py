@@ -92,15 +92,16 @@ def plot(options: Namespace) -> None:
     output = options.output or f"{options.source.removesuffix('.nc')}.png"
     result = hvac.read_result(options.source)
     check_output(output, options.source)
-    hvac.plot_result(result, output)
+    hvac.plot_result(result, output, units=options.units)
     print(f"Wrote {output}")
 
 
 def export(options: Namespace) -> None:
     """Write a result's time-stamped flows and setpoints for each zone."""
     check_output(options.output, options.source)
-    hvac.export_schedule(hvac.read_result(options.source), options.output)
-    print(f"Wrote {options.output}")
+    result = hvac.read_result(options.source)
+    rounded = hvac.export_schedule(result, options.output, changes_per_day=options.changes_per_day, units=options.units)
+    print(*filter(None, [rounded, f"Wrote {options.output}"]), sep="\n")
 
 
 def import_(options: Namespace) -> None:

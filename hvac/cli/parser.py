@@ -9,7 +9,9 @@ from hvac.cli import commands
 
 def build_parser() -> ArgumentParser:
     parser = ArgumentParser(
-        prog="hvac", description="Studies of least-cost cooling for multi-zone buildings.", allow_abbrev=False
+        prog="hvac",
+        description="Studies of least-cost heating and cooling for multi-zone buildings.",
+        allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"hvac-studies {__version__}")
     choices = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
@@ -35,8 +37,13 @@ def build_parser() -> ArgumentParser:
     solve = add(commands.solve, "SCENARIO.nc", "RESULT.nc")
     solve.add_argument("--method", required=True, help="one of ours, such as primal_dual, or package.module:function")
     solve.add_argument("--set", action="extend", nargs="+", default=[], metavar="KEY=VALUE", help="a method's option")
-    add(commands.plot, "RESULT.nc", "FIGURE.png")
-    add(commands.export, "RESULT.nc", "SCHEDULE.csv")
+    plot = add(commands.plot, "RESULT.nc", "FIGURE.png")
+    export = add(commands.export, "RESULT.nc", "SCHEDULE.csv")
+    export.add_argument(
+        "--changes-per-day", type=int, metavar="N", help="rounded setpoints with at most N changes a day, scored again"
+    )
+    for one in (plot, export):
+        one.add_argument("--units", choices=("si", "us"), default="si", help="us gives °F and cfm")
     add(commands.import_, "MODEL.epJSON", "FOLDER")
     return parser
 
