@@ -106,3 +106,12 @@ def test_the_history_ends_at_the_answer(scenario):
     assert {len(series) for series in result.history.values()} == {result.iterations}
     assert result.history["cost"][-1] == pytest.approx(result.objective, rel=1e-5)
     assert result.history["primal_residual"][-1] < 1e-6 < result.history["primal_residual"].max()
+
+
+def test_a_band_that_can_only_just_be_kept_does_not_loosen_the_tolerance():
+    free = vav_like(4, flow_min=0, ventilation=0, outdoor_temperature=-5)
+    night = np.arange(24)[:, None] < 6
+    free = free.replace(flow_max=free.flow_max * ~night, reheat_max=free.reheat_max * ~night, temperature_min=-np.inf)
+    drift = hvac.score(free, 0 * free.flow_max).temperature
+    tight = free.replace(temperature_min=np.where(night, drift, -np.inf))
+    assert hvac.solve(tight, "centralized").cost == pytest.approx(hvac.solve(free, "centralized").cost, rel=2e-4)

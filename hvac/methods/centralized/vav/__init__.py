@@ -16,8 +16,14 @@ from hvac.model.state import Controls
 from hvac.model.variables import Floats
 from hvac.model.vav.scenario import VavScenario
 
-#: The start holds zones at the band's edges with the least air, so it is moved well inside its bounds.
-_SETTINGS = {"bound_push": 0.1, "bound_frac": 0.1, "constr_mult_init_max": 0.0}
+_SETTINGS = {
+    # The start holds zones at the band's edges with the least air, so it is moved well inside its bounds.
+    "bound_push": 0.1,
+    "bound_frac": 0.1,
+    "constr_mult_init_max": 0.0,
+    # A band that can only just be kept has huge multipliers, by which IPOPT would loosen its tolerance.
+    "s_max": 1e12,
+}
 
 
 class _Solution(NamedTuple):
