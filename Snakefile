@@ -1,16 +1,20 @@
-# snakemake --cores N [--configfile STUDY.yaml] [--config machine=FILE retry_failed=true]
+# snakemake --cores N [--configfile STUDY.yaml ...] [--config KEY=VALUE ...]
 # Without a study file it runs config/default.yaml. A few coarse jobs run here, and Dask runs the cases inside them.
+# docs/snakemake.md shows how to add rules, and how to use this file as a module.
 
-from hvac.study.workflow.run import Run
+from hvac.study.workflow.study_run import study_run
 
-RUN = Run(workflow)
+RUN = study_run(workflow, config)
+
+# For users' rules.
 RESULTS = RUN.results
-REPORT_SETTINGS = RUN.study.definition.report
+case_files = RUN.case_files
+scenario_files = RUN.scenario_files
 
 
 rule all:
     input:
-        RUN.solved,
+        RUN.files / "solved",
         RESULTS / "cases.nc",
         RESULTS / "cases.csv",
         RESULTS / "report.html",
@@ -20,6 +24,7 @@ include: "workflow/rules/generate.smk"
 include: "workflow/rules/solve.smk"
 include: "workflow/rules/aggregate.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/files.smk"
 
 
 onstart:

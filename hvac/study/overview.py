@@ -8,15 +8,15 @@ from typing import Any
 from tqdm import tqdm
 
 from hvac.model.scenario import Scenario
-from hvac.study.definition.cases import CaseList, describe, list_cases
+from hvac.study.definition.case_list import CaseList, describe
+from hvac.study.definition.fresh_listing import list_cases_afresh
 from hvac.study.definition.study_file import PathLike, read_study
 from hvac.study.dispatch import build_scenario
 from hvac.study.execution.pending import RETRIED_STATUSES, check_study
 from hvac.study.execution.progress import describe_counts
-from hvac.study.storage import store
-from hvac.study.storage.locks import is_running, lock_run
+from hvac.study.storage import bookkeeping, store
 from hvac.study.storage.reading import load_case
-from hvac.study.workflow import state
+from hvac.study.storage.run_locks import is_running, lock_run
 from hvac.support.errors import InputError
 
 #: Bytes that do not grow with a scenario: a record's summary, the list of its arrays, and a case's rows in tables.
@@ -30,7 +30,7 @@ class StudyPlan:
     cases: int
     scenarios: int
     stored: int  #: cases that need no solving
-    disk_bytes: int  #: an estimate for the whole study, without the report and without iteration histories
+    disk_bytes: int  #: an estimate for the whole study, without the report, iteration histories or fitted zones
 
     def __str__(self) -> str:
         return (
@@ -49,9 +49,13 @@ class StudyStatus:
     #: For each `failed` or `timed_out` case: `case_id`, `method`, `parameters`, `status` and `message`.
     failures: list[dict[str, Any]]
     damage: list[str]
+    #: If the results' table and report are those of another file of the same name, that file.
+    other_source: str = ""
 
     def __str__(self) -> str:
         stage = "running" if self.running else "stopped part-way" if "pending" in self.counts else "finished"
+        if self.other_source:
+            stage = f"{'in use by' if self.running else 'last run from'} {self.other_source}, not from this file"
         lines = [f"{self.results}: {stage}", f"{sum(self.counts.values()):,} cases: {describe_counts(self.counts)}"]
         lines += [
             "  {case_id} {method} {{{where}}} {status}: {message}".format(**case, where=describe(case["parameters"]))
@@ -69,16 +73,22 @@ class Cleaning:
     cases: int  #: stored results that the study no longer has
     disk_bytes: int
     deleted: bool
+    #: Other studies of the same name, whose results are kept.
+    kept_for: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         verb = "Deleted" if self.deleted else "Would delete"
-        return f"{verb} {self.cases:,} stored results that the study no longer uses ({_size(self.disk_bytes)})."
+        lines = [f"{verb} {self.cases:,} stored results that the study no longer uses ({_size(self.disk_bytes)})."]
+        return "\n".join(
+            [*lines, *(f"The results of {other}, in the same folder, are kept." for other in self.kept_for)]
+        )
 
 
 def plan_study(study: PathLike) -> StudyPlan:
     """Check a study file as a run would, and count its cases, those already stored, and the disk space to expect."""
     read = read_study(study)
-    listed, _, items = check_study(read)
+    listed = list_cases_afresh(read)
+    _, items = check_study(read, listed, read.results)
     pending = {item.id for item in items}
     stored = sum(case.id not in pending for case in listed.cases)
     return StudyPlan(read.results, len(listed.cases), len(listed.scenarios), stored, _disk_bytes(listed))
@@ -86,14 +96,17 @@ def plan_study(study: PathLike) -> StudyPlan:
 
 def study_status(path: PathLike) -> StudyStatus:
     """The counts and failures of the latest run, running or not, from a study file or its results folder."""
-    results = Path(path) if Path(path).is_dir() else read_study(path).results
-    if case_list := state.latest_case_list(results):
-        listed = CaseList.read(case_list)
-    elif Path(path).is_dir():
-        raise InputError(f"No study has run in {results}. Give a study file, or its folder results/<name>.")
+    study = None if Path(path).is_dir() else read_study(path)
+    results = study.results if study else Path(path)
+    latest = CaseList.read(found) if (found := bookkeeping.latest_case_list(results)) else None
+    other_source = bookkeeping.other_source(latest, study) if latest and study else ""
+    if latest and not other_source:
+        listed = latest
+    elif study:
+        listed = list_cases_afresh(study)
     else:
-        listed = list_cases(read_study(path))
-    running, index = is_running(results), state.read_store(results)
+        raise InputError(f"No study has run in {results}. Give a study file, or its folder results/<name>.")
+    running, index = is_running(results), bookkeeping.read_store(results)
     counts: Counter[str] = Counter()
     failures = []
     for case in listed.cases:
@@ -103,23 +116,27 @@ def study_status(path: PathLike) -> StudyStatus:
             parameters = listed.scenarios[case.scenario].keys | listed.variants[case.variant].written
             told = {name: summary[name] for name in ("method", "status", "message")}
             failures.append({"case_id": case.id, "parameters": parameters} | told)
-    return StudyStatus(results, running, dict(counts), failures, [] if running else state.new_damage(results, index))
+    damage = [] if running else bookkeeping.new_damage(results, index)
+    return StudyStatus(results, running, dict(counts), failures, damage, other_source)
 
 
 def clean_study(study: PathLike, *, dry_run: bool = False) -> Cleaning:
-    """Delete the stored results that the study file, with today's code and inputs, no longer asks for."""
+    """Delete the stored results that the study file, with today's code and inputs, no longer asks for.
+
+    Those of another study file of the same name, or of this one with other layers or overrides, are kept.
+    """
     read = read_study(study)
-    listed = list_cases(read)
+    listed = list_cases_afresh(read)
     if not store.store_folder(read.results).is_dir():
         raise InputError(f"{read.results} has no store. Run this from the folder where the study was run.")
-    wanted = {case.id for case in listed.cases} | {spec.bound_id for spec in listed.scenarios}
     lock = lock_run(read.results)
     try:
-        index = store.read_index(read.results)
+        index, claims = store.read_index(read.results), dict(bookkeeping.other_claims(read.results, read))
+        wanted = set(listed.record_ids()).union(*claims.values())
         stale = sum("method" in entry.summary for key, entry in index.entries.items() if key not in wanted)
-        cleaning = Cleaning(stale, store.spare_bytes(index, wanted), deleted=not dry_run)
+        cleaning = Cleaning(stale, store.spare_bytes(index, wanted), not dry_run, tuple(claims))
         if not dry_run and (cleaning.disk_bytes or index.faults):
-            state.forget_finished(read.results)
+            bookkeeping.forget_finished(read.results)
             store.keep_only(read.results, index, wanted)
     finally:
         lock.release()
@@ -135,7 +152,7 @@ def study_scenario(study: PathLike) -> Scenario:
 def study_case(study: PathLike, case_id: str) -> tuple[Scenario, str, dict[str, Any]]:
     """One case's scenario, method and options, which `solve` takes. The case may be one stored by earlier code."""
     read = read_study(study)
-    listed = list_cases(read)
+    listed = list_cases_afresh(read)
     for case in listed.cases:
         if case.id == case_id:
             variant = listed.variants[case.variant]
@@ -155,14 +172,19 @@ def _disk_bytes(listed: CaseList) -> int:
     total = len(listed.cases) * _ROW_BYTES + (len(distinct) + len(listed.scenarios)) * _SUMMARY_BYTES
     if not listed.study["trajectories"]:
         return total
-    smallest = min(listed.scenarios, key=lambda spec: spec.zones * spec.steps)
-    scenario = build_scenario(listed.keys(smallest), listed.folder)
+    sized = [spec for spec in listed.scenarios if not spec.is_fitted]
+    if not sized:
+        return total
+    scenario = build_scenario(listed.keys(min(sized, key=lambda spec: spec.zones * spec.steps)), listed.folder)
     arrays = [getattr(seen, name) for seen in (scenario, scenario.forecast) if seen for name in seen.along("step")]
     arrays = [values for values in arrays if values is not None]
     full = sum(values.ndim == 2 and all(values.strides) for values in arrays)
     for spec in listed.scenarios:
         total += _SCENARIO_LAYOUT_BYTES + 8 * (full * spec.zones * spec.steps + 3 * spec.steps + 10 * spec.zones)
-    return total + sum(_CASE_LAYOUT_BYTES + 8 * spec.zones * (2 * spec.steps + 1) for spec in distinct)
+    by_zone, by_step = (2, 0) if scenario.model == "paper" else (3, 12)  # a result's arrays
+    return total + sum(
+        _CASE_LAYOUT_BYTES + 8 * (spec.steps * (by_zone * spec.zones + by_step) + spec.zones) for spec in distinct
+    )
 
 
 def _size(count: int) -> str:

@@ -10,12 +10,14 @@ from pathlib import Path
 
 import psutil
 
+from hvac.study.definition.case_list import list_cases
 from hvac.study.definition.study_file import read_study
+from hvac.study.execution import worker
 from hvac.study.execution.pending import check_study
 from hvac.study.execution.worker import Shared, solve_items
+from hvac.study.storage import bookkeeping
 from hvac.study.storage.case_table import case_table, write_table
 from hvac.study.storage.store import Writer
-from hvac.study.workflow import state
 
 CHECKOUT = Path(__file__).parents[2]
 HVAC = [sys.executable, "-m", "hvac.cli"]
@@ -32,12 +34,14 @@ def write_study(folder, text, name="study"):
 def solve_serially(path):
     """Solve and tabulate a study in this process, without Snakemake or Dask. Gives its results and what it solved."""
     study = read_study(path)
-    listed, _, items = check_study(study)
-    shared = Shared(listed.folder, listed.study["scenario"], listed.code, listed.study["trajectories"])
+    listed = list_cases(study)
+    _, items = check_study(study, listed, study.results)
+    shared = Shared.of(listed)
+    worker._LOADED_CODE.of_method.cache_clear()  # as a new worker process would be
     with closing(Writer(study.results)) as store:
         for outcome in solve_items(shared, items):
             store.append(outcome.record)
-    write_table(case_table(listed, state.read_store(study.results), {}), study.results)
+    write_table(case_table(listed, bookkeeping.read_store(study.results), {}), study.results)
     return study.results.absolute(), [item for item in items if item.variant]
 
 

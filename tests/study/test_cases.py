@@ -1,16 +1,13 @@
-import os
-import shutil
-import sys
-
 import numpy as np
 import pytest
 
-from hvac.study.definition.cases import list_cases
+from hvac import InputError
+from hvac.study.definition.case_list import list_cases
 from hvac.study.definition.study_file import read_study
-from hvac.study.execution.batches import BATCH_SECONDS, Batcher
+from hvac.study.execution.batches import BATCH_SECONDS, Batcher, shard_of
 from hvac.study.execution.pending import pending_items
 from hvac.study.storage.store import Index
-from tests.study.studies import CHECKOUT, run, write_study
+from tests.study.studies import write_study
 
 
 @pytest.fixture
@@ -60,24 +57,6 @@ def test_an_id_follows_an_input_files_contents_and_not_its_place(tmp_path):
     assert ids_with("here", 1) == ids_with("there", 1) != ids_with("there", 22)
 
 
-def test_editing_code_changes_the_ids_of_the_cases_that_it_computes(tmp_path):
-    shutil.copytree(CHECKOUT / "hvac", tmp_path / "hvac", ignore=shutil.ignore_patterns("__pycache__"))
-    write_study(tmp_path, "methods: [thermostat, dtbss, primal_dual]")
-    script = """
-from pathlib import Path
-from hvac.study.definition.cases import list_cases, __file__ as home
-from hvac.study.definition.study_file import read_study
-assert Path(home).is_relative_to(Path.cwd())
-for edited in ("methods/thermostat.py", "report/settings.py", "inputs/assembly.py", "model/scoring.py"):
-    before = list_cases(read_study("study.yaml")).cases
-    with open(f"hvac/{edited}", "a") as file:
-        file.write("# edited")
-    print(*(int(old.id != new.id) for old, new in zip(before, list_cases(read_study("study.yaml")).cases)))
-"""
-    printed = run([sys.executable, "-c", script], tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path)})
-    assert printed.splitlines() == ["1 0 0", "0 0 0", "1 1 1", "1 1 1"]
-
-
 def test_a_latin_hypercube_has_one_sample_in_each_stratum(cases_of):
     factors = "{cop: [2, 4], capacitance: {log: [1000, 4000]}, zones: [1, 10], horizon: [3, 12], adal.rho: [1, 11]}"
     rows = parameters(
@@ -93,6 +72,22 @@ def test_a_latin_hypercube_has_one_sample_in_each_stratum(cases_of):
         "rho" not in other and other["horizon"] == row["horizon"]
         for row, other in zip(rows[::2], rows[1::2], strict=True)
     )
+
+
+def test_a_factors_range_may_state_its_unit(cases_of):
+    text = "methods: [thermostat]\nsample: {design: lhs, samples: 3, factors: {temperature_max: %s}}"
+    stated, plain = (parameters(cases_of(text % ends)) for ends in ("[77 degF, 86 degF]", "[25, 30]"))
+    np.testing.assert_allclose(*([row["temperature_max"] for row in rows] for rows in (stated, plain)))
+
+
+def test_a_users_graph_is_one_value_of_an_axis_under_its_name(cases_of, tmp_path):
+    (tmp_path / "path.csv").write_text("from,to\n0,1\n1,2\n")
+    (tmp_path / "star.csv").write_text("from,to\n0,1\n0,2\n")
+    text = "scenario: {zones: 3}\nmethods: [thermostat]\nsweep: {network: [ring, {file: path.csv}, {file: star.csv%s}]}"
+    assert [spec.labels["network"] for spec in cases_of(text % "").scenarios] == ["ring", "path", "star"]
+    for name in ("path", "ring"):
+        with pytest.raises(InputError, match=f"both named '{name}'"):
+            cases_of(text % f", name: {name}")
 
 
 SOBOL = "methods: [thermostat]\nsample: {design: sobol, samples: %d, factors: {cop: [1, 2], price_spread: [0, 1]}}"
@@ -135,6 +130,17 @@ def test_long_cases_start_first_and_alone_and_each_bound_is_found_once(cases_of)
     ]
     assert sorted(item.id for task in tasks for item in task.items) == sorted(item.id for item in items)
     assert sorted(item.scenario.zones for item in items if item.variant is None) == [2, 50, 500]
+
+
+def test_shards_divide_all_the_work_and_share_the_long_cases(cases_of):
+    text = "sweep: {zones: [2, 500], seed: {from: 1, to: 6}}\nmethods: [thermostat, centralized]"
+    items = pending_items(cases_of(text), Index())
+    shards = [shard_of(items, shard, 3) for shard in range(3)]
+    assert sorted(item.id for shard in shards for item in shard) == sorted(item.id for item in items)
+    for shard in shards:
+        assert (
+            sum(item.scenario.zones == 500 and item.variant[0] == "centralized" for item in shard if item.variant) == 2
+        )
 
 
 def test_batches_grow_to_the_measured_pace_and_keep_a_scenario_together(cases_of):

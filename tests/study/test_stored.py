@@ -9,7 +9,7 @@ import xarray as xr
 import hvac
 from hvac.model.datasets import scenario_to_dataset
 from hvac.model.result import COMMON_SCALARS
-from hvac.study.definition.cases import list_cases
+from hvac.study.definition.case_list import list_cases
 from hvac.study.definition.study_file import read_study
 from hvac.study.execution.pending import pending_items
 from hvac.study.execution.worker import Shared, solve_items
@@ -185,7 +185,7 @@ def test_a_worker_refuses_code_that_changed_after_the_ids_were_made(tmp_path, ow
     with (tmp_path / f"{own_method.partition(':')[0]}.py").open("a") as file:
         file.write("# edited\n")
     with pytest.raises(hvac.InputError, match="differs from that at the start"):
-        solve_items(Shared(listed.folder, listed.study["scenario"], listed.code, True), pending_items(listed, Index()))
+        solve_items(Shared.of(listed), pending_items(listed, Index()))
 
 
 def test_a_table_of_a_newer_format_is_refused(solved, tmp_path):

@@ -1,7 +1,9 @@
 """The real workflow, on one tiny study that the tests share. Each leaves its store whole."""
 
 import json
+import re
 import shlex
+import shutil
 
 import numpy as np
 import pytest
@@ -31,7 +33,7 @@ TABLE_ONLY = [*SNAKEMAKE_RUN, "--until", "aggregate"]
 
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("a folder")
+    folder = tmp_path_factory.mktemp("a {folder}")
     write_study(folder / "studies", STUDY)
     (folder / "studies" / "beside.py").write_text(METHOD)
     return folder, run(RUN, folder)
@@ -79,10 +81,16 @@ def test_a_second_run_does_nothing_by_either_command(folder, results):
     assert file_versions(results) == before
 
 
-def test_a_report_setting_runs_only_the_report(folder):
+def test_a_report_setting_runs_only_the_report_even_without_snakemakes_metadata(folder):
+    (folder / ".snakemake").rename(folder / "metadata")
     write_study(folder / "studies", STUDY + "report: {title: Another}")
-    rules = [line for line in run([*SNAKEMAKE_RUN, "-n"], folder).splitlines() if line.startswith("rule ")]
-    assert rules == ["rule report:", "rule all:"]
+    printed = run([*SNAKEMAKE_RUN, "-n"], folder)
+    assert re.findall(r"^(?:local)?rule (\w+):", printed, re.MULTILINE) == ["report", "all"]
+
+    shutil.rmtree(folder / ".snakemake", ignore_errors=True)
+    (folder / "metadata").rename(folder / ".snakemake")
+    write_study(folder / "studies", STUDY + "user: {anything: 1}")
+    assert "Nothing to be done" in run([*SNAKEMAKE_RUN, "-n"], folder)
 
 
 @pytest.mark.parametrize("command", [RUN, SNAKEMAKE_RUN], ids=["hvac", "snakemake"])

@@ -1,14 +1,18 @@
 rule aggregate:
     """Gather every case's parameters and results in one table."""
     input:
-        solved=RUN.solved,
-        case_list=RUN.case_list,
+        RUN.files / "solved",
+        RUN.case_list,
     output:
         RESULTS / "cases.nc",
         RESULTS / "cases.csv",
+        RESULTS / "requirements.txt",
     log:
         RESULTS / "logs" / "aggregate.log",
+    localrule: True
     conda:
         "../../environment.yml"
-    script:
-        "../scripts/aggregate.py"
+    params:
+        script=RUN.script("aggregate"),
+    shell:
+        "{params.script} {log:q}"

@@ -1,10 +1,8 @@
-from hvac.study.definition.report_settings import code_digest
-
-
 rule report:
     """Tables, figures and the page, from the stored cases. It solves nothing."""
     input:
         cases=RESULTS / "cases.nc",
+        key=RUN.files / "report.key",
     output:
         page=report(RESULTS / "report.html", caption="../report/page.rst", category="Report"),
         comparison=multiext(str(RESULTS / "comparison"), ".md", ".csv"),
@@ -22,10 +20,10 @@ rule report:
         ),
     log:
         RESULTS / "logs" / "report.log",
+    localrule: True
     conda:
         "../../environment.yml"
     params:
-        settings=REPORT_SETTINGS,
-        code=code_digest(),
-    script:
-        "../scripts/report.py"
+        script=RUN.script("report"),
+    shell:
+        "{params.script} {log:q}"

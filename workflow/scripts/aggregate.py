@@ -1,7 +1,5 @@
-# ruff: noqa: F821  # Snakemake defines `snakemake`
+from hvac.study.storage.case_table import aggregate
+from hvac.study.workflow.job import job
 
-from hvac.study.workflow.jobs import job
-from hvac.study.workflow.stages import aggregate
-
-with job(snakemake) as run:
-    aggregate(snakemake.input.case_list, run)
+with job() as given:
+    aggregate(given.cases(), given.results, given.handover.command)

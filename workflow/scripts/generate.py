@@ -1,7 +1,5 @@
-# ruff: noqa: F821  # Snakemake defines `snakemake`
+from hvac.study.storage.bookkeeping import adopt_case_list
+from hvac.study.workflow.job import job
 
-from hvac.study.workflow.jobs import job
-from hvac.study.workflow.stages import generate
-
-with job(snakemake):
-    generate(snakemake.params.study, snakemake.params.folder, snakemake.output.case_list)
+with job() as given:
+    adopt_case_list(given.results, given.handover.cases)

@@ -1,9 +1,5 @@
-# ruff: noqa: F821  # Snakemake defines `snakemake`
-
-from pathlib import Path
-
 from hvac.report import write_report
-from hvac.study.workflow.jobs import job
+from hvac.study.workflow.job import job
 
-with job(snakemake):
-    write_report(Path(snakemake.input.cases).parent, snakemake.params.settings)
+with job() as given:
+    write_report(given.results, given.handover.report)

@@ -1,7 +1,6 @@
-# ruff: noqa: F821  # Snakemake defines `snakemake`
+from hvac.study.execution.driver import solve_shard
+from hvac.study.workflow.job import job
 
-from hvac.study.workflow.jobs import job
-from hvac.study.workflow.stages import solve
-
-with job(snakemake) as run:
-    solve(snakemake.input.case_list, snakemake.threads, run)
+with job() as given:
+    cores, shard = map(int, given.arguments)
+    solve_shard(given.cases(), given.results, given.machine(), cores, given.handover.retry_failed, shard)

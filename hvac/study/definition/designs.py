@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from hvac.inputs.keys.resolving import SCENARIO_KEYS, WHOLE_KEYS, sweep_values
 from hvac.methods.registry import find_method
-from hvac.model.result import SCALARS
+from hvac.study.definition.columns import FIRST_NAMES
 from hvac.study.definition.study_file import Definition
 from hvac.support.errors import InputError, suggest
 from hvac.support.memory import check_memory
@@ -16,14 +16,10 @@ from hvac.support.memory import check_memory
 MOST_CASES = 1_000_000
 _DRIVER_BYTES_PER_CASE = 4000
 
-#: The columns that say where in its design a case is.
-PLACE_COLUMNS = ("sample", "block", "entry")
-_TAKEN_COLUMNS = {"case", "case_id", "scenario_id", "method", *PLACE_COLUMNS, *SCENARIO_KEYS, *SCALARS}
-
 Options = dict[str, Any]
 
 
-class Point(NamedTuple):
+class DesignPoint(NamedTuple):
     """One row of a sample or entry of a list."""
 
     keys: dict[str, Any]  #: scenario keys that it sets
@@ -33,14 +29,9 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True)
 class Design:
-    points: list[Point]
+    points: list[DesignPoint]
     #: The `design` attribute of cases.nc.
     description: dict[str, Any] = field(default_factory=lambda: {"kind": "grid"})
-
-
-def option_column(option: str) -> str:
-    """An option's column. A user's method may have an option named like a scenario key or a result."""
-    return f"option_{option}" if option in _TAKEN_COLUMNS else option
 
 
 def check_count(cases: int) -> None:
@@ -55,12 +46,11 @@ def check_count(cases: int) -> None:
 
 def sweep_axes(sweep: Mapping[str, Any]) -> dict[str, list[Any]]:
     """The values of each swept scenario key."""
-    for key in sweep:
-        if key not in SCENARIO_KEYS:
-            raise InputError(
-                f"sweep: '{key}' is not a scenario key. {suggest(key, SCENARIO_KEYS)} "
-                "To sweep a method's option, give it a list under methods."
-            )
+    if unknown := [key for key in sweep if key not in SCENARIO_KEYS]:
+        raise InputError(
+            f"sweep: '{unknown[0]}' is not a scenario key. {suggest(unknown[0], SCENARIO_KEYS)} "
+            "To sweep a method's option, give it a list under methods."
+        )
     return {
         key: _whole_range(key, value) if key in WHOLE_KEYS and isinstance(value, Mapping) else sweep_values(key, value)
         for key, value in sweep.items()
@@ -88,6 +78,14 @@ def takes_option(method: str, written: Options, option: str) -> bool:
     return option in written or option in find_method(method).options.model_fields
 
 
+def is_scenario_key(name: str, methods: Mapping[str, Options]) -> bool:
+    """A user's option goes before a scenario key of its name, unless that is one of `FIRST_NAMES`."""
+    return name in SCENARIO_KEYS and (
+        name in FIRST_NAMES
+        or not any(":" in method and takes_option(method, written, name) for method, written in methods.items())
+    )
+
+
 def known_names(methods: Mapping[str, Options]) -> set[str]:
     """Every scenario key, and every option of `methods`."""
     options = (
@@ -109,24 +107,25 @@ def listed_design(definition: Definition) -> Design:
     return Design(points, {"kind": "list"})
 
 
-def _listed_point(definition: Definition, values: Any, entry: int) -> Point:
+def _listed_point(definition: Definition, values: Any, entry: int) -> DesignPoint:
     if not isinstance(values, Mapping):
         raise InputError(f"it is {values!r:.80}, but it must be a mapping such as {{zones: 20, method: adal, rho: 5}}.")
-    keys = {key: value for key, value in values.items() if key in SCENARIO_KEYS}
+    if not isinstance(method := values.get("method", ""), str):
+        raise InputError(f"method is {method!r:.80}, but it must be one method's name.")
+    solvers = {method: definition.methods.get(method, {})} if "method" in values else definition.methods
+    keys = {key: value for key, value in values.items() if is_scenario_key(key, solvers)}
     options = {key: value for key, value in values.items() if key not in keys and key != "method"}
-    for key in keys.keys() & definition.sweep.keys():
+    if key := min(keys.keys() & definition.sweep.keys(), default=None):
         raise InputError(f"{key} is also swept. Remove it here or from the sweep.")
     if "method" in values:
-        if not isinstance(method := values["method"], str):
-            raise InputError(f"method is {method!r:.80}, but it must be one method's name.")
-        return Point(keys, {method: definition.methods.get(method, {}) | options}, {"entry": entry})
+        return DesignPoint(keys, {method: solvers[method] | options}, {"entry": entry})
     if not definition.methods:
         raise InputError("it names no method, and the study has no methods. Add either.")
     known = known_names(definition.methods)
-    for key in options.keys() - known:
+    if (key := min(options.keys() - known, default=None)) is not None:
         raise InputError(f"'{key}' is neither a scenario key nor a method's option. {suggest(key, {*known, 'method'})}")
     methods = {
         method: written | {key: value for key, value in options.items() if takes_option(method, written, key)}
         for method, written in definition.methods.items()
     }
-    return Point(keys, methods, {"entry": entry})
+    return DesignPoint(keys, methods, {"entry": entry})

@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from hvac.inputs.keys.resolving import NUMERIC_KEYS, SCENARIO_KEYS, WHOLE_KEYS
+from hvac.inputs.keys.catalogue import plain_number
+from hvac.inputs.keys.resolving import NUMERIC_KEYS, WHOLE_KEYS
 from hvac.methods.registry import parse_options
 from hvac.model.variables import Floats
-from hvac.study.definition.designs import Design, Point, check_count, known_names, option_column, takes_option
+from hvac.study.definition.columns import option_column
+from hvac.study.definition.designs import Design, DesignPoint, check_count, is_scenario_key, known_names, takes_option
 from hvac.study.definition.study_file import Definition, Sampling
 from hvac.support.errors import InputError, suggest
 
@@ -41,9 +43,8 @@ def sampled_design(definition: Definition, sampling: Sampling) -> Design:
     columns = [factor.column for factor in factors]
     if not factors:
         raise InputError("sample.factors is empty. Give at least one range, such as capacitance: [700, 2800].")
-    for column in columns:
-        if columns.count(column) > 1:
-            raise InputError(f"sample.factors has {column} twice. Write it once, without a method, to vary it for all.")
+    if twice := [column for column in columns if columns.count(column) > 1]:
+        raise InputError(f"sample.factors has {twice[0]} twice. Write it once, without a method, to vary it for all.")
     check_count(sampling.samples * (len(factors) + 2 if sampling.design == "sobol" else 1))
     points = [
         _point(definition, factors, row, {"sample": sample} | place)
@@ -74,22 +75,25 @@ def _blocks(sampling: Sampling, columns: list[str]) -> Iterator[tuple[dict[str, 
         yield {"block": column}, np.where(np.arange(count) == position, second, first)
 
 
-def _point(definition: Definition, factors: list[_Factor], quantiles: list[float], place: dict[str, Any]) -> Point:
+def _point(
+    definition: Definition, factors: list[_Factor], quantiles: list[float], place: dict[str, Any]
+) -> DesignPoint:
     keys, methods = {}, dict(definition.methods)
     for factor, quantile in zip(factors, quantiles, strict=True):
         if not factor.methods:
             keys[factor.name] = factor.value(quantile)
         for method in factor.methods:
             methods[method] = methods[method] | {factor.name: factor.value(quantile)}
-    return Point(keys, methods, place)
+    return DesignPoint(keys, methods, place)
 
 
 def _factor(definition: Definition, written: str, span: Any) -> _Factor:
     where = f"sample.factors.{written}"
-    low, high, logarithmic = _range(where, span)
     owner, _, name = written.rpartition(".")
+    is_key = not owner and is_scenario_key(name, definition.methods)
+    low, high, logarithmic = _range(where, span, name if is_key else None)
     methods: tuple[str, ...] = ()
-    if not owner and name in SCENARIO_KEYS:
+    if is_key:
         if name not in NUMERIC_KEYS:
             raise InputError(f"{where}: {name} is not a number, so it cannot be sampled. Sweep it instead.")
         whole, swept = name in WHOLE_KEYS, name in definition.sweep
@@ -107,8 +111,11 @@ def _factor(definition: Definition, written: str, span: Any) -> _Factor:
     return _Factor(name, methods, low, high, logarithmic, whole)
 
 
-def _range(where: str, span: Any) -> tuple[float, float, bool]:
+def _range(where: str, span: Any, key: str | None) -> tuple[float, float, bool]:
+    """The ends of a scenario `key`'s range may state their unit."""
     form, ends = next(iter(span.items())) if isinstance(span, Mapping) and len(span) == 1 else ("uniform", span)
+    if key in NUMERIC_KEYS and isinstance(ends, list):
+        ends = [plain_number(key, end) for end in ends]
     numbers = isinstance(ends, list) and all(type(end) in (int, float) and math.isfinite(end) for end in ends)
     if form not in ("uniform", "log") or not numbers or len(ends) != 2 or ends[0] >= ends[1]:
         raise InputError(f"{where} is {span!r:.80}, but it must be [low, high] or {{log: [low, high]}}, low first.")

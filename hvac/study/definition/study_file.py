@@ -3,7 +3,7 @@
 import os
 import sys
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -44,6 +44,8 @@ class Definition(Settings):
     methods: dict[str, dict[str, Any]] = Field(default_factory=dict)
     trajectories: bool = True
     report: dict[str, Any] = Field(default_factory=dict)
+    #: For its owner's own Snakemake rules.
+    user: Any = None
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,8 @@ class Study:
     definition: Definition
     #: The study file's folder, where its paths start and its own methods are found.
     folder: Path
+    #: Where it was written: see `source_of`.
+    source: dict[str, Any]
 
     @property
     def results(self) -> Path:
@@ -58,8 +62,8 @@ class Study:
         return Path("results", self.definition.name)
 
     def resolved(self) -> dict[str, Any]:
-        """Everything that decides its table of cases. The report's settings do not."""
-        return self.definition.model_dump(exclude={"report"}, exclude_none=True)
+        """Everything that decides its table of cases. The report's and the user's settings do not."""
+        return self.definition.model_dump(exclude={"report", "user"}, exclude_none=True)
 
 
 def read_study(path: PathLike) -> Study:
@@ -69,10 +73,18 @@ def read_study(path: PathLike) -> Study:
     if not isinstance(values, Mapping):
         found = "is empty" if values is None else "is not a mapping of keys to values"
         raise InputError(f"{file} {found}. A small study is: methods: {{thermostat: {{}}, primal_dual: {{}}}}")
-    return parse_study({"name": file.stem} | dict(values), file.absolute().parent, str(file))
+    return parse_study({"name": file.stem} | dict(values), file.absolute().parent, str(file), source_of([file]))
 
 
-def parse_study(values: Mapping[str, Any], folder: Path, where: str) -> Study:
+def source_of(files: Iterable[Path], amended: bool = False) -> dict[str, Any]:
+    """What tells two studies of one name apart: their files, and whether `--config` or a Snakefile `amended` them."""
+    return {
+        "files": [os.path.relpath(file.absolute().parent.resolve() / file.name) for file in files],
+        "amended": amended,
+    }
+
+
+def parse_study(values: Mapping[str, Any], folder: Path, where: str, source: dict[str, Any]) -> Study:
     """A study from the contents of its file."""
     checked_version(values.get("format_version", 1), STUDY_FORMAT_VERSION, where)
     if "machine" in values:
@@ -92,7 +104,7 @@ def parse_study(values: Mapping[str, Any], folder: Path, where: str) -> Study:
     for key in ("scenario", "sweep", "report"):
         if not isinstance(given.get(key, {}), Mapping):
             raise InputError(f"{where}: {key} is {given[key]!r:.80}, but it must be a mapping of keys to values.")
-    return Study(Definition.parse(given, where), folder)
+    return Study(Definition.parse(given, where), folder, source)
 
 
 def make_importable(folder: Path) -> None:

@@ -1,5 +1,6 @@
 """The order of a study's work, and its division into batches."""
 
+import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
@@ -14,6 +15,8 @@ _MOST_ITEMS = 250
 _PACE = {None: 2e-5, "thermostat": 2e-6, "primal_dual": 2e-5, "dtbss": 1e-5, "centralized": 1e-3, "adal": 1e-3}
 _UNKNOWN_PACE = 1e-4
 _LONG_SECONDS = 1.0
+#: A fit to EnergyPlus goes first, and a case on a fitted scenario runs alone.
+_FIT_SECONDS, _FITTED_CASE_SECONDS = 1e6, 10.0
 #: Beyond twice its `time_limit`, a case has this long for imports, compiling and its scenario.
 _GRACE_SECONDS, _GRACE_PER_ZONE_STEP = 30.0, 5e-6
 
@@ -31,6 +34,19 @@ def longest_first(items: Iterable[Item]) -> list[tuple[float | None, list[Item]]
         on_scenario[_seconds_allowed(item) if item.variant else next(iter(on_scenario), None)].append(item)
     groups += [group for on_scenario in short.values() for group in on_scenario.items()]
     return sorted(groups, key=lambda group: (-sum(map(_expected_seconds, group[1])), group[0] or 0))
+
+
+def shard_of(items: list[Item], shard: int, shards: int) -> list[Item]:
+    """One of `shards` parts of about equal work. Jobs that divide the same items agree on the parts."""
+    if shards == 1:
+        return items
+    loads, chosen = [(0.0, number) for number in range(shards)], []
+    for _, group in longest_first(items):
+        load, least_loaded = loads[0]
+        heapq.heapreplace(loads, (load + sum(map(_expected_seconds, group)), least_loaded))
+        if least_loaded == shard:
+            chosen += group
+    return chosen
 
 
 class Batcher:
@@ -59,6 +75,8 @@ class Batcher:
             yield Task(batch, batch_allowed)
 
     def _guess(self, item: Item) -> float:
+        if item.scenario.is_fitted:
+            return _FITTED_CASE_SECONDS
         return max(self._seconds.get(_kind(item), BATCH_SECONDS), BATCH_SECONDS / _MOST_ITEMS)
 
 
@@ -72,8 +90,15 @@ def _planned_zone_steps(item: Item) -> int:
 
 
 def _expected_seconds(item: Item) -> float:
+    if item.scenario.is_fitted:
+        return _FITTED_CASE_SECONDS if item.variant else _FIT_SECONDS / _fit_rank(item)
     seconds = _PACE.get(item.variant.method if item.variant else None, _UNKNOWN_PACE) * _planned_zone_steps(item)
     return min(seconds, _time_limit(item) or seconds)
+
+
+def _fit_rank(item: Item) -> int:
+    """Scenarios that differ only in their simulator share a fit, so one of them would wait for the other."""
+    return 2 if item.scenario.labels.get("simulator") == "energyplus" else 1
 
 
 def _time_limit(item: Item) -> float | None:
@@ -82,6 +107,6 @@ def _time_limit(item: Item) -> float | None:
 
 def _seconds_allowed(item: Item) -> float | None:
     """When a case that ignores its `time_limit` is stopped. None leaves it to the machine's settings."""
-    if (limit := _time_limit(item)) is None:
+    if (limit := _time_limit(item)) is None or item.scenario.is_fitted:  # it may have to wait for the fit
         return None
     return round(2 * limit + _GRACE_SECONDS + _GRACE_PER_ZONE_STEP * item.scenario.zones * item.scenario.steps)

@@ -6,59 +6,80 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
-from hvac.study.definition.cases import CaseList, describe
-from hvac.study.execution.batches import Batcher
+from hvac.study.definition.case_list import CaseList, describe
+from hvac.study.execution.batches import Batcher, shard_of
 from hvac.study.execution.cluster import Lost, Machine, run_tasks
-from hvac.study.execution.pending import RETRIED_STATUSES, pending_items
+from hvac.study.execution.pending import RETRIED_STATUSES, all_items, pending_items
 from hvac.study.execution.progress import Progress
 from hvac.study.execution.worker import Item, Outcome, Shared, lost_outcome, solve_items
+from hvac.study.storage.bookkeeping import read_store
 from hvac.study.storage.store import Writer
-from hvac.study.workflow.state import read_store
 
 log = logging.getLogger(__name__)
 
 
-def solve_pending(listed: CaseList, results: Path, machine: Machine, cores: int, retry_failed: bool = False) -> None:
-    """Give every case and scenario of `listed` a record in the store."""
-    items = pending_items(listed, read_store(results), retry_failed)
-    to_solve = sum(item.variant is not None for item in items)
-    stored = len({case.id for case in listed.cases}) - to_solve
-    log.info(f"Cases to solve: {to_solve:,}. Already stored: {stored:,}.")
+def solve_shard(listed: CaseList, results: Path, machine: Machine, cores: int, retry_failed: bool, shard: int) -> None:
+    """Give a record to every case and scenario in one of the machine's shards, which is all of them by default."""
+    _solve_pending(
+        listed, shard_of(all_items(listed), shard, machine.shards or 1), results, machine, cores, retry_failed
+    )
+
+
+def solve_one(listed: CaseList, results: Path, machine: Machine, retry_failed: bool, case_id: str) -> None:
+    """Give a record to one case and its scenario."""
+    wanted = {case_id, *(listed.scenarios[case.scenario].bound_id for case in listed.cases if case.id == case_id)}
+    _solve_pending(listed, [item for item in all_items(listed) if item.id in wanted], results, machine, 1, retry_failed)
+
+
+def _solve_pending(
+    listed: CaseList, wanted: list[Item], results: Path, machine: Machine, cores: int, retry_failed: bool
+) -> None:
+    items = pending_items(listed, read_store(results), retry_failed, wanted)
+    to_solve, cases = (sum(item.variant is not None for item in some) for some in (items, wanted))
+    log.info(f"Cases to solve: {to_solve:,}. Already stored: {cases - to_solve:,}.")
     if not items:
         return
-    shared = Shared(listed.folder, listed.study["scenario"], listed.code, listed.study["trajectories"])
+    warned: set[str] = set()
     with (
         closing(Writer(results)) as store,
         Progress(to_solve) as progress,
-        closing(_outcomes(shared, items, machine, cores, results)) as outcomes,
+        closing(_batches(Shared.of(listed), items, machine, cores, results)) as batches,
     ):
-        for item, outcome in outcomes:
-            store.append(outcome.record)
-            if item.variant:
-                progress.counts[outcome.status] += 1
-            if outcome.status in RETRIED_STATUSES:
-                _log_failure(item, outcome)
+        for batch in batches:
+            store.append(*(outcome.record for _, outcome in batch))
+            for item, outcome in batch:
+                if item.variant:
+                    progress.counts[outcome.status] += 1
+                _log_outcome(item, outcome, warned)
     log.info(f"Finished {progress}.")
+    # A case that was solved again under the same id, as after a failure, outdates its file.
+    for case_id in {path.stem for path in results.glob("cases/*.nc")} & {item.id for item in items}:
+        from hvac.study.storage.single_files import write_case_file  # slow to import
+
+        write_case_file(results, case_id)
 
 
-def _outcomes(
+def _batches(
     shared: Shared, items: list[Item], machine: Machine, cores: int, results: Path
-) -> Generator[tuple[Item, Outcome], None, None]:
+) -> Generator[list[tuple[Item, Outcome]], None, None]:
     batcher = Batcher()
     function = partial(solve_items, shared)
     with closing(run_tasks(function, batcher.tasks(items), machine, cores, results / "cluster")) as finished:
         for task, outcomes in finished:
             if isinstance(outcomes, Lost):
-                yield task.items[0], lost_outcome(shared, task.items[0], outcomes.status, outcomes.reason)
+                yield [(task.items[0], lost_outcome(shared, task.items[0], outcomes.status, outcomes.reason))]
                 continue
-            for item, outcome in zip(task.items, outcomes, strict=True):
+            batch = list(zip(task.items, outcomes, strict=True))
+            for item, outcome in batch:
                 batcher.measured(item, outcome.seconds)
-                yield item, outcome
+            yield batch
 
 
-def _log_failure(item: Item, outcome: Outcome) -> None:
-    if item.variant:
+def _log_outcome(item: Item, outcome: Outcome, warned: set[str]) -> None:
+    failed = outcome.status in RETRIED_STATUSES
+    if item.variant and failed:
         log.debug(f"{item.id} ({item.variant.method}) {outcome.status}: {outcome.message}")
-    else:
-        keys = describe(item.scenario.keys)
-        log.warning(f"Warning: the scenario {{{keys}}} has no lower bound, so its cases have no gap. {outcome.message}")
+    elif not item.variant and outcome.message and outcome.message not in warned:
+        warned.add(outcome.message)
+        fault = " could not be built, or has no lower bound" if failed else ""
+        log.warning(f"Warning: the scenario {{{describe(item.scenario.keys)}}}{fault}: {outcome.message}")

@@ -2,15 +2,17 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cache
+from pathlib import Path
 
 from hvac.methods.registry import find_method
-from hvac.study.definition.cases import CaseList, ScenarioSpec, in_scenario, list_cases
+from hvac.study.definition.case_list import CaseList, ScenarioSpec, in_scenario
+from hvac.study.definition.identity import file_digest
 from hvac.study.definition.report_settings import ReportSettings
 from hvac.study.definition.study_file import Study
 from hvac.study.dispatch import build_scenario
 from hvac.study.execution.worker import Item
+from hvac.study.storage.bookkeeping import read_store
 from hvac.study.storage.store import Index
-from hvac.study.workflow.state import read_store
 from hvac.support.errors import InputError
 
 RETRIED_STATUSES = ("failed", "timed_out")
@@ -19,21 +21,31 @@ RETRIED_STATUSES = ("failed", "timed_out")
 _MOST_CHECKED = 2000
 
 
-def check_study(study: Study, retry_failed: bool = False) -> tuple[CaseList, Index, list[Item]]:
-    """Refuse whatever is wrong with a study, and otherwise give its cases, its store and what is left to do."""
+def check_study(study: Study, listed: CaseList, results: Path, retry_failed: bool = False) -> tuple[Index, list[Item]]:
+    """Refuse whatever is wrong with a study beyond its list of cases, or give its store and what is left to do."""
     report = ReportSettings.parse(study.definition.report, "report")
-    listed = list_cases(study)
     varied = [*listed.scenario_axes, *listed.design.get("factors", ())]
     report.check_against({variant.method for variant in listed.variants}, varied)
     report.check_example([spec.labels for spec in listed.scenarios])
-    index = read_store(study.results)
+    index = read_store(results)
     items = pending_items(listed, index, retry_failed)
     _check_scenarios(listed, items)
-    return listed, index, items
+    return index, items
 
 
-def pending_items(listed: CaseList, index: Index, retry_failed: bool = False) -> list[Item]:
-    """The cases and scenarios that have no record, or one that can now be bettered."""
+def all_items(listed: CaseList) -> list[Item]:
+    """One for each scenario, and one for each distinct case."""
+    distinct = {case.id: case for case in listed.cases}.values()
+    return [
+        *(Item(spec.bound_id, spec, None) for spec in listed.scenarios),
+        *(Item(case.id, listed.scenarios[case.scenario], listed.variants[case.variant]) for case in distinct),
+    ]
+
+
+def pending_items(
+    listed: CaseList, index: Index, retry_failed: bool = False, among: Iterable[Item] | None = None
+) -> list[Item]:
+    """The cases and scenarios that have no record, or one that is stale or can now be bettered."""
     is_available = cache(lambda method: find_method(method).prepare() is None)
 
     def is_pending(record_id: str) -> bool:
@@ -44,17 +56,16 @@ def pending_items(listed: CaseList, index: Index, retry_failed: bool = False) ->
             return is_available(summary["method"])
         if retry_failed and summary["status"] in RETRIED_STATUSES:
             return True
+        if any(helper_digest(name) != digest for name, digest in summary.get("helpers", {}).items()):
+            return True
         return summary["arrays_dropped"] and listed.study["trajectories"]
 
-    distinct = {case.id: case for case in listed.cases}.values()
-    return [
-        *(Item(spec.bound_id, spec, None) for spec in listed.scenarios if is_pending(spec.bound_id)),
-        *(
-            Item(case.id, listed.scenarios[case.scenario], listed.variants[case.variant])
-            for case in distinct
-            if is_pending(case.id)
-        ),
-    ]
+    @cache
+    def helper_digest(name: str) -> str | None:
+        path = Path(listed.folder, name)
+        return file_digest(path) if path.is_file() else None
+
+    return [item for item in (all_items(listed) if among is None else among) if is_pending(item.id)]
 
 
 def missing_methods(listed: CaseList) -> list[str]:
@@ -64,8 +75,13 @@ def missing_methods(listed: CaseList) -> list[str]:
 
 
 def _check_scenarios(listed: CaseList, items: Iterable[Item]) -> None:
-    """Build the scenarios that are new, so that a bad file or an unstable step is refused before any solving."""
-    for spec in _worth_checking([item.scenario for item in items if item.variant is None]):
+    """Build the scenarios that are new, so that a bad file or an unstable step is refused before any solving.
+
+    A fit to EnergyPlus takes minutes, and is left to the workers.
+    """
+    for spec in _worth_checking(
+        [item.scenario for item in items if item.variant is None and not item.scenario.is_fitted]
+    ):
         try:
             build_scenario(listed.keys(spec), listed.folder)
         except InputError as error:

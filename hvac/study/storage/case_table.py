@@ -7,22 +7,39 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
 from hvac import __version__
 from hvac.model.models import MODELS
 from hvac.model.result import COMMON_SCALARS, SCALARS
-from hvac.study.definition.cases import CaseList
-from hvac.study.definition.designs import option_column
+from hvac.study.definition.case_list import CaseList
+from hvac.study.definition.columns import METRIC_PREFIX, option_column
+from hvac.study.storage import bookkeeping
+from hvac.study.storage.column_names import with_file_names
+from hvac.study.storage.provenance import provenance, requirements
 from hvac.study.storage.reading import CASES_FORMAT_VERSION
-from hvac.study.storage.records import joined_scalars
-from hvac.study.storage.store import Index
+from hvac.study.storage.records import with_bound
+from hvac.study.storage.store import Index, summaries
 from hvac.support.atomic import replacing
 from hvac.support.errors import InputError
 from hvac.support.spreadsheets import guarded
 
 _UNITS = {name: variable.unit for kind in MODELS.values() for name, variable in kind.variables().items()} | SCALARS
+#: Cases whose summaries are in memory at one time.
+_CHUNK = 5000
+_EXACT_IN_A_FLOAT = 2**53
+
+
+def aggregate(listed: CaseList, results: Path, command: str) -> None:
+    """Write cases.nc, cases.csv and requirements.txt."""
+    hashes = {name: method["hash"] for name, method in listed.user_methods.items()}
+    made_with = provenance(command) | ({"methods": hashes} if hashes else {})
+    write_table(case_table(listed, bookkeeping.read_store(results), made_with), results)
+    with replacing(results / "requirements.txt") as scratch:
+        scratch.write_text(requirements(made_with, listed.user_methods), encoding="utf-8")
+    bookkeeping.note_finished(results, listed.digest())
 
 
 def case_table(listed: CaseList, index: Index, provenance: Mapping[str, Any]) -> xr.Dataset:
@@ -30,6 +47,7 @@ def case_table(listed: CaseList, index: Index, provenance: Mapping[str, Any]) ->
     scenarios = np.array([case.scenario for case in listed.cases])
     variants = np.array([case.variant for case in listed.cases])
     options = dict.fromkeys(["horizon", *(name for variant in listed.variants for name in variant.written)])
+    stored, metadata = _scenario_records(listed, index)
     columns = {
         "case_id": _column([case.id for case in listed.cases]),
         "scenario_id": _column([spec.id for spec in listed.scenarios])[scenarios],
@@ -39,10 +57,11 @@ def case_table(listed: CaseList, index: Index, provenance: Mapping[str, Any]) ->
         columns[name] = _column([case.place[name] for case in listed.cases])
     for name in listed.scenarios[0].labels:
         columns[name] = _column([spec.labels.get(name) for spec in listed.scenarios])[scenarios]
+    columns["zones"] = _column([record["zones"] for record in stored])[scenarios]  # only a fit knows its own
     for name in options:
         columns[option_column(name)] = _column([variant.options.get(name) for variant in listed.variants])[variants]
     columns["horizon"] = columns["horizon"].astype(float)
-    columns |= _results(listed, index)
+    columns |= _results(listed, index, stored)
 
     described = {
         "scenario_axes": listed.scenario_axes,
@@ -51,6 +70,8 @@ def case_table(listed: CaseList, index: Index, provenance: Mapping[str, Any]) ->
             option_column(name): sorted({variant.method for variant in listed.variants if name in variant.options})
             for name in options
         },
+        "feedback_methods": listed.feedback_methods,
+        "scenario_metadata": metadata,
         "design": listed.design,
         "study": listed.study,
         "provenance": provenance,
@@ -66,6 +87,7 @@ def case_table(listed: CaseList, index: Index, provenance: Mapping[str, Any]) ->
 
 
 def write_table(table: xr.Dataset, results: Path) -> None:
+    table = with_file_names(table)
     with replacing(results / "cases.nc") as scratch:
         table.to_netcdf(scratch, engine="netcdf4")
     frame = table.to_dataframe()
@@ -76,26 +98,57 @@ def write_table(table: xr.Dataset, results: Path) -> None:
         frame.to_csv(scratch, index=False, compression=None)
 
 
-def _results(listed: CaseList, index: Index) -> dict[str, NDArray[Any]]:
-    columns: dict[str, list[Any]] = {name: [] for name in SCALARS}
-    for case in listed.cases:
-        try:
-            summaries = index.entries[case.id].summary, index.entries[listed.scenarios[case.scenario].bound_id].summary
-        except KeyError:
-            raise InputError(f"The store has lost the case {case.id} during this run. Run the study again.") from None
-        for name, value in joined_scalars(*summaries).items():
-            columns[name].append(value)
-    table = {name: np.array(values) if name == "feasible" else _column(values) for name, values in columns.items()}
-    return {name: values for name, values in table.items() if name in COMMON_SCALARS or not np.isnan(values).all()}
+def _summaries(index: Index, ids: Sequence[str]) -> list[dict[str, Any]]:
+    try:
+        return summaries([index.entries[record_id] for record_id in ids])
+    except KeyError as lost:
+        raise InputError(f"The store has lost the record {lost} during this run. Run the study again.") from None
+
+
+def _scenario_records(listed: CaseList, index: Index) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    """Each scenario's bound and zones, and each distinct `metadata` with the scenarios that have it."""
+    records, refusals = [], []
+    sharing: dict[str, list[str]] = {}
+    for start in range(0, len(listed.scenarios), _CHUNK):
+        for summary in _summaries(index, [spec.bound_id for spec in listed.scenarios[start : start + _CHUNK]]):
+            bound = {name: summary[name] for name in ("lower_bound", "bound_seconds")}
+            records.append(bound | {"zones": summary["labels"]["zones"]})
+            if "metadata" in summary:
+                sharing.setdefault(json.dumps(summary["metadata"]), []).append(summary["scenario_id"])
+            if "refusal" in summary:
+                refusals.append(summary["refusal"])
+    if len(refusals) == len(records):
+        raise InputError(f"{refusals[0]} No scenario could be built. If the cause was passing, retry the failed cases.")
+    return records, [{"metadata": json.loads(text), "scenarios": ids} for text, ids in sharing.items()]
+
+
+def _results(listed: CaseList, index: Index, scenarios: Sequence[Mapping[str, Any]]) -> dict[str, NDArray[Any]]:
+    """The measures that every result has, the others that some case has, and the methods' own metrics."""
+    parts = []
+    for start in range(0, len(listed.cases), _CHUNK):
+        cases = listed.cases[start : start + _CHUNK]
+        rows = _summaries(index, [case.id for case in cases])
+        for case, row in zip(cases, rows, strict=True):
+            row.update(with_bound(row, scenarios[case.scenario]))
+            row.update({METRIC_PREFIX + name: value for name, value in row.get("metrics", {}).items()})
+        names = [name for name in set().union(*rows) if name in SCALARS or name.startswith(METRIC_PREFIX)]
+        parts.append(pd.DataFrame({name: [row.get(name, math.nan) for row in rows] for name in names}))
+    frame = pd.concat(parts)
+    measures = [name for name in SCALARS if name in COMMON_SCALARS or (name in frame and frame[name].notna().any())]
+    table = {name: frame[name].to_numpy() for name in measures}
+    table |= {name: _column(frame[name].tolist()) for name in ("status", "message")}
+    return table | {name: frame[name].to_numpy(float) for name in sorted(frame) if name not in SCALARS}
 
 
 def _column(values: Sequence[Any]) -> NDArray[Any]:
-    """Numbers if all that are given are numbers, with NaN for None. Otherwise text, with "" for None."""
+    """Numbers, with NaN for None, if that holds each value exactly. Otherwise text, with "" for None."""
     kinds = set(map(type, values))
-    if kinds <= {int, float, type(None)}:
-        numbers = np.array([math.nan if value is None else value for value in values])
-        if numbers.dtype != object:  # as it is for an integer beyond 64 bits
-            return numbers
+    if kinds == {int}:
+        for dtype in (np.int64, np.uint64):
+            if np.iinfo(dtype).min <= min(values) and max(values) <= np.iinfo(dtype).max:
+                return np.array(values, dtype)
+    elif kinds <= {int, float, type(None)} and all(abs(one) <= _EXACT_IN_A_FLOAT for one in values if type(one) is int):
+        return np.array(values, float)
     return np.array([_text(value) for value in values], dtype=object)
 
 

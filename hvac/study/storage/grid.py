@@ -10,6 +10,8 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from hvac.model.result import SCALARS
+from hvac.study.definition.columns import METRIC_PREFIX
+from hvac.study.storage.column_names import RESULT_PREFIX
 from hvac.support.memory import check_memory
 
 _FILL: dict[str, Any] = {"O": "", "U": "", "b": False}
@@ -34,11 +36,15 @@ def labelled_grid(table: xr.Dataset) -> xr.Dataset:
         if name in dims:
             continue
         spread = xr.Variable(dims, _gathered(column.values, rows), column.attrs)
-        if name in (*SCALARS, "case_id", "scenario_id"):
+        if name not in described["option_methods"] and _is_result(str(name)):
             grid[name] = spread
         else:
             grid.coords[name] = _narrowed(spread, rows)
     return grid
+
+
+def _is_result(column: str) -> bool:
+    return column in (*SCALARS, "case_id", "scenario_id") or column.startswith((METRIC_PREFIX, RESULT_PREFIX))
 
 
 def _option_dims(table: xr.Dataset, described: dict[str, Any]) -> list[str]:

@@ -1,6 +1,8 @@
 """Reading a study's results."""
 
 import os
+from collections import ChainMap
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from pathlib import Path
 
@@ -8,9 +10,12 @@ import pandas as pd
 import xarray as xr
 
 from hvac.model.files import open_netcdf
-from hvac.model.result import Result
+from hvac.model.result import COMMON_SCALARS, SCALARS, Result
 from hvac.model.scenario import Scenario
+from hvac.study.definition.columns import METRIC_PREFIX
 from hvac.study.storage import records, store
+from hvac.study.storage.column_names import with_distinct_names
+from hvac.study.storage.combining import combined
 from hvac.study.storage.grid import labelled_grid
 from hvac.study.storage.selection import allow_selecting_methods
 from hvac.support.errors import InputError
@@ -18,10 +23,44 @@ from hvac.support.errors import InputError
 CASES_FORMAT_VERSION = 1
 
 PathLike = str | os.PathLike[str]
+Folders = PathLike | Sequence[PathLike]
 
 
-def read_cases(folder: PathLike) -> xr.Dataset:
-    """The flat table of cases, from a study's results folder or its cases.nc."""
+def read_table(folders: Folders) -> pd.DataFrame:
+    """One row for each case, from a study's results folder. Several folders give one table, with a column `study`."""
+    table = _read_file(folders) if isinstance(folders, str | os.PathLike) else read_cases(folders)
+    frame = table.to_dataframe().reset_index(drop=True)
+    frame.attrs["folders"] = [str(_table_path(folder).absolute().parent) for folder in _listed(folders)]
+    return frame
+
+
+def read_cases(folders: Folders) -> xr.Dataset:
+    """The flat table of cases of one study or of several, in which no option has the name of a measure."""
+    if isinstance(folders, str | os.PathLike):
+        return with_distinct_names(_read_file(folders))
+    paths = list(dict.fromkeys(_table_path(folder).resolve() for folder in folders))
+    if not paths:
+        raise InputError("The list of results folders is empty. Give at least one.")
+    names = [path.parent.name for path in paths]
+    if len(set(names)) < len(names):
+        names = [os.path.relpath(path.parent, os.path.commonpath(paths)) for path in paths]
+    return combined({name: read_cases(path) for name, path in zip(names, paths, strict=True)})
+
+
+def stored_entries(folders: Folders, case_ids: Iterable[str]) -> list[store.Entry]:
+    """Where each case is, in the first of the stores that has it."""
+    entries = ChainMap(*(_index(_table_path(folder).parent).entries for folder in _listed(folders)))
+    try:
+        return [entries[case_id] for case_id in case_ids]
+    except KeyError as lost:
+        raise InputError(f"The store holds no case {lost}. Run the study again to restore it.") from None
+
+
+def _listed(folders: Folders) -> list[PathLike]:
+    return [folders] if isinstance(folders, str | os.PathLike) else list(folders)
+
+
+def _read_file(folder: PathLike) -> xr.Dataset:
     path = _table_path(folder)
     if not path.is_file():
         raise InputError(f"There is no {path}. Give the folder results/<name> of a study that has finished.")
@@ -35,10 +74,11 @@ def open_study(path: PathLike) -> xr.Dataset:
     """A study's results as a labelled grid, from its results folder or its cases.nc.
 
     The dimensions are `method`, the swept scenario keys and options, and `sample`, `block` or `entry` for a sampled
-    or listed design. A method's values repeat along an option that it does not have. `load_case` takes a selection.
+    or listed design. A method's values repeat along an option that it does not have. So take statistics
+    from `read_table`. `load_case` takes a selection.
     """
     allow_selecting_methods()
-    return labelled_grid(read_cases(path)).assign_attrs(folder=str(_table_path(path).absolute().parent))
+    return labelled_grid(_read_file(path)).assign_attrs(folder=str(_table_path(path).absolute().parent))
 
 
 def load_case(source: PathLike | xr.Dataset, case_id: str | None = None) -> Result:
@@ -69,7 +109,11 @@ def stored_cases(folder: PathLike) -> pd.DataFrame:
             scenario = entries[case["bound_id"]].summary if case["bound_id"] in entries else {}
             origin = {name: case[name] for name in ("hvac_version", "method", "options")}
             rows[case_id] = origin | scenario.get("labels", {}) | records.joined_scalars(case, scenario)
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("case_id")
+            rows[case_id] |= {METRIC_PREFIX + name: value for name, value in case.get("metrics", {}).items()}
+    frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("case_id")
+    return frame.drop(
+        columns=[name for name in SCALARS.keys() - COMMON_SCALARS if name in frame and frame[name].isna().all()]
+    )
 
 
 def _table_path(path: PathLike) -> Path:
@@ -101,12 +145,12 @@ def _scenario(entry: store.Entry) -> Scenario | None:
     recipe, scenario = records.read_scenario(entry)
     if scenario is not None:
         return scenario
-    from hvac.study.definition.identity import identify_scenario, inputs_code
+    from hvac.study.definition.identity import CodeHashes
     from hvac.study.dispatch import build_scenario
 
     keys, folder = recipe["keys"], Path(recipe["folder"])
     try:
-        found, _ = identify_scenario(keys, folder, inputs_code())
+        found, _ = CodeHashes().identify_scenario(keys, folder)
         return build_scenario(keys, folder) if found == entry.summary["scenario_id"] else None
     except InputError:
         return None

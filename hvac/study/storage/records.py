@@ -16,13 +16,23 @@ from hvac.model.models import frame_of, make_scenario
 from hvac.model.result import SCALARS, TRAJECTORIES, Result, gap
 from hvac.model.scenario import Scenario
 from hvac.model.variables import Floats
-from hvac.study.storage.store import Entry, encode
+from hvac.study.storage.store import COMPACT_JSON, Entry, encode
 
 _HISTORY, _LOOKAHEAD, _FORECAST = "history.", "lookahead.", "forecast."
 
 
-def case_record(case_id: str, bound_id: str, result: Result, trajectories: bool, certifies: bool = False) -> bytes:
-    """`certifies` says whether the bound is part of the method's answer, and so of its time."""
+def case_record(
+    case_id: str,
+    bound_id: str,
+    result: Result,
+    trajectories: bool,
+    certifies: bool = False,
+    helpers: Mapping[str, str] | None = None,
+) -> bytes:
+    """`certifies` says whether the bound is part of the method's answer, and so of its time.
+
+    `helpers` has the SHA-256 of each file that a user's method may have loaded as it ran, by its path from the study.
+    """
     arrays = result.trajectories()
     arrays |= {_HISTORY + name: series for name, series in result.history.items()}
     summary = {
@@ -36,6 +46,8 @@ def case_record(case_id: str, bound_id: str, result: Result, trajectories: bool,
     } | {name: value.item() if isinstance(value, np.generic) else value for name, value in result.scalars().items()}
     if result.metrics:
         summary["metrics"] = dict(result.metrics)
+    if helpers:
+        summary["helpers"] = dict(helpers)
     return encode(summary, _pack({}, arrays) if trajectories else b"")
 
 
@@ -51,22 +63,35 @@ def scenario_record(summary: Mapping[str, Any], recipe: Mapping[str, Any], scena
 
 def joined_scalars(case: Mapping[str, Any], scenario: Mapping[str, Any]) -> dict[str, Any]:
     """A case's scalars as `hvac.solve` gives them, from the summaries of its record and its scenario's."""
-    scalars = {name: case.get(name, getattr(Result, name, None)) for name in SCALARS}
-    if math.isnan(scalars["objective"]):
-        scalars["objective"] = scalars["cost"]
-    objective, bound = scalars["objective"], scenario.get("lower_bound", math.nan)
+    return {name: case.get(name, getattr(Result, name, None)) for name in SCALARS} | with_bound(case, scenario)
+
+
+def with_bound(case: Mapping[str, Any], scenario: Mapping[str, Any]) -> dict[str, Any]:
+    """The scalars of a case that rest on its scenario's bound."""
+    objective, bound = case.get("objective", case["cost"]), scenario.get("lower_bound", math.nan)
     if math.isnan(objective):
-        return scalars
-    scalars["lower_bound"] = bound
-    if case["certifies"]:
-        scalars["solve_seconds"] += scenario.get("bound_seconds", 0.0)
-    scalars["gap"] = gap(objective, bound, scalars["feasible"])
-    return scalars
+        return {}
+    return {
+        "objective": objective,
+        "lower_bound": bound,
+        "gap": gap(objective, bound, case["feasible"]),
+        "solve_seconds": case["solve_seconds"] + case["certifies"] * scenario.get("bound_seconds", 0.0),
+    }
+
+
+def array_shapes(entry: Entry) -> dict[str, list[int]]:
+    """The shape of each of a record's arrays, without reading them."""
+    line = entry.first_payload_line()
+    return {name: shape for name, shape, _ in json.loads(line)["arrays"]} if line else {}
+
+
+def read_arrays(entry: Entry) -> dict[str, Floats]:
+    return _unpack(entry.payload())[1]
 
 
 def read_case(case: Entry, scenario_summary: Mapping[str, Any], scenario: Scenario | None) -> Result:
     summary = case.summary
-    _, arrays = _unpack(case.payload())
+    arrays = read_arrays(case)
     trajectories: dict[str, Any] = {name: arrays[name] for name in TRAJECTORIES if name in arrays}
     return Result(
         method=summary["method"],
@@ -110,7 +135,7 @@ def _pack(details: Mapping[str, Any], arrays: Mapping[str, Any]) -> bytes:
         compact = full[tuple(slice(None if stride else 1) for stride in full.strides)]
         layout.append([name, full.shape, compact.shape])
         parts.append(np.asarray(compact, "<f8").tobytes())
-    return b"".join([json.dumps({**details, "arrays": layout}, separators=(",", ":")).encode(), b"\n", *parts])
+    return b"".join([COMPACT_JSON.encode({**details, "arrays": layout}).encode(), b"\n", *parts])
 
 
 def _unpack(payload: memoryview) -> tuple[dict[str, Any], dict[str, Floats]]:

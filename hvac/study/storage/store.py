@@ -1,4 +1,4 @@
-"""The store of finished work: numbered files of records, each file appended to by one run and then left alone.
+"""The store of finished work: numbered files of records, each file appended to by one job and then left alone.
 
 A file is a line with its format's version, then records, then an empty record that marks its end. A record is
 a frame (`_FRAME`), a summary in JSON, and a payload. Both parts have checksums, so a record is read whole or not
@@ -10,7 +10,7 @@ import os
 import re
 import struct
 import time
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -27,7 +27,11 @@ _HEADING = f"hvac-store format_version {STORE_FORMAT_VERSION}\n".encode()
 _MARK = b"\xffREC"
 #: The mark, the lengths of the summary and the payload, and their CRC-32s.
 _FRAME = struct.Struct("<4sIQII")
+#: A summary starts with its id, which spares the index the rest.
+_ID = re.compile(rb'\{"id":"(\w+)"')
 _END = _FRAME.pack(_MARK, 0, 0, 0, 0)
+
+COMPACT_JSON = json.JSONEncoder(separators=(",", ":"), default=repr)
 
 _MOST_RECORDS, _MOST_BYTES = 2000, 256 * 2**20  # in a file
 _SYNC_SECONDS = 2.0
@@ -56,10 +60,21 @@ class Entry(NamedTuple):
             start = _FRAME.size + len(self.text)
             if record[_FRAME.size : start] == self.text and crc32(record[start:]) == _FRAME.unpack_from(record)[4]:
                 return record
-        raise InputError(f"{self.path} is damaged. Delete it and run the study again, which solves only its cases.")
+        raise self._damaged()
 
     def payload(self) -> memoryview:
         return memoryview(self.read())[_FRAME.size + len(self.text) :]
+
+    def first_payload_line(self) -> bytes:
+        """Its checksum is tested only when the whole payload is read."""
+        start = _FRAME.size + len(self.text)
+        with suppress(OSError), self.path.open("rb") as file:
+            file.seek(self.offset + start)
+            return file.readline(self.size - start)
+        raise self._damaged()
+
+    def _damaged(self) -> InputError:
+        return InputError(f"{self.path} is damaged. Delete it and run the study again, which solves only its cases.")
 
 
 @dataclass
@@ -74,8 +89,13 @@ class Index:
 
 def encode(summary: Mapping[str, Any], payload: bytes) -> bytes:
     """A record. Its summary must have an `id`."""
-    text = json.dumps(summary, separators=(",", ":"), default=repr).encode()
+    text = COMPACT_JSON.encode(summary).encode()
     return _FRAME.pack(_MARK, len(text), len(payload), crc32(text), crc32(payload)) + text + payload
+
+
+def summaries(entries: Iterable[Entry]) -> list[dict[str, Any]]:
+    """Much quicker than one by one."""
+    return json.loads(b"[" + b",".join(entry.text for entry in entries) + b"]")
 
 
 def store_folder(results: Path) -> Path:
@@ -116,7 +136,7 @@ def _index_file(index: Index, path: Path, file: BinaryIO, thorough: bool) -> Non
                 index.faults[path.name] = "is damaged"
             return
         if entry := _entry(path, file, frame, offset, size, thorough):
-            index.entries[entry.summary["id"]] = entry
+            index.entries[found[1].decode() if (found := _ID.match(entry.text)) else entry.summary["id"]] = entry
             offset += entry.size
         else:
             offset, damaged = _next_mark(file, offset + 1, size), True
@@ -152,12 +172,12 @@ class Writer:
         self._records = 0
         self._synced = time.monotonic()
 
-    def append(self, record: bytes) -> None:
+    def append(self, *records: bytes) -> None:
         try:
             file = self._file = self._file or self._new_file()
-            file.write(record)
+            file.writelines(records)
             file.flush()
-            self._records += 1
+            self._records += len(records)
             if time.monotonic() - self._synced > _SYNC_SECONDS:
                 os.fsync(file.fileno())
                 self._synced = time.monotonic()
@@ -182,9 +202,12 @@ class Writer:
         folder = store_folder(self._results)
         folder.mkdir(parents=True, exist_ok=True)
         number = 1 + max((int(Path(name).stem) for name in list_files(self._results)), default=0)
-        file = (folder / f"{number:06}.records").open("xb")
-        file.write(_HEADING)
-        return file
+        while True:
+            with suppress(FileExistsError):  # another shard took this number
+                file = (folder / f"{number:06}.records").open("xb")
+                file.write(_HEADING)
+                return file
+            number += 1
 
     def _abandon(self, error: OSError) -> InputError:
         file, self._file = self._file, None

@@ -8,7 +8,8 @@ import tempfile
 from pathlib import Path
 
 from hvac.study.definition.study_file import PathLike, read_study
-from hvac.study.storage.locks import is_running, lock_job
+from hvac.study.execution.cluster.machine import load_machine
+from hvac.study.storage.run_locks import is_running, wait_for_jobs
 from hvac.study.workflow.handover import Handover
 from hvac.support.errors import InputError
 
@@ -28,6 +29,7 @@ def run_study(
     if cores is not None and cores < 1:
         raise InputError(f"cores is {cores}, but it must be 1 or more.")
     results = read_study(study).results
+    _check_working_folder()
     command = ["hvac", "run", str(study)]
     command += ["--cores", str(cores)] if cores else []
     command += ["--machine", str(machine)] if machine else []
@@ -36,7 +38,7 @@ def run_study(
         handover = Handover(
             study=str(study),
             command=shlex.join(command),
-            machine=str(machine) if machine else None,
+            machine=load_machine(machine).model_dump(exclude_defaults=True),
             retry_failed=retry_failed,
             refusal=str(refusal),
         )
@@ -61,25 +63,31 @@ def closing_words(results: Path) -> str:
     table, cases = results / "comparison.md", results / "cases.nc"
     if not (table.exists() and cases.exists() and table.stat().st_mtime >= cases.stat().st_mtime):
         return f"Results are in {results.absolute()}"
+    bill = "  bill.html            the bill, month by month\n" if (results / "bill.html").exists() else ""
     return (
         f"\n{table.read_text(encoding='utf-8').rstrip()}\n\nResults are in {results.absolute()}\n"
-        "  report.html          the report\n"
+        f"  report.html          the report\n{bill}"
         "  cases.nc, cases.csv  every case"
     )
+
+
+def _check_working_folder() -> None:
+    """Snakemake writes its own files there before it reads the Snakefile."""
+    folder = Path(".snakemake") if Path(".snakemake").is_dir() else Path()
+    try:
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to {folder.absolute()}: {error.strerror}. Run from a folder you may write to."
+        ) from None
 
 
 def _run_snakemake(handover: Handover, cores: int | None, results: Path) -> int:
     folder = workflow_folder()
     # -P keeps files in the working directory from hiding libraries.
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(folder / "Snakefile")]
-    command += [
-        "--workflow-profile",
-        "none",
-        "--nolock",
-        "--rerun-incomplete",
-        "--scheduler",
-        "greedy",
-    ]  # as profiles/default
+    # As in profiles/default.
+    command += ["--workflow-profile", "none", "--nolock", "--rerun-incomplete", "--scheduler", "greedy"]
     command += ["--cores", str(cores or "all")]
     with subprocess.Popen(command, env=os.environ | handover.environment()) as snakemake:
         try:
@@ -88,6 +96,6 @@ def _run_snakemake(handover: Handover, cores: int | None, results: Path) -> int:
             # Asked to stop, Snakemake would wait for the solving to end. Its job sees it die, and stops the workers.
             snakemake.kill()
             snakemake.wait()
-            if results.is_dir() and not is_running(results):
-                lock_job(results).release()
+            if not is_running(results, "run"):
+                wait_for_jobs(results)
             raise

@@ -9,7 +9,10 @@ from functools import partial
 
 import pytest
 
-from hvac.study.execution.cluster import Machine
+from hvac.study.execution.cluster import (  # noqa: F401  # dask-jobqueue loads only on the main thread
+    Machine,
+    job_scripts,
+)
 from tests.study.cluster.troubles import started, wait_until
 
 _LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")

@@ -37,7 +37,7 @@ def test_each_core_is_a_single_threaded_process_that_ends_with_the_run(tmp_path,
 
     outcomes = run([[meet] for meet in meets], Machine(), tmp_path / "cluster", cores=3)
 
-    assert set(outcomes.values()) == {1 if sys.platform == "linux" else 2}
+    assert set(outcomes.values()) == {1}
     assert [has_ended(process) for process, _ in arrivals(meeting)] == [True] * 3
     assert not (tmp_path / "cluster").exists()
 
@@ -73,3 +73,18 @@ print(folder)
     with started(sys.executable, "-c", program, cwd=tmp_path) as driver:
         assert driver.communicate()[0] == f"{tmp_path.resolve()}\n"
     assert os.listdir(tmp_path) == []
+
+
+def test_a_cases_child_ends_when_the_driver_is_killed(tmp_path):
+    program = """
+import pathlib, subprocess
+from hvac.study.execution.cluster import *
+wait_for_child = lambda items: subprocess.run("echo $$ > child.tmp; mv child.tmp child; exec sleep 600", shell=True)
+list(run_tasks(wait_for_child, [Task([1])], Machine(), 1, pathlib.Path()))
+"""
+    with started(sys.executable, "-c", program, cwd=tmp_path) as driver:
+        wait_until((tmp_path / "child").exists)
+        child = int((tmp_path / "child").read_text())
+        assert not has_ended(child)
+        driver.kill()
+        wait_until(lambda: has_ended(child))

@@ -1,6 +1,8 @@
 """One study file through the real commands, on each kind of machine."""
 
 import os
+import shlex
+import shutil
 import signal
 import subprocess
 import sys
@@ -115,3 +117,27 @@ def test_stopping_hvac_run_empties_the_queue_before_it_returns(slurm, folder, se
         assert not list(folder.glob("results/anywhere/cluster/credentials-*"))
         assert "Traceback" not in run.communicate()[0]
     wait_until(lambda: has_ended(process))
+
+
+def test_snakemakes_slurm_executor_solves_each_shard_in_a_job_of_its_own(slurm, folder, serial_costs, monkeypatch):
+    _write(folder, "none")
+    (folder / "machine.yaml").write_text("{shards: 2, cores_per_job: 2, memory: 3 GiB, walltime: '00:20:00'}")
+    # The plugin drops SLURM_CONF before srun, and this Slurm's file is not at the default path.
+    (folder / "bin").mkdir()
+    configuration, srun = shlex.quote(os.environ["SLURM_CONF"]), shlex.quote(shutil.which("srun"))
+    (folder / "bin/srun").write_text(f'#!/bin/sh\nSLURM_CONF={configuration} exec {srun} "$@"\n')
+    (folder / "bin/srun").chmod(0o755)
+    monkeypatch.setenv("PATH", str(folder / "bin"), prepend=os.pathsep)
+    earlier = slurm.jobs("all")
+    executor = ["--executor", "slurm", "--jobs", "2", "--slurm-status-command", "squeue", "--slurm-no-account"]
+    executor += ["--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2"]
+    study = ("--configfile", "the study.yaml", "--config", "machine=machine.yaml")
+
+    _succeeds("snakemake", "--snakefile", ROOT / "Snakefile", *executor, *study)
+
+    _check_thermostat(folder, serial_costs)
+    jobs = [slurm.ask("scontrol", "show", "job", str(job)) for job in slurm.jobs("all") if job not in earlier]
+    assert len(jobs) == 2
+    assert all(word in job for job in jobs for word in ("CPUs/Task=2", "MinMemoryNode=3G", "TimeLimit=00:20:00"))
+    for shard in (0, 1):
+        assert "Cases to solve: 2." in (folder / f"results/anywhere/logs/solve-{shard}.log").read_text()

@@ -46,7 +46,7 @@ class Backlog:
         return len(self._waiting) or min(len(self._suspects), 1)
 
     def take(self, running: Iterable[Attempt]) -> Attempt | None:
-        """The next batch that may run beside those `running`."""
+        """The next batch that may run beside those `scheduling`."""
         others = list(running)
         if not self.count(1) or any(other.alone for other in others):
             return None

@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import os
 import pickle
 import ssl
 import tempfile
@@ -14,14 +13,14 @@ from typing import Any
 
 import dask
 import distributed
-from distributed.comm import inproc
-from distributed.system import MEMORY_LIMIT
 
-from hvac.study.execution.cluster import nodes, supervisor
+from hvac.study.execution.cluster import dask_hooks, supervisor
 from hvac.study.execution.cluster.backlog import Attempt
+from hvac.study.execution.cluster.dask_settings import dask_settings
 from hvac.study.execution.cluster.machine import Machine
 from hvac.study.execution.cluster.tasks import Fault, Setup
 from hvac.support.errors import InputError
+from hvac.support.memory import shared_memory
 
 #: The share of this computer's memory that local cases may fill, which leaves room for the driver.
 _LOCAL_MEMORY_SHARE = 0.85
@@ -50,7 +49,7 @@ class Cluster(ABC):
 
     def open(self, stack: ExitStack) -> None:
         """Start or connect, and leave it to `stack` to undo that."""
-        stack.enter_context(nodes.dask_settings(logging.CRITICAL + 1))  # Faults are reported with their cases.
+        stack.enter_context(dask_settings(logging.CRITICAL + 1))  # Faults are reported with their cases.
         self._connect(stack)
 
     @abstractmethod
@@ -110,13 +109,6 @@ class Cluster(ABC):
         )
 
 
-def _memory_here() -> int:
-    """Bytes of this computer, or of the Slurm job that the whole run is in."""
-    per_core = int(os.environ.get("SLURM_MEM_PER_CPU", 0)) * int(os.environ.get("SLURM_CPUS_ON_NODE", 0))
-    mebibytes = int(os.environ.get("SLURM_MEM_PER_NODE", 0)) or per_core
-    return min(mebibytes * 1024**2 or MEMORY_LIMIT, MEMORY_LIMIT)
-
-
 class LocalProcesses(Cluster):
     """Scheduler and worker live in the driver and open no port. The solver processes do the work."""
 
@@ -125,19 +117,18 @@ class LocalProcesses(Cluster):
         self._cores = cores
 
     def _connect(self, stack: ExitStack) -> None:
-        # Dask would look for the route to a public address, only to label its in-process channels.
-        inproc.global_manager._ip = inproc.global_manager._ip or "127.0.0.1"
+        dask_hooks.skip_route_lookup()
         worker = {
             "protocol": "inproc",
             "nthreads": self._cores,
-            "memory_limit": self.machine.memory_bytes or int(_LOCAL_MEMORY_SHARE * _memory_here()),
+            "memory_limit": self.machine.memory_bytes or int(_LOCAL_MEMORY_SHARE * shared_memory()),
             "local_directory": stack.enter_context(tempfile.TemporaryDirectory(prefix="hvac-")),
         }
         # A laptop that wakes from sleep must not find its one worker given up for dead.
         stack.enter_context(dask.config.set({"distributed.scheduler.worker-ttl": None}))
         cluster = distributed.SpecCluster(
-            scheduler={"cls": nodes.Scheduler, "options": {"protocol": "inproc", "dashboard": False}},
-            workers={"local": {"cls": nodes.Worker, "options": worker}},
+            scheduler={"cls": dask_hooks.Scheduler, "options": {"protocol": "inproc", "dashboard": False}},
+            workers={"local": {"cls": dask_hooks.Worker, "options": worker}},
         )
         stack.enter_context(cluster)
         self.client = stack.enter_context(distributed.Client(cluster, set_as_default=False))

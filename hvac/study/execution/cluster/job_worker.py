@@ -14,9 +14,10 @@ from dask.utils import parse_bytes
 from distributed.comm import get_address_host
 from distributed.utils import get_ip
 
-from hvac.study.execution.cluster import nodes
+from hvac.study.execution.cluster import dask_hooks
 from hvac.study.execution.cluster.credentials import read_credentials
-from hvac.study.execution.cluster.supervisor import Lifetime
+from hvac.study.execution.cluster.dask_settings import dask_settings
+from hvac.study.execution.cluster.supervisor import LIFETIME, Lifetime
 
 #: For the driver to fetch the last answers.
 _PARTING_SECONDS = 1
@@ -44,7 +45,7 @@ async def _work(arguments: argparse.Namespace) -> None:
         sys.exit(f"{arguments.credentials} is not there: the run has ended, or this node cannot see its folder.")
     # Stop a case a little before the queue would stop the whole job.
     memory = 0.95 * arguments.memory_limit - psutil.Process().memory_info().rss
-    worker = nodes.Worker(
+    worker = dask_hooks.Worker(
         arguments.scheduler,
         host=get_ip(get_address_host(arguments.scheduler)),  # only the interface that leads to the scheduler
         protocol="tls",
@@ -55,12 +56,12 @@ async def _work(arguments: argparse.Namespace) -> None:
         death_timeout=arguments.death_timeout,
         local_directory=arguments.local_directory,
     )
-    worker.job_lifetime = Lifetime(time.monotonic() + seconds, seconds)
+    worker.extensions[LIFETIME] = Lifetime(time.monotonic() + seconds, seconds)
     async with worker:
         with suppress(TimeoutError):
             await asyncio.wait_for(worker.finished(), seconds + _PARTING_SECONDS)
 
 
 if __name__ == "__main__":
-    with nodes.dask_settings(logging.INFO):
+    with dask_settings(logging.INFO):
         asyncio.run(_work(_parse_arguments()))

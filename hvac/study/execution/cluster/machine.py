@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import PositiveFloat, PositiveInt, field_validator, model_validator
+from pydantic import Field, PositiveFloat, PositiveInt, field_validator, model_validator
 
 from hvac.support.errors import InputError
 from hvac.support.settings import Settings
@@ -15,8 +15,10 @@ FORMAT_VERSION = 1
 QUEUES = ("slurm", "pbs", "sge", "lsf")
 
 _TLS_FILES = ("tls_ca_file", "tls_certificate", "tls_key")
-_QUEUE_KEYS = ("queue", "account", "walltime", "jobs", "cores_per_job", "interface", "directives", "prologue")
+_QUEUE_KEYS = ("queue", "account", "jobs", "interface", "directives", "prologue")
 _APPLIES_TO: dict[str, tuple[str, ...]] = {
+    "shards": ("local",),
+    **dict.fromkeys(("walltime", "cores_per_job"), ("local", *QUEUES)),
     "worker_timeout": ("scheduler", *QUEUES),
     **dict.fromkeys(("address", *_TLS_FILES), ("scheduler",)),
     **dict.fromkeys(_QUEUE_KEYS, QUEUES),
@@ -30,7 +32,8 @@ _OTHER_NAMES = {
     "job_extra_directives": "directives",
     "job_script_prologue": "prologue",
 }
-_SMALLEST_MEMORY = 100e6
+_SMALLEST_MEMORY, _MEMORY_PER_CORE = 100e6, 2 * 1024**3
+_MOST_SHARDS = 1000
 _MEMORY = re.compile(r"(\d+(?:\.\d+)?)\s*([mgt])(b|ib)?", re.IGNORECASE)
 _WALLTIME = re.compile(r"(?:(\d+)-)?(\d+):([0-5]\d):([0-5]\d)")
 
@@ -46,6 +49,8 @@ class Machine(Settings):
     case_time_limit: PositiveFloat = 3600
     #: Seconds without any worker after which the run gives up.
     worker_timeout: PositiveFloat = 1800
+    #: The number of Snakemake jobs that share the solving, each with its own Dask.
+    shards: int | None = Field(default=None, ge=1, le=_MOST_SHARDS)
 
     address: str | None = None
     tls_ca_file: str | None = None
@@ -68,6 +73,10 @@ class Machine(Settings):
     @property
     def memory_bytes(self) -> int | None:
         return None if self.memory is None else _parse_memory(self.memory)
+
+    def job_memory(self, cores: int) -> int:
+        """Bytes to ask for a job of `cores`."""
+        return self.memory_bytes or _MEMORY_PER_CORE * cores
 
     @property
     def walltime_seconds(self) -> int:
@@ -125,6 +134,8 @@ class Machine(Settings):
                     f"{key} has no meaning with cluster: {self.cluster}. Remove it, or set cluster to "
                     + " or ".join(clusters)
                 )
+        if self.cluster == "local" and not self.shards and self.cores_per_job > 1:
+            raise ValueError("cores_per_job has no meaning with cluster: local and no shards. Use --cores")
         if self.cluster == "scheduler":
             self._check_connection()
         return self
@@ -164,7 +175,7 @@ def load_machine(path: str | os.PathLike[str] | None) -> Machine:
     values = read_yaml(Path(path), "machine")
     if isinstance(values, dict):
         checked_version(values.get("format_version", 1), FORMAT_VERSION, path)
-        for key in sorted(values.keys() & _OTHER_NAMES.keys()):
+        if key := min(values.keys() & _OTHER_NAMES.keys(), default=None):
             raise InputError(f"{path}: the setting '{key}' is called {_OTHER_NAMES[key]} here. Rename it.")
     machine = Machine.parse({} if values is None else values, str(path))
     files = {key: _find_file(Path(path), key, name) for key in _TLS_FILES if (name := getattr(machine, key))}

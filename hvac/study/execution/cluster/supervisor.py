@@ -15,8 +15,11 @@ from multiprocessing import Pipe
 
 import psutil
 
-from hvac.study.execution.cluster import solver
+from hvac.study.execution.cluster import solver_process
 from hvac.study.execution.cluster.tasks import Fault, Setup
+
+#: The name under which a job's worker keeps its `Lifetime` among its extensions.
+LIFETIME = "hvac-lifetime"
 
 _POLL_SECONDS = 0.05
 #: Imports from a busy cluster file system can be this slow.
@@ -37,7 +40,7 @@ class Lifetime:
 
 
 class SolverProcess:
-    """A process that runs `solver.main`, with the socket and the progress marker that lead to it."""
+    """A process that runs `solver_process.main`, with the socket and the progress marker that lead to it."""
 
     def __init__(self, setup: Setup) -> None:
         self.run_id = setup.run_id
@@ -47,14 +50,14 @@ class SolverProcess:
         self._unsent: Setup | None = setup
         self._connection, theirs = Pipe()
         with theirs, tempfile.TemporaryFile() as marker_file:
-            marker_file.truncate(solver.MARKER_BYTES)
-            self._marker = solver.map_marker(marker_file.fileno())
-            self._marker[0] = solver.STARTING
+            marker_file.truncate(solver_process.MARKER_BYTES)
+            self._marker = solver_process.map_marker(marker_file.fileno())
+            self._marker[0] = solver_process.STARTING
             shared = (theirs.fileno(), marker_file.fileno())
-            program = f"import sys; sys.path[:] = {sys.path!r}; from {solver.__name__} import main; main()"
+            program = f"import sys; sys.path[:] = {sys.path!r}; from {solver_process.__name__} import main; main()"
             self._process = subprocess.Popen(
-                [sys.executable, "-c", program, *map(str, (os.getpid(), *shared))],
-                stdin=subprocess.DEVNULL,
+                [sys.executable, "-c", program, *map(str, shared)],
+                stdin=subprocess.PIPE,  # never written to: its end tells of this process's
                 pass_fds=shared,
                 env=os.environ | _ONE_THREAD,
                 start_new_session=True,  # Ctrl-C is the driver's to handle, and `stop` ends a case's own children too.
@@ -68,11 +71,11 @@ class SolverProcess:
             with suppress(ConnectionError):  # `run` finds out why.
                 self._connection.send(setup)
 
-    def run(self, items: bytes, objection: Callable[[float], Fault | None]) -> bytes | Fault:
-        """Run a batch, for as long as `objection(seconds spent on the current item)` finds nothing."""
+    def run(self, items: bytes, check_limits: Callable[[float], Fault | None]) -> bytes | Fault:
+        """Run a batch, for as long as `check_limits(seconds spent on the current item)` finds nothing."""
         self.load()
-        if self._marker[0] != solver.STARTING:
-            self._marker[0] = solver.NO_ITEM
+        if self._marker[0] != solver_process.STARTING:
+            self._marker[0] = solver_process.NO_ITEM
         position, since = self._marker[0], time.monotonic()
         try:
             self._connection.send_bytes(items)
@@ -83,9 +86,9 @@ class SolverProcess:
                     raise EOFError
                 self.resident_bytes = self._usage.memory_info().rss
                 seconds = time.monotonic() - since
-                if position == solver.STARTING and seconds > _START_SECONDS:
+                if position == solver_process.STARTING and seconds > _START_SECONDS:
                     return Fault("unstarted", f"It was not ready after {_START_SECONDS} s.")
-                if fault := objection(0 if position == solver.STARTING else seconds):
+                if fault := check_limits(0 if position == solver_process.STARTING else seconds):
                     return _placed(fault, position)
             answer = self._connection.recv()
         except (EOFError, OSError, psutil.Error):
@@ -100,6 +103,8 @@ class SolverProcess:
             os.killpg(self._process.pid, signal.SIGKILL)
         with suppress(subprocess.TimeoutExpired):  # One that waits on a dead file server cannot be ended.
             self._process.wait(10)
+        if self._process.stdin:
+            self._process.stdin.close()
 
     def _cause_of_death(self) -> str:
         with suppress(subprocess.TimeoutExpired):
@@ -115,7 +120,7 @@ class SolverProcess:
 
 
 def _placed(fault: Fault, position: int) -> Fault:
-    if position == solver.STARTING and fault.kind != "fatal":
+    if position == solver_process.STARTING and fault.kind != "fatal":
         return replace(fault, kind="unstarted")
     return replace(fault, position=position if position >= 0 else None)
 
@@ -193,15 +198,17 @@ def supervise(setup: Setup, items: bytes, seconds_allowed: float, remedy: str) -
     """Run one pickled batch from a thread of a Dask worker. `remedy` says how to allow an item more time."""
     from distributed import Status, get_worker
 
+    from hvac.study.execution.cluster import dask_hooks
+
     worker = get_worker()
-    task = worker.state.tasks[worker.get_current_task()]
-    lifetime: Lifetime = getattr(worker, "job_lifetime", Lifetime())
-    memory = setup.memory or worker.memory_manager.memory_limit or math.inf
+    is_cancelled = dask_hooks.cancellation_check(worker)
+    lifetime: Lifetime = worker.extensions.get(LIFETIME, Lifetime())
+    memory = setup.memory or dask_hooks.memory_limit(worker) or math.inf
 
     def wanted() -> bool:
-        return task.state != "cancelled" and worker.status not in (Status.closing, Status.closed)
+        return not is_cancelled() and worker.status not in (Status.closing, Status.closed)
 
-    def objection(seconds: float) -> Fault | None:
+    def check_limits(seconds: float) -> Fault | None:
         if seconds > seconds_allowed:
             return Fault("timed_out", f"It gave no answer in {seconds_allowed:g} s, and was stopped. {remedy}")
         if _POOL.must_make_room(process, memory):
@@ -226,7 +233,7 @@ def supervise(setup: Setup, items: bytes, seconds_allowed: float, remedy: str) -
         process = _POOL.take(setup)
     except OSError as error:
         return Fault("unstarted", f"{error}.")
-    answer = process.run(items, objection)
+    answer = process.run(items, check_limits)
     if isinstance(answer, Fault):
         _POOL.discard(process)
     else:

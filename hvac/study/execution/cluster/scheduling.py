@@ -24,14 +24,14 @@ from hvac.support.errors import InputError
 if TYPE_CHECKING:
     from hvac.study.execution.cluster.clusters import Cluster
 
-Outcome = TypeVar("Outcome")
+Answer = TypeVar("Answer")
 
 _TENDING_SECONDS = 0.5
 
 
 def run_tasks(
-    function: Callable[[list[Any]], Outcome], tasks: Iterable[Task], machine: Machine, cores: int, folder: Path
-) -> Generator[tuple[Task, Outcome | Lost], None, None]:
+    function: Callable[[list[Any]], Answer], tasks: Iterable[Task], machine: Machine, cores: int, folder: Path
+) -> Generator[tuple[Task, Answer | Lost], None, None]:
     """Run `function(task.items)` for each task in a single-threaded process, and yield the outcomes as they come.
 
     Tasks are read lazily and start in order. A batch whose process dies, fills the memory or overruns is split and
@@ -68,7 +68,7 @@ def _choose_cluster(machine: Machine, setup: Setup, cores: int, folder: Path) ->
         return LocalProcesses(machine, setup, cores)
     if machine.cluster == "scheduler":
         return ExistingScheduler(machine, setup)
-    from hvac.study.execution.cluster.jobs import JobQueue
+    from hvac.study.execution.cluster.job_queue import JobQueue
 
     return JobQueue(machine, setup, folder)
 

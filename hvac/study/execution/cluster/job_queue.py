@@ -13,7 +13,7 @@ from pathlib import Path
 import distributed
 import psutil
 
-from hvac.study.execution.cluster import janitor, nodes, queues
+from hvac.study.execution.cluster import dask_hooks, janitor, job_scripts
 from hvac.study.execution.cluster.clusters import Cluster
 from hvac.study.execution.cluster.credentials import read_credentials, write_credentials
 from hvac.study.execution.cluster.machine import Machine
@@ -22,7 +22,7 @@ from hvac.support.errors import InputError, suggest
 
 #: Rounds of jobs that may end without ever connecting, while no worker is there, before the run gives up.
 _FAILED_ROUNDS = 3
-#: The queue is asked about waiting jobs after the first of these, and then ever more rarely, as its keepers wish.
+#: The queue is asked about waiting jobs after the first of these, and then ever more rarely, to spare its controller.
 _FIRST_LOOK_SECONDS, _LAST_LOOK_SECONDS = 1, 60
 _REFUSAL_SECONDS = 30
 
@@ -43,7 +43,7 @@ class JobQueue(Cluster):
     def __init__(self, machine: Machine, setup: Setup, folder: Path) -> None:
         super().__init__(machine, setup)
         self._folder = folder.absolute()
-        self._job_class = queues.JOB_CLASSES[machine.cluster]
+        self._job_class = job_scripts.JOB_CLASSES[machine.cluster]
         self._jobs: dict[str, _Job] = {}  # by their workers' names, oldest first
         self._names = (f"hvac-{setup.run_id}-{number}" for number in count())
         self._failed_starts = 0
@@ -58,7 +58,8 @@ class JobQueue(Cluster):
         options = {"protocol": "tls", "port": 0, "interface": self.machine.interface, "security": security}
         self._cluster = stack.enter_context(
             distributed.SpecCluster(
-                scheduler={"cls": nodes.PatientScheduler, "options": options | {"dashboard": False}}, security=security
+                scheduler={"cls": dask_hooks.QueuingScheduler, "options": options | {"dashboard": False}},
+                security=security,
             )
         )
         self.client = stack.enter_context(distributed.Client(self._cluster, set_as_default=False))
@@ -79,8 +80,8 @@ class JobQueue(Cluster):
     def _make_credentials(self, stack: ExitStack) -> None:
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
-            for left_by_a_power_cut in self._folder.glob("credentials-*"):
-                shutil.rmtree(left_by_a_power_cut, ignore_errors=True)
+            for stale_credentials in self._folder.glob("credentials-*"):
+                shutil.rmtree(stale_credentials, ignore_errors=True)
             self._credentials = Path(tempfile.mkdtemp(prefix="credentials-", dir=self._folder))
             stack.callback(shutil.rmtree, self._credentials, ignore_errors=True)
             self._janitor = janitor.Janitor(self._job_class.cancel_command, self._credentials)
@@ -92,11 +93,11 @@ class JobQueue(Cluster):
             ) from None
 
     def tend(self, batches_left: int) -> int:
-        loads = self.client.sync(self._worker_loads)
+        loads = self.client.sync(dask_hooks.tasks_by_worker, self._cluster.scheduler)
         for name in loads.keys() & self._jobs.keys():
             self._jobs[name].arrived = True
         self._cancel([name for name, job in self._jobs.items() if job.arrived and name not in loads])
-        self._drop_jobs_that_never_came(any_worker=bool(loads))
+        self._drop_unconnected_jobs(any_worker=bool(loads))
         wanted = min(self.machine.jobs, math.ceil(batches_left / self.machine.cores_per_job))
         waiting = [name for name in reversed(self._jobs) if name not in loads]
         idle = [name for name in self._jobs if loads.get(name) == 0]
@@ -104,17 +105,13 @@ class JobQueue(Cluster):
         self._submit_up_to(wanted)
         return 2 * len(loads.keys() & self._jobs.keys()) * self.machine.cores_per_job
 
-    async def _worker_loads(self) -> dict[str, int]:
-        workers = self._cluster.scheduler.workers.values()
-        return {worker.name: len(worker.processing) + len(worker.has_what) for worker in workers}
-
-    def _drop_jobs_that_never_came(self, any_worker: bool) -> None:
+    def _drop_unconnected_jobs(self, any_worker: bool) -> None:
         if any_worker:
             self._failed_starts = 0
         waiting = [name for name, job in self._jobs.items() if not job.arrived]
         if not waiting or time.monotonic() < self._next_look:
             return
-        queued = queues.queued_ids(self.machine.cluster)
+        queued = job_scripts.queued_ids(self.machine.cluster)
         self._next_look = time.monotonic() + self._look_interval
         self._look_interval = min(2 * self._look_interval, _LAST_LOOK_SECONDS)
         ended = [name for name in waiting if queued is not None and self._jobs[name].id not in queued]
@@ -137,8 +134,8 @@ class JobQueue(Cluster):
 
     def _submit_one(self) -> None:
         name = next(self._names)
-        job = queues.make_job(self.machine, self._cluster.scheduler_address, name, self._credentials)
-        job_id = queues.submit(job, self._folder)
+        job = job_scripts.make_job(self.machine, self._cluster.scheduler_address, name, self._credentials)
+        job_id = job_scripts.submit(job, self._folder)
         self._janitor.remember(job_id)
         self._jobs[name] = _Job(job_id)
         self._any_accepted, self._refusal = True, ""
@@ -151,14 +148,14 @@ class JobQueue(Cluster):
 
     def advice(self) -> str:
         return (
-            f"If jobs were still waiting ({queues.LIST_COMMANDS[self.machine.cluster].split()[0]} says why), check "
-            "queue, account, walltime, memory and cores_per_job in the machine file, or raise worker_timeout. If they "
-            f"ran, check that the nodes see {self._folder} and this Python, and reach "
+            f"If jobs were still waiting ({job_scripts.LIST_COMMANDS[self.machine.cluster].split()[0]} says why), "
+            "check queue, account, walltime, memory and cores_per_job in the machine file, or raise worker_timeout. "
+            f"If they ran, check that the nodes see {self._folder} and this Python, and reach "
             f"{self._cluster.scheduler_address} (set interface). Their logs are in that folder."
-            f"{self._last_words()}{self._refusal}"
+            f"{self._log_ending()}{self._refusal}"
         )
 
-    def _last_words(self) -> str:
+    def _log_ending(self) -> str:
         logs = [path for path in self._folder.glob(f"hvac-{self.setup.run_id}-*") if path.stat().st_size]
         if not logs:
             return ""

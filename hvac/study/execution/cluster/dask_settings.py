@@ -1,19 +1,15 @@
-"""Dask's scheduler and worker, without the web servers and the bookkeeping that a study has no use for."""
+"""Dask's settings for a study, which turn off the services that it has no use for."""
 
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from types import SimpleNamespace
-from typing import Any
 
 import dask
-import distributed
-
-from hvac.study.execution.cluster.supervisor import Lifetime
 
 _CONFIG = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
+    "distributed.worker.use-file-locking": False,  # its scratch folder is private, and may lack flock
     "distributed.worker.profile.enabled": False,
     "distributed.diagnostics.computations.nframes": 0,
     "distributed.admin.tick.interval": "500ms",
@@ -36,29 +32,3 @@ def dask_settings(log_level: int) -> Iterator[None]:
     finally:
         for logger, level in zip(loggers, levels, strict=True):
             logger.setLevel(level)
-
-
-class _WithoutHttp:
-    """Dask opens an unauthenticated HTTP port even with its dashboard off, and has no setting against it."""
-
-    def start_http_server(self, *_: Any, **__: Any) -> None:
-        self.http_server: Any = SimpleNamespace(port=None, stop=lambda: None)
-
-
-class Scheduler(_WithoutHttp, distributed.Scheduler):
-    pass
-
-
-class PatientScheduler(Scheduler):
-    """Holds each task until a thread is free. Dask would put it behind a long one, and seldom move it again."""
-
-    def __init__(self, **options: Any) -> None:
-        with dask.config.set({"distributed.scheduler.worker-saturation": 1.0}):
-            super().__init__(**options)
-
-    def is_rootish(self, ts: Any) -> bool:
-        return True
-
-
-class Worker(_WithoutHttp, distributed.Worker):
-    job_lifetime = Lifetime()

@@ -11,33 +11,54 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-from hvac.study.storage.locks import JOB_SECONDS, lock_job
-from hvac.study.workflow.handover import Handover, refuse
+from hvac.study.definition.case_list import CaseList
+from hvac.study.definition.study_file import make_importable
+from hvac.study.execution.cluster.machine import Machine
+from hvac.study.storage.bookkeeping import case_list_path
+from hvac.study.storage.run_locks import JOB_SECONDS, lock_job
+from hvac.study.workflow.handover import Handover
 from hvac.support.errors import InputError
 from hvac.support.notices import InputWarning
 
 
+class JobInput(NamedTuple):
+    handover: Handover
+    results: Path
+    arguments: list[str]  #: of the command, after the log's path
+
+    def cases(self) -> CaseList:
+        listed = CaseList.read(Path(self.handover.cases or case_list_path(self.results)))
+        make_importable(Path(listed.folder))
+        return listed
+
+    def machine(self) -> Machine:
+        return Machine(**self.handover.machine)
+
+
 @contextmanager
-def job(snakemake: Any) -> Iterator[Handover]:
-    """Run a script's body: alone on the results, with a log, ending with its run, and with one message for a fault."""
+def job() -> Iterator[JobInput]:
+    """Run a script's body: under a lock, with a log, ending with its run, and with one message for a fault."""
     collect_garbage_rarely()
-    log = Path(snakemake.log[0])
-    handover = Handover.received() or Handover(study="", command="snakemake")
+    handover = Handover.received()
+    if handover is None:
+        raise SystemExit("This script is a job of the workflow. Use snakemake or hvac run.")
+    log, results = Path(sys.argv[1]), Path(handover.results)
+    sys.path += [entry for entry in handover.import_path if entry not in sys.path]
     warnings.simplefilter("ignore", InputWarning)  # the user saw them when the study was checked
     signal.signal(signal.SIGINT, _interrupt)
     handover.when_sender_dies(_stop)
     try:
-        lock = lock_job(log.parents[1])  # logs are in results/<name>/logs
+        lock = lock_job(results, log.stem)
         try:
             _start_logging(log)
-            yield handover
+            yield JobInput(handover, results, sys.argv[2:])
         finally:
             lock.release()
     except InputError as error:
         logging.getLogger("hvac").debug(f"Error: {error}")
-        refuse(error)
+        handover.refuse(error)
     except KeyboardInterrupt:
         raise SystemExit(128 + signal.SIGINT) from None
 

@@ -3,18 +3,21 @@
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from hvac import __version__
 from hvac.inputs.keys.resolving import scenario_size
-from hvac.methods.registry import METHOD_NAMES, parse_options
+from hvac.methods.registry import METHOD_NAMES, check_model, find_method, parse_options
+from hvac.methods.sources import references
 from hvac.study.definition import designs, identity
-from hvac.study.definition.designs import Design, Point, combinations, count_combinations
+from hvac.study.definition.columns import option_column
+from hvac.study.definition.designs import Design, DesignPoint, combinations, count_combinations
 from hvac.study.definition.sampling import sampled_design
 from hvac.study.definition.study_file import Definition, Study, make_importable
 from hvac.support.atomic import replacing
-from hvac.support.errors import InputError
+from hvac.support.errors import InputError, suggest
 
 
 class ScenarioSpec(NamedTuple):
@@ -22,8 +25,12 @@ class ScenarioSpec(NamedTuple):
     bound_id: str  #: of its stored record, which holds the scenario and its lower bound
     keys: dict[str, Any]  #: as written, where they depart from the study's `scenario`
     steps: int
-    zones: int
+    zones: int  #: 0 if only a fit to EnergyPlus will tell
     labels: dict[str, Any]  #: its columns in the table of cases
+
+    @property
+    def is_fitted(self) -> bool:
+        return self.zones == 0
 
 
 class Variant(NamedTuple):
@@ -53,6 +60,12 @@ class CaseList:
     scenarios: list[ScenarioSpec] = field(default_factory=list)
     variants: list[Variant] = field(default_factory=list)
     cases: list[Case] = field(default_factory=list)
+    source: dict[str, Any] = field(default_factory=dict)
+    #: The methods that react to measurements, and those that may load code which their ids do not cover.
+    feedback_methods: list[str] = field(default_factory=list)
+    dynamic_methods: list[str] = field(default_factory=list)
+    #: For each of the user's methods, the `hash` of its own files and the modules that those import.
+    user_methods: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     def keys(self, scenario: ScenarioSpec) -> dict[str, Any]:
         """All the keys that the study gives for a scenario."""
@@ -60,7 +73,26 @@ class CaseList:
 
     def digest(self) -> str:
         """A hash of all that decides the table of cases."""
-        return identity.digest("", __version__, json.dumps(self.study), self.folder, [case.id for case in self.cases])
+        code = identity.code_digest(identity.package_files("study/definition", "study/storage"))
+        ids = [case.id for case in self.cases]
+        return identity.digest("", __version__, code, json.dumps(self.study), self.folder, self.source, ids)
+
+    def record_ids(self) -> list[str]:
+        return [*(case.id for case in self.cases), *(spec.bound_id for spec in self.scenarios)]
+
+    def select(self, selection: Mapping[str, Any]) -> list[Case]:
+        """The cases that have these values in these columns."""
+        variants = [
+            {option_column(name): value for name, value in variant.options.items()} | {"method": variant.method}
+            for variant in self.variants
+        ]
+        rows = [self.scenarios[case.scenario].labels | variants[case.variant] | case.place for case in self.cases]
+        known = {name for row in rows for name in row}
+        if unknown := sorted(selection.keys() - known):
+            raise InputError(f"The study's cases have no '{unknown[0]}' to select by. {suggest(unknown[0], known)}")
+        if chosen := [case for case, row in zip(self.cases, rows, strict=True) if selection.items() <= row.items()]:
+            return chosen
+        raise InputError(f"The study has no case with {describe(selection)}. Select values that it sweeps.")
 
     def write(self, path: Path) -> None:
         with replacing(path) as scratch:
@@ -120,36 +152,39 @@ def _design(definition: Definition) -> Design:
         )
     if definition.sample is not None:
         return sampled_design(definition, definition.sample)
-    return Design([Point({}, definition.methods, {})])
+    return Design([DesignPoint({}, definition.methods, {})])
 
 
 class _Lister:
     """Resolves and hashes each scenario and variant once, however many cases share it."""
 
     def __init__(self, study: Study, design: Design) -> None:
-        self.listed = CaseList(study.resolved(), str(study.folder), design.description)
-        self.listed.code[""] = identity.method_code(None)
+        self.listed = CaseList(study.resolved(), str(study.folder), design.description, source=study.source)
+        self._code = identity.CodeHashes()
+        self.listed.code[""] = self._code.of_method(None)
         self._folder = study.folder
-        self._inputs_code = identity.inputs_code()
         self._varied = dict.fromkeys([*study.definition.sweep, *(key for point in design.points for key in point.keys)])
         self._scenario_positions: dict[str, int] = {}
         self._variant_positions: dict[str, int] = {}
         self._variant_ids: list[str] = []
+        self._check_model = cache(check_model)
+        self._networks: dict[str, Any] = {}
 
-    def variants_at(self, point: Point) -> list[int]:
+    def variants_at(self, point: DesignPoint) -> list[int]:
         for method, options in point.methods.items():
-            for name in (name for name, value in options.items() if value == []):
-                raise InputError(f"Method {method}: the list for {name} is empty. Give at least one value.")
+            if empty := [name for name, value in options.items() if value == []]:
+                raise InputError(f"Method {method}: the list for {empty[0]} is empty. Give at least one value.")
         return [
             self._variant(method, written) for method, axes in point.methods.items() for written in combinations(axes)
         ]
 
     def add(self, keys: dict[str, Any], variants: Iterable[int], place: dict[str, Any]) -> None:
         try:
-            scenario = self._scenario(keys)
+            scenario, model = self._scenario(keys)
         except InputError as error:
             raise in_scenario(keys, error) from None
         for variant in variants:
+            self._check_model(self.listed.variants[variant].method, model)
             case_id = identity.digest("c", self.listed.scenarios[scenario].id, self._variant_ids[variant])
             self.listed.cases.append(Case(case_id, scenario, variant, place))
 
@@ -158,29 +193,51 @@ class _Lister:
         if key not in self._variant_positions:
             options = parse_options(method, written).model_dump()
             if method not in self.listed.code:
-                self.listed.code[method] = identity.method_code(method)
+                self._add_method(method)
             self._variant_positions[key] = len(self.listed.variants)
             self.listed.variants.append(Variant(method, written, options))
             self._variant_ids.append(identity.digest("", method, options, self.listed.code[method]))
         return self._variant_positions[key]
 
-    def _scenario(self, keys: dict[str, Any]) -> int:
+    def _add_method(self, name: str) -> None:
+        method = find_method(name)
+        self.listed.code[name] = self._code.of_method(name)
+        if method.feedback or method.stepwise:
+            self.listed.feedback_methods.append(name)
+        referred = references(method.sources)
+        if method.sources:
+            own = {"hash": identity.code_digest(method.sources), "imports": sorted(referred.modules)}
+            self.listed.user_methods[name] = own
+        if referred.dynamic or referred.uses_package:  # an option may name another user's method to `hvac.solve`
+            self.listed.dynamic_methods.append(name)
+
+    def _network_label(self, network: str | dict[str, Any]) -> str:
+        """A user's graph goes by its name."""
+        name = network if isinstance(network, str) else network["name"]
+        if self._networks.setdefault(name, network) != network:
+            raise InputError(f"two networks are both named '{name}'. Give each file a name of its own.")
+        return name
+
+    def _scenario(self, keys: dict[str, Any]) -> tuple[int, str]:
+        """Its position and its model."""
         written = self.listed.study["scenario"] | keys
-        scenario_id, resolved = identity.identify_scenario(written, self._folder, self._inputs_code)
+        scenario_id, resolved = self._code.identify_scenario(written, self._folder)
         if scenario_id not in self._scenario_positions:
             steps, zones = scenario_size(resolved, self._folder)
             labels = {"zones": zones, "steps": steps, "seed": resolved["seed"]}
             for key in (*self._varied, *written):
                 if key in labels:
                     continue
-                if not isinstance(resolved.get(key), list | dict):
+                if key == "network" and key in resolved:
+                    labels[key] = self._network_label(resolved[key])
+                elif not isinstance(resolved.get(key), list | dict):
                     labels[key] = resolved.get(key)
                 elif key in self._varied:
                     labels[key] = written.get(key, resolved[key])
             bound_id = identity.digest("b", scenario_id, self.listed.code[""])
             self._scenario_positions[scenario_id] = len(self.listed.scenarios)
             self.listed.scenarios.append(ScenarioSpec(scenario_id, bound_id, keys, steps, zones, labels))
-        return self._scenario_positions[scenario_id]
+        return self._scenario_positions[scenario_id], resolved["model"]
 
 
 def _axes(listed: CaseList, design: Design) -> tuple[list[str], list[str]]:

@@ -1,13 +1,10 @@
 """The single-threaded process that runs batches, one after another, for its supervisor."""
 
-import ctypes
 import mmap
 import os
 import pickle
-import signal
+import subprocess
 import sys
-import threading
-import time
 from collections.abc import Callable, Iterable, Iterator, MutableSequence
 from contextlib import suppress
 from multiprocessing.connection import Connection
@@ -22,7 +19,6 @@ Item = TypeVar("Item")
 #: Values of the progress marker, other than an item's position.
 STARTING, NO_ITEM = -2, -1
 MARKER_BYTES = 8
-_PR_SET_PDEATHSIG = 1
 
 # In a solver process, memory that the supervisor can read even while a case holds the GIL, or after a crash.
 _marker: MutableSequence[int] = [NO_ITEM]
@@ -41,11 +37,11 @@ def map_marker(descriptor: int) -> MutableSequence[int]:
 
 
 def main() -> None:
-    """Serve the supervisor whose process id, socket and marker file are the command's arguments."""
+    """Serve the supervisor whose socket and marker file are the command's arguments."""
     global _marker
-    supervisor, socket, marker = map(int, sys.argv[1:])
+    socket, marker = map(int, sys.argv[1:])
     del sys.argv[1:]
-    _end_with(supervisor)
+    _end_with_supervisor()
     with suppress(OSError):  # Out of memory, the kernel should end this process rather than the driver.
         Path("/proc/self/oom_score_adj").write_text("1000")
     _marker = map_marker(marker)
@@ -61,20 +57,14 @@ def main() -> None:
             connection.send(answer)
 
 
-def _end_with(parent: int) -> None:
-    """See that this process does not outlive `parent`. On Linux that holds even while native code hangs."""
+def _end_with_supervisor() -> None:
+    """Have a shell kill this process group, a case's children included, once the supervisor's end of stdin closes.
 
-    def follow() -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
-        os._exit(1)
-
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-        if os.getppid() != parent:
-            os._exit(1)
-    else:
-        threading.Thread(target=follow, daemon=True).start()
+    That holds even while native code hangs, and after SIGKILL.
+    """
+    subprocess.run(["/bin/sh", "-c", "exec 3<&0; (read _ <&3; kill -s KILL 0) >/dev/null 2>&1 &"], check=True)
+    with open(os.devnull) as nothing:
+        os.dup2(nothing.fileno(), sys.stdin.fileno())
 
 
 def _load(setup: Setup) -> Callable[[list[Any]], Any] | Fault:

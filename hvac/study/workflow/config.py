@@ -1,0 +1,127 @@
+"""A study from Snakemake's `config`.
+
+Snakemake reads files as YAML 1.1, where 1e-3 is text and 13:00 is 780, and leaves the values inside a `--config`
+mapping as text. So each value is traced to where it was written, and read from there as `hvac run` would read it.
+"""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from snakemake.common.configfile import load_configfile
+from snakemake.utils import update_config
+
+from hvac.study.definition.study_file import Definition, Study, parse_study, source_of
+from hvac.study.execution.cluster.machine import Machine, load_machine
+from hvac.support.errors import InputError, suggest
+from hvac.support.yaml_text import parse_yaml, read_yaml
+
+#: The keys of `config` that are no part of a study. `pathvars` is Snakemake's own.
+_OTHER_KEYS = ("machine", "retry_failed", "user", "pathvars")
+
+
+class _Reading(NamedTuple):
+    """One value as Snakemake reads it, and as we do."""
+
+    theirs: Any
+    ours: Any
+
+    def under(self, key: Any) -> "_Reading | None":
+        if not (isinstance(self.theirs, Mapping) and isinstance(self.ours, Mapping) and key in self.theirs):
+            return None
+        own_key = key if key in self.ours else dict(zip(self.theirs, self.ours, strict=False)).get(key)
+        return _Reading(self.theirs[key], {own_key: self.ours[own_key]}) if own_key in self.ours else None
+
+
+def read_config(
+    config: Mapping[str, Any], files: Sequence[Path], overrides: Mapping[str, Any], default: Path | None
+) -> tuple[Study, Machine, bool]:
+    """The study, the machine and `retry_failed`.
+
+    `files` are the config files, lowest layer first, and `overrides` are those of `--config`. The `default` study
+    is used only if nothing but `overrides` was given.
+    """
+    if default and not files and config == overrides:
+        files, config = [default], load_configfile(default)
+        update_config(config, overrides)
+    if not config:
+        raise InputError("The workflow was given no study. In a `module` statement, pass one with `config:`.")
+    known = (*Definition.model_fields, *_OTHER_KEYS)
+    if unknown := [key for key in config if key not in known]:
+        raise InputError(
+            f"The config has an unknown key '{unknown[0]}'. {suggest(unknown[0], known)} "
+            "Settings for your own rules go under `user`."
+        )
+    blocks = [block for file in files for block in _study_blocks(file, config)]
+    readings = [*(reading for _, _, reading in blocks), _Reading(overrides, _typed(overrides))]
+    values = _as_written({key: value for key, value in config.items() if key not in ("user", "pathvars")}, readings)
+    machine, retry_failed = values.pop("machine", None), _switch(values.pop("retry_failed", False))
+
+    used = list(dict.fromkeys(file for file, _, _ in blocks))
+    first_name, first = (blocks[0][1], blocks[0][2].ours) if blocks else ("", {})
+    amended = any(value != first.get(key) for key, value in values.items() if key != "name") and len(used) < 2
+    where = " + ".join(source_of(used)["files"]) or "The config"
+    folder = used[0].absolute().parent if used else Path.cwd()
+    study = parse_study({"name": first_name} | values, folder, where, source_of(used, amended))
+    inline = isinstance(machine, Mapping)
+    return study, Machine.parse(machine, "machine") if inline else load_machine(machine and str(machine)), retry_failed
+
+
+def _study_blocks(file: Path, config: Mapping[str, Any]) -> Iterator[tuple[Path, str, _Reading]]:
+    """The part of a file that `config` draws on, with its name: all of it, or one block for a module."""
+    theirs = load_configfile(file)
+    is_template = "__use_yte__" in file.read_text(encoding="utf-8")
+    ours = _plain(theirs) if is_template else read_yaml(file, "study")
+    blocks = [name for name, block in theirs.items() if block == config and name in ours]
+    if blocks:
+        yield file, blocks[0], _Reading(theirs[blocks[0]], ours[blocks[0]])
+    elif theirs.keys() & config.keys() & Definition.model_fields.keys() or theirs.keys() <= config.keys():
+        yield file, file.stem, _Reading(theirs, ours)
+
+
+def _as_written(value: Any, readings: Sequence[_Reading]) -> Any:
+    if not isinstance(value, Mapping):
+        matches = [reading.ours for reading in readings if repr(reading.theirs) == repr(value)]
+        return matches[-1] if matches else _plain(value)
+    written = {}
+    for key, inner in value.items():
+        entries = [entry for reading in readings if (entry := reading.under(key))]
+        own_key = next(iter(entries[-1].ours)) if entries else str(key)
+        written[own_key] = _as_written(inner, [_Reading(theirs, *ours.values()) for theirs, ours in entries])
+    return written
+
+
+def _plain(value: Any) -> Any:
+    """A value that a Snakefile computed, such as a date, a path, a range or an array, as JSON would hold it."""
+
+    def convert(other: Any) -> Any:
+        return other.tolist() if hasattr(other, "tolist") else list(other) if isinstance(other, range) else str(other)
+
+    try:
+        return json.loads(json.dumps(value, default=convert))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The config may hold only numbers, text, lists and mappings: {error}.") from None
+
+
+def _typed(value: Any) -> Any:
+    """Numbers, switches and nulls in place of the text that spells them."""
+    if isinstance(value, Mapping):
+        return {key: _typed(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [_typed(inner) for inner in value]
+    with suppress(InputError):
+        if (
+            isinstance(value, str)
+            and "#" not in value
+            and not isinstance(read := parse_yaml(value, ""), str | list | dict)
+        ):
+            return read
+    return value
+
+
+def _switch(value: Any) -> bool:
+    if (word := str(value).lower()) not in ("true", "false", "1", "0"):
+        raise InputError(f"--config retry_failed is '{value}', but it must be true or false.")
+    return word in ("true", "1")

@@ -1,0 +1,34 @@
+"""All that is read from Snakemake's `workflow` object. Nothing of it is changed. pyproject.toml bounds the version."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+
+class Invocation(NamedTuple):
+    """How Snakemake was started, and how it reached our Snakefile."""
+
+    config_files: list[Path]  #: lowest layer first
+    overrides: Mapping[str, Any]  #: of `--config`
+    cores: int | None  #: None with `--jobs` alone
+    is_dry_run: bool
+    #: Snakemake reads the Snakefile again in each job that it starts elsewhere.
+    is_main_process: bool
+    is_module: bool
+    prefix: Path  #: that a `module` statement puts before our paths
+    uses_conda: bool
+
+
+def invocation_of(workflow: Any) -> Invocation:
+    given = [Path(file) for file in workflow.config_settings.configfiles]
+    declared = [Path(file) for file in workflow.configfiles[len(given) :]]
+    return Invocation(
+        config_files=declared + given,
+        overrides=workflow.config_settings.config,
+        cores=workflow.resource_settings.cores,
+        is_dry_run=workflow.output_settings.dryrun,
+        is_main_process=workflow.is_main_process,
+        is_module=not workflow.modifier.is_main_snakefile(),
+        prefix=Path(workflow.modifier.path_modifier.replace_prefix("results")).parent,
+        uses_conda=any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method),
+    )
