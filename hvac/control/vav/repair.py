@@ -145,12 +145,13 @@ def driven_outside(scenario: VavScenario, controls: Controls, temperature: Float
     return warm, cold
 
 
-def no_further_outside(scenario: VavScenario, controls: Controls, temperature: Floats) -> Tracked:
+def no_further_outside(
+    scenario: VavScenario, controls: Controls, temperature: Floats, warm: Mask, cold: Mask
+) -> Tracked:
     """For priced discomfort: `controls`, corrected to leave the band no further than their plan, `temperature`.
 
-    Where they drive a zone outside for the sake of others, its band is kept instead.
+    At `warm` and `cold`, from `driven_outside`, the band is kept instead.
     """
-    warm, cold = driven_outside(scenario, controls, temperature)
     low, high = scenario.temperature_min, scenario.temperature_max
     heating, cooling = (
         np.where(cold, low, np.minimum(low, temperature)),
@@ -166,8 +167,9 @@ def repair_comfort(scenario: VavScenario, controls: Controls, feasible: Controls
     if comfort_excess(scenario, temperature) <= EXACT:
         return controls
     if math.isfinite(scenario.discomfort_price):
-        driven = any(where.any() for where in driven_outside(scenario, controls, temperature))
-        return no_further_outside(scenario, controls, temperature).controls if driven else controls
+        warm, cold = driven_outside(scenario, controls, temperature)
+        driven = warm.any() or cold.any()
+        return no_further_outside(scenario, controls, temperature, warm, cold).controls if driven else controls
     for share in (0, *_BLENDS):
         blend = (own + share * (safe - own) for own, safe in zip(controls, feasible, strict=True))  # type: ignore[operator]
         tracked = into_band(scenario, Controls(*blend), temperature)

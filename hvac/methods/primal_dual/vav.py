@@ -5,15 +5,16 @@ temperature. A handler uses its zones' sums and the meter's price.
 """
 
 import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from hvac.control.plans import Context, Plan
-from hvac.control.vav.repair import NEARLY, comfort_excess, driven_outside, into_band, no_further_outside
+from hvac.control.vav.repair import NEARLY, driven_outside, into_band, no_further_outside
 from hvac.control.vav.tracking import Tracked
 from hvac.methods.primal_dual.options import PrimalDualOptions
-from hvac.model.excess import excess_of
 from hvac.model.variables import Floats
 from hvac.model.vav.billing import objective_prices
 from hvac.model.vav.physics import simulate
@@ -23,9 +24,9 @@ from hvac.model.vav.scoring import score_metered
 from hvac.numerics.vav import layout as at
 from hvac.numerics.vav.packing import Band, narrowed, pack, unpack, zone_sizes
 from hvac.numerics.vav.schedules import planned, search_after, search_from, try_other_supply
-from hvac.numerics.vav.search import ROUND, Residuals, Search
+from hvac.numerics.vav.search import FIRST_WEIGHT, ROUND, Residuals, Search
 
-#: K inside the band at which the iteration aims, so that what is left of its residual breaks no bound.
+#: K inside a band that is a limit at which the iteration aims, so that what is left of its residual breaks no bound.
 _MARGIN = 5e-4
 #: The rounds of a cold start after which idle handlers try their other supply temperature.
 _EXPLORING_ROUNDS = 4
@@ -33,6 +34,14 @@ _EXPLORING_ROUNDS = 4
 _FIRST_LOOK = 16
 #: The attempts at anticipation before it is cheaper to iterate on.
 _PASSES = 2
+#: The share of a control's range from which it counts as in use.
+_IN_USE = 0.01
+#: The primal weights of the rounds that look for a better local optimum. The first leave the iterate free to move
+#: between optima, and it then freezes slowly.
+_ANNEALING = np.geomspace(0.03, 0.5, 80)
+#: In each iteration: zones to their handler, handlers to the meter, and back down both ways. The exchanges between
+#: neighbours, of temperatures and then of multipliers, go on at the same time.
+_EXCHANGES = 4
 
 
 class _Previous(NamedTuple):
@@ -40,58 +49,122 @@ class _Previous(NamedTuple):
     steps: int
 
 
-class _Candidate(NamedTuple):
+class _Schedule(NamedTuple):
     tracked: Tracked
-    realised: bool  #: whether it keeps comfort as well as the plan that it came from
+    objective: float  #: infinite if it breaks a band that is a limit
+
+
+@dataclass
+class _Run:
+    """One window's search, within its limits of time and iterations."""
+
+    scenario: VavScenario
+    options: PrimalDualOptions
+    context: Context
+    search: Search
+    history: list[Residuals] = field(default_factory=list)
+    stopped: bool = False
+
+    def round(self) -> Residuals | None:
+        most = self.options.max_iterations - self.search.iterations
+        residuals = self.search.round(self.context.deadline, self.options.threads, most)
+        if residuals is None:
+            self.stopped = True
+        else:
+            self.history.append(residuals)
+        return residuals
+
+    def explore(self, weights: Iterable[float]) -> None:
+        """A round at each of `weights`, in which idle handlers try both ends of their supply temperatures."""
+        for weight in weights:
+            self.search.weight = weight
+            if self.round():
+                try_other_supply(self.search)
+        self.search.weight = FIRST_WEIGHT
+
+    def converge(self) -> list[_Schedule]:
+        """Rounds until the residuals are within the tolerance and the plan can be realised. Returns the schedules."""
+        tolerance, unit = self.options.tolerance, self.context.price_scale
+        looks: list[_Schedule] = []
+        threshold, first = tolerance, len(self.history)
+        while residuals := self.round():
+            due, small = len(self.history) - first == _FIRST_LOOK * 2 ** len(looks), residuals.error <= threshold
+            if not (due or small):
+                continue
+            schedule, slack = _realise(self.scenario, self.search), tolerance * residuals.size * unit
+            if small and schedule.objective <= residuals.objective * unit + slack:
+                return [*looks, schedule]
+            if small:
+                threshold = residuals.error / 2
+            if due:
+                looks.append(schedule)
+                if self._stalled([look.objective for look in looks], slack):
+                    return looks
+        return [*looks, _realise(self.scenario, self.search)]
+
+    def _stalled(self, objectives: list[float], slack: float) -> bool:
+        """Whether two doublings of the iterations have saved less than `slack`."""
+        if len(objectives) < 3:
+            return False
+        if math.isinf(min(objectives)):
+            return self.context.widened  # such a band leaves so little room that more iterations would be wasted
+        return min(objectives[:-2]) - min(objectives) <= slack
 
 
 def plan(scenario: VavScenario, options: PrimalDualOptions, context: Context) -> Plan:
-    """Rounds of the iteration, until its residuals are within the tolerance and its plan can be realised exactly."""
+    """The iteration's limit as exactly feasible controls. Where local optima differ, annealing looks for a second."""
     assert context.feasible is not None
-    search = _start(scenario, context)
-    if not search.base_price:
+    cold = context.warm_start is None
+    schedules = [_scored(scenario, Tracked(context.feasible, simulate(scenario, context.feasible)[0]))] if cold else []
+    run = _Run(scenario, options, context, _start(scenario, context, schedules))
+    if not run.search.base_price:
         return Plan(*context.feasible, communication_rounds=0, messages=0)
-    history: list[Residuals] = []
-    kept: list[tuple[float, Tracked]] = []
-    threshold, next_look, answer = options.tolerance, _FIRST_LOOK, None
-    while answer is None:
-        residuals = search.round(context.deadline, options.threads, options.max_iterations - search.iterations)
-        if residuals is None:
-            break
-        history.append(residuals)
-        if context.warm_start is None and len(history) <= _EXPLORING_ROUNDS:
-            try_other_supply(search)
-        elif residuals.error <= threshold or len(history) == next_look:
-            candidate = _realise(scenario, search, options.tolerance * residuals.size)
-            if residuals.error <= threshold:
-                answer, threshold = candidate.tracked if candidate.realised else None, residuals.error / 2
-            if answer is None and len(history) == next_look:
-                next_look *= 2
-                kept.append((_objective(scenario, candidate.tracked), candidate.tracked))
-                answer = _stalled(kept, options.tolerance * residuals.size * context.price_scale, context.widened)
+    run.explore([FIRST_WEIGHT] * _EXPLORING_ROUNDS * cold)
+    schedules += run.converge()
+    converged = not run.stopped
+    if cold and converged and _far_from_convex(scenario, schedules[-1].tracked):
+        run.explore(_ANNEALING)
+        schedules += run.converge()
+    best = min(schedules, key=lambda schedule: schedule.objective).tracked
 
-    converged = answer is not None
-    answer = answer or _realise(scenario, search, 0.0).tracked
-    if not (converged and context.receding):
-        feasible = Tracked(context.feasible, simulate(scenario, context.feasible)[0])
-        kept += [(_objective(scenario, tracked), tracked) for tracked in (answer, feasible)]
-        answer = min(kept, key=lambda entry: entry[0])[1]
-    unfinished = f"The cost was still moving after {search.iterations} iterations. Raise max_iterations or tolerance."
+    iterations = run.search.iterations
+    unfinished = f"The cost was still moving after {iterations} iterations. Raise max_iterations or tolerance."
     return Plan(
-        *answer.controls,
-        iterations=search.iterations,
+        *best.controls,
+        iterations=iterations,
         converged=converged,
-        timed_out=not converged and search.iterations < options.max_iterations,
+        timed_out=run.stopped and iterations < options.max_iterations,
         message="" if converged else unfinished,
-        communication_rounds=_EXCHANGES * search.iterations,
-        messages=_messages(scenario) * search.iterations,
-        history=_history(history) if context.wants_history else {},
-        warm_start=_Previous(search, scenario.steps) if context.receding else None,
+        communication_rounds=_EXCHANGES * iterations,
+        messages=_messages(scenario) * iterations,
+        history=_history(run.history, context.price_scale) if context.wants_history else {},
+        warm_start=_Previous(run.search, scenario.steps) if context.receding else None,
     )
 
 
-def _start(scenario: VavScenario, context: Context) -> Search:
-    assert context.feasible is not None
+def _far_from_convex(scenario: VavScenario, found: Tracked) -> bool:
+    """Whether a price is negative, or supply air heats a zone, or would heat it for less than its own coil does.
+
+    Air heats only a zone that stays colder than it, so each such zone and step is a choice between two optima.
+    """
+    electricity, fuel = objective_prices(scenario)
+    if min(electricity.min(), fuel.min()) < 0:
+        return True
+    flow, reheat, supply = found.controls
+    assert reheat is not None and supply is not None
+    handler, blowing = scenario.network.handler, flow > scenario.flow_min + _IN_USE * scenario.flow_max
+    if (blowing & (found.temperature < supply[:, handler])).any():
+        return True
+    power = electricity + scenario.demand_window @ scenario.demand_rate
+    central = (power if scenario.heating_electric else fuel) / scenario.heating_efficiency
+    cheaper = central < (power if scenario.reheat_electric else fuel) / scenario.reheat_efficiency
+    could = scenario.temperature_min < scenario.supply_temperature_max[:, handler]
+    could &= (scenario.flow_max > scenario.flow_min) & (reheat > _IN_USE * scenario.reheat_max)
+    return bool(could[cheaper].any())
+
+
+def _start(scenario: VavScenario, context: Context, schedules: list[_Schedule]) -> Search:
+    """From the previous window, or else from the one feasible schedule in `schedules`."""
     money, hours = 1 / context.price_scale, scenario.step_seconds / 3600
     if math.isfinite(scenario.discomfort_price):
         unlimited = np.full((1, scenario.zones), np.inf)
@@ -105,31 +178,23 @@ def _start(scenario: VavScenario, context: Context) -> Search:
             (scenario.temperature_min, scenario.temperature_max),
             10 * money * dearest * zone_sizes(scenario),
         )
-    band = Band(*narrowed(scenario, _MARGIN), *limits, price)
+    band = Band(*narrowed(scenario, _MARGIN * math.isinf(scenario.discomfort_price)), *limits, price)
     if (previous := context.warm_start) is None:
-        return search_from(scenario, band, money, context.feasible, simulate(scenario, context.feasible)[0])
+        return search_from(scenario, band, money, *schedules[0].tracked)
     origin = context.shifted(np.arange(previous.steps), scenario.steps)
     return search_after(scenario, band, money, previous.search, origin)
 
 
-def _realise(scenario: VavScenario, search: Search, slack: float) -> _Candidate:
-    """The iterate as exact controls. Their discomfort may cost `slack` more than planned, in the search's money."""
+def _realise(scenario: VavScenario, search: Search) -> _Schedule:
+    """The iterate as exact controls."""
     controls, temperature = planned(search, scenario)
     if math.isinf(scenario.discomfort_price):
-        tracked = into_band(scenario, controls, temperature, _PASSES)
-        return _Candidate(tracked, comfort_excess(scenario, tracked.temperature) <= NEARLY)
-    tracked = no_further_outside(scenario, controls, temperature)
+        return _scored(scenario, into_band(scenario, controls, temperature, _PASSES))
     warm, cold = driven_outside(scenario, controls, temperature)
+    tracked = no_further_outside(scenario, controls, temperature, warm, cold)
     if warm.any() or cold.any():
-        _forbid(
-            scenario, search, np.where(warm, tracked.temperature, np.nan), np.where(cold, tracked.temperature, np.nan)
-        )
-        return _Candidate(tracked, False)
-    realised, promised = (
-        excess_of(air, scenario.temperature_min, scenario.temperature_max).total.sum()
-        for air in (tracked.temperature, temperature)
-    )
-    return _Candidate(tracked, (realised - promised) * search.problem.zone[0, at.DISCOMFORT] <= slack)
+        _forbid(scenario, search, *(np.where(driven, tracked.temperature, np.nan) for driven in (warm, cold)))
+    return _scored(scenario, tracked)
 
 
 def _forbid(scenario: VavScenario, search: Search, warm: Floats, cold: Floats) -> None:
@@ -142,26 +207,10 @@ def _forbid(scenario: VavScenario, search: Search, warm: Floats, cold: Floats) -
     pack(limits, at.FLOOR, floor, scenario.steps)
 
 
-def _objective(scenario: VavScenario, tracked: Tracked) -> float:
-    """Infinite for a schedule that breaks a band that is a limit."""
+def _scored(scenario: VavScenario, tracked: Tracked) -> _Schedule:
     verdict = score_metered(scenario, meters(scenario, *tracked), tracked.temperature)
-    return math.inf if math.isinf(scenario.discomfort_price) and verdict.comfort_excess > NEARLY else verdict.objective
-
-
-def _stalled(kept: list[tuple[float, Tracked]], small: float, widened: bool) -> Tracked | None:
-    """The best schedule, once two doublings of the iterations have saved less than `small`.
-
-    A widened band leaves so little room that the search ends after its third look in any case.
-    """
-    if len(kept) < 3:
-        return None
-    objective, best = min(kept, key=lambda entry: entry[0])
-    return best if widened or min(earlier for earlier, _ in kept[:-2]) - objective <= small else None
-
-
-#: In each iteration: zones to their handler, handlers to the meter, and back down both ways. The exchanges between
-#: neighbours, of temperatures and then of multipliers, go on at the same time.
-_EXCHANGES = 4
+    broken = math.isinf(scenario.discomfort_price) and verdict.comfort_excess > NEARLY
+    return _Schedule(tracked, math.inf if broken else verdict.objective)
 
 
 def _messages(scenario: VavScenario) -> int:
@@ -169,9 +218,10 @@ def _messages(scenario: VavScenario) -> int:
     return 4 * len(scenario.link_from) + 2 * scenario.zones + 2 * scenario.handlers
 
 
-def _history(rounds: list[Residuals]) -> dict[str, Floats]:
+def _history(rounds: list[Residuals], price_scale: float) -> dict[str, Floats]:
     return {
         "iteration": ROUND * np.arange(1.0, len(rounds) + 1),
+        "cost": price_scale * np.array([entry.objective for entry in rounds]),
         "primal_residual": np.array([entry.violation for entry in rounds]),
         "dual_residual": np.array([entry.slope for entry in rounds]),
     }

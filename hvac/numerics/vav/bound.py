@@ -15,7 +15,7 @@ from hvac.model.vav.scenario import VavScenario
 from hvac.numerics.scaling import price_scale
 from hvac.numerics.vav import layout as at
 from hvac.numerics.vav import relaxed
-from hvac.numerics.vav.box import temperature_box
+from hvac.numerics.vav.box import flow_range, temperature_box
 from hvac.numerics.vav.lagrangian import Lagrangian, Multipliers
 from hvac.numerics.vav.layout import Iterate
 from hvac.numerics.vav.packing import Band, base_price, blank_iterate, pack, pack_problem, unpack, values_of
@@ -31,7 +31,8 @@ def search_bound(
     scenario: VavScenario, controls: Controls, temperature: Floats, deadline: float, threads: Callable[[], int]
 ) -> float:
     """The best bound found. `controls` keep every limit, and lead to `temperature` (°C, (step, zone))."""
-    money, box = 1 / price_scale(scenario), _box(scenario, 1 / price_scale(scenario))
+    money = 1 / price_scale(scenario)
+    box = _box(scenario, money)
     lagrangian = Lagrangian(scenario, box, money)
     search = _start(scenario, box, money, controls, temperature)
     best = [lagrangian.minimum(_multipliers(search.iterate, scenario.steps))]
@@ -61,6 +62,9 @@ def _box(scenario: VavScenario, money: float) -> Band:
 def _start(scenario: VavScenario, box: Band, money: float, controls: Controls, temperature: Floats) -> Search:
     assert controls.reheat is not None
     problem, steps = pack_problem(scenario, box, money), scenario.steps
+    least, most = flow_range(scenario)
+    chord = scenario.fan_quadratic * (least + most) + scenario.fan_coefficient * (least**2 + least * most + most**2)
+    pack(problem.plant, at.FAN_CHORD, scenario.fan_linear + chord, steps, 1 / scenario.air_heat_capacity)
     ends = 1 + bool((rows(scenario.supply_temperature_max) > rows(scenario.supply_temperature)).any())
     count = relaxed.SHARED_VARIABLES + ends * relaxed.END_VARIABLES
     iterate = blank_iterate(problem, count, relaxed.HANDED_ON, relaxed.SUM_FIELDS)

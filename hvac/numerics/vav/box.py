@@ -1,4 +1,4 @@
-"""The temperatures that any schedule within a scenario's limits can reach."""
+"""The flows and temperatures that any schedule within a scenario's limits can reach."""
 
 import math
 
@@ -11,6 +11,12 @@ from hvac.support.kernels import kernel
 
 #: K. Every sweep's result is valid, and further ones only tighten it.
 _SETTLED, _MOST_SWEEPS = 1e-2, 200
+
+
+def flow_range(scenario: VavScenario) -> tuple[Floats, Floats]:
+    """The least and the most kg/s of each handler, (step, handler)."""
+    most = np.minimum(scenario.by_handler(rows(scenario.flow_max)), scenario.total_flow_max)
+    return np.minimum(scenario.by_handler(rows(scenario.flow_min)), most), most
 
 
 def temperature_box(scenario: VavScenario) -> tuple[Floats, Floats]:

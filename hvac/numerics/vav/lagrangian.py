@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hvac.model.variables import Floats, rows
-from hvac.model.vav.billing import peaks
 from hvac.model.vav.physics import VavConditions, conditions_of
 from hvac.model.vav.scenario import VavScenario
 from hvac.numerics.vav import layout as at
-from hvac.numerics.vav.packing import Band, free_heat, step_tariff
+from hvac.numerics.vav.box import flow_range
+from hvac.numerics.vav.packing import Band, charges_without_hvac, free_heat, step_tariff
 from hvac.support.kernels import kernel
 
 
@@ -39,13 +39,10 @@ class Lagrangian:
         # Where the box lies wholly outside the band, some discomfort is certain.
         certain = np.maximum(box.low - scenario.temperature_max, scenario.temperature_min - box.high)
         self.constant = self.discomfort_price * float(np.maximum(certain, 0).sum())
-        self.constant -= money * float(
-            scenario.demand_rate @ peaks(scenario, scenario.other_power, scenario.demand_floor)
-        )
+        self.constant -= money * charges_without_hvac(scenario)
 
         heat_capacity, outdoor = scenario.air_heat_capacity, scenario.outdoor_temperature[:, None]
-        most = np.minimum(scenario.by_handler(rows(scenario.flow_max)), scenario.total_flow_max)
-        self.flows = (np.minimum(scenario.by_handler(rows(scenario.flow_min)), most), most)
+        self.flows = flow_range(scenario)
         self.ventilation_gain = heat_capacity * scenario.by_handler(rows(scenario.ventilation)) * outdoor
         least_outdoor_air, all_outdoor_air = [], []
         for pick, air, supply, flow in (

@@ -19,9 +19,9 @@ Packed = NDArray[np.float32]
 DIAGONAL, STORAGE, RELEASE, RETENTION, LANE_RETENTION, SIZE, DISCOMFORT = range(ZONE_FIELDS := 7)
 # Problem.limits. A temperature never leaves FLOOR to CEILING.
 LOW, HIGH, FLOOR, CEILING, FLOW_MIN, FLOW_MAX, REHEAT_MAX, VENTILATION, GAIN = range(LIMIT_FIELDS := 9)
-# Problem.plant
+# Problem.plant. Only the relaxation sets FAN_CHORD, the slope of the fan's curve from its least flow to its most.
 SUPPLY_MIN, SUPPLY_MAX, FLOW_LIMIT, ECONOMIZER, COIL_GAIN, VENTILATION_GAIN = range(6)
-FAN_LINEAR, FAN_QUADRATIC, FAN_CUBIC, COOLING_LINEAR, COOLING_QUADRATIC = range(6, PLANT_FIELDS := 11)
+FAN_LINEAR, FAN_QUADRATIC, FAN_CUBIC, COOLING_LINEAR, COOLING_QUADRATIC, FAN_CHORD = range(6, PLANT_FIELDS := 12)
 # Problem.tariff. *_POWER is the electricity for a kW of heat, and *_FUEL the price of the fuel for it.
 PRICE, OUTDOOR, OTHER_POWER, REHEAT_POWER, REHEAT_FUEL, HEATING_POWER, HEATING_FUEL, IN_RUN = range(TARIFF_FIELDS := 8)
 # Problem.charges
@@ -41,13 +41,14 @@ AIR, OUTDOOR_AIR, COIL, REHEAT_PRICE, NEXT_SUPPLY = range(SIGNAL_FIELDS := 5)
 TOTAL_FLOW, RETURNED, TOTAL_REHEAT, SUPPLIED, SUPPLY_SLOPE = range(SUM_FIELDS := 5)
 # Iterate.loads, and Iterate.meter
 COOLING_LOAD, HEATING_LOAD = range(2)
-POWER, POWER_PRICE, SPENT = range(3)
+POWER, POWER_PRICE, FUEL_COST = range(3)
 
 
 class Problem(NamedTuple):
     """Zone i's neighbours have the first records `neighbour[offsets[i]:offsets[i + 1]]`."""
 
     slabs: int
+    constant: float  #: of the objective: auxiliary power, less the charges on the peaks without the HVAC
     zone: Packed  #: (zone, field)
     handler: Indices  #: the first record of the zone's handler, (zone,)
     offsets: Indices

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hvac.model.variables import Floats, rows
-from hvac.model.vav.billing import objective_prices
+from hvac.model.vav.billing import objective_prices, peaks
 from hvac.model.vav.physics import VavConditions, advance_mass, conditions_of, fill_source
 from hvac.model.vav.scenario import VavScenario
 from hvac.numerics.lanes import WIDTH
@@ -84,6 +84,10 @@ def _free_heat(conditions: VavConditions, air: Floats, mass: Floats, gain: Float
         advance_mass(conditions, step, air, mass)
 
 
+def charges_without_hvac(scenario: VavScenario) -> float:
+    return float(scenario.demand_rate @ peaks(scenario, scenario.other_power, scenario.demand_floor))
+
+
 def pack_problem(scenario: VavScenario, band: Band, money: float) -> Problem:
     """`money` multiplies the bill. At 0, only the band's price is left."""
     network, steps = scenario.network, scenario.steps
@@ -94,12 +98,14 @@ def pack_problem(scenario: VavScenario, band: Band, money: float) -> Problem:
     zone[:, at.RETENTION], zone[:, at.LANE_RETENTION] = network.mass_retention, network.mass_retention**slabs
     zone[:, at.SIZE], zone[:, at.DISCOMFORT] = zone_sizes(scenario), band.price
 
+    tariff = step_tariff(scenario, money)
     windows = blank(scenario.charges * slabs, 1)
     pack(windows, 0, scenario.demand_window, steps)
     charges = np.empty((scenario.charges, 2), np.float32)
     charges[:, at.RATE], charges[:, at.PEAK_FLOOR] = money * scenario.demand_rate, scenario.demand_floor
     return Problem(
         slabs=slabs,
+        constant=float(tariff[at.PRICE] @ scenario.auxiliary_power - money * charges_without_hvac(scenario)),
         zone=zone,
         handler=np.maximum(network.handler, 0) * slabs,  # a zone on none has no flow, and so may count as the first's
         offsets=network.offsets,
@@ -107,7 +113,7 @@ def pack_problem(scenario: VavScenario, band: Band, money: float) -> Problem:
         conductance=network.conductance.astype(np.float32),
         limits=_pack_limits(scenario, band, slabs),
         plant=_pack_plant(scenario, slabs),
-        tariff=_pack_tariff(scenario, money, slabs),
+        tariff=_pack_tariff(tariff, slabs),
         windows=windows,
         charges=charges,
     )
@@ -174,9 +180,9 @@ def base_price(scenario: VavScenario, band: Band, money: float) -> float:
     return 0.4 * float(cooling) or 0.03 * float(np.mean(band.price / zone_sizes(scenario)))
 
 
-def _pack_tariff(scenario: VavScenario, money: float, slabs: int) -> Packed:
+def _pack_tariff(tariff: Floats, slabs: int) -> Packed:
     padded = np.zeros((at.TARIFF_FIELDS, slabs * WIDTH), np.float32)
-    padded[:, : scenario.steps] = step_tariff(scenario, money)
+    padded[:, : tariff.shape[1]] = tariff
     return np.ascontiguousarray(padded.reshape(-1, WIDTH, slabs).transpose(2, 0, 1))
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from hvac.numerics.lanes import WIDTH, clip, greater, lesser, load, spread, store, where_less
 from hvac.numerics.vav import layout as at
-from hvac.numerics.vav.dynamics import INLINED, LEAN, advance, magnitude
+from hvac.numerics.vav.dynamics import INLINED, LEAN, advance
 from hvac.numerics.vav.layout import Iterate, Packed, Problem
 from hvac.support.kernels import kernel
 
@@ -89,8 +89,7 @@ def meter_loads(problem: Problem, iterate: Iterate) -> None:
             heating += greater(0.0 - least_outdoor_air, 0.0)
         power += reheat * load(tariff, slab, at.REHEAT_POWER) + heating * load(tariff, slab, at.HEATING_POWER)
         fuel = reheat * load(tariff, slab, at.REHEAT_FUEL) + heating * load(tariff, slab, at.HEATING_FUEL)
-        spent = magnitude(power * load(iterate.meter, slab, at.POWER_PRICE)) + magnitude(fuel)
-        store(iterate.meter, slab, at.SPENT, spent)
+        store(iterate.meter, slab, at.FUEL_COST, fuel)
         store(iterate.meter, slab, at.POWER, power + load(tariff, slab, at.OTHER_POWER))
         store(iterate.meter, slab, at.POWER_PRICE, load(tariff, slab, at.PRICE))
 
@@ -165,6 +164,8 @@ def update_prices(problem: Problem, iterate: Iterate, pull: float) -> None:
             old, step = load(prices, at.VALUE, first + at.AIR_PRICE), load(prices, at.STEP, first + at.AIR_PRICE)
             flow = clip(asked, 0.0, limit)
             _, slope, curvature = fan_curve(plant, record, flow)
+            chord = load(plant, record, at.FAN_CHORD)  # the convex hull of a cost that a negative price makes concave
+            slope = where_less(fan_price * chord, 0.0, chord, slope)
             stiffness = step + greater(fan_price * curvature, 1e-20)
             change = lesser((old + step * (asked - flow) - fan_price * slope) / stiffness, limit - flow)
             advance(prices, first + at.AIR_PRICE, old, old + step * (asked - flow - change), pull)

@@ -177,8 +177,7 @@ def size_steps(problem: Problem, iterate: Iterate, base: float, weight: float) -
             )
             least, most = load(limits, record, at.FLOW_MIN), load(limits, record, at.FLOW_MAX)
             lowest, highest = load(plant, handler, at.SUPPLY_MIN), load(plant, handler, at.SUPPLY_MAX)
-            cooling = where_less(least, most, step_sizes.COOLING_SCALE * size, 0.0)
-            reheat = where_less(0.0, load(limits, record, at.REHEAT_MAX), step_sizes.REHEAT_SCALE * size, 0.0)
+            cooling, reheat = step_sizes.control_scales(problem, zone, record)
             heat_price = price + load(iterate.loads, handler, at.COOLING_LOAD)
             air_price = load(iterate.loads, handler, at.HEATING_LOAD)
 

@@ -46,7 +46,8 @@ class Residuals(NamedTuple):
 
     violation: float  #: Σ price scale·|violation| over the constraints
     slope: float  #: Σ scale·|slope of the Lagrangian| over the variables that are free to move
-    size: float  #: what the controls spend and earn, and the price of discomfort, in the objective's unit
+    objective: float  #: of the iterate, which is not yet feasible
+    size: float  #: the objective's magnitude, but at most what the controls spend and earn, and at least a tenth of it
 
     @property
     def error(self) -> float:
@@ -71,18 +72,19 @@ class Search:
         """Iterate up to the next restart. None if the deadline or `most` iterations come first."""
         problem, iterate = self.problem, self.iterate
         self.passes.size_steps(problem, iterate, self.base_price, self.weight)
-        _restart(problem, iterate)
+        _restart(iterate)
         if not self._run(_PULLS[:most], deadline, threads) or most < ROUND:
             return None
-        _restart(problem, iterate)
+        _restart(iterate)
         self._run(_PLAIN, np.inf, threads)
-        violation, slope, size = _restart(problem, iterate)
-        size = max(size, self._negligible)
+        violation, slope = _restart(iterate)
+        objective, turnover = _planned_objective(problem, iterate)
+        size = max(min(abs(objective), turnover), turnover / 10, self._negligible)
         # Residual balancing: a higher weight takes longer dual steps, which reduce the violation.
         balance = min(max((violation + 1e-30) / (slope + 1e-30), 1 / 4), 4) ** 0.25
         least = _LEAST_WEIGHT * 2 ** min(self.iterations / _DAMPING_ITERATIONS, 5)
         self.weight = min(max(self.weight * balance, least), _MOST_WEIGHT)
-        return Residuals(violation / size, slope / size, size)
+        return Residuals(violation / size, slope / size, objective, size)
 
     def _run(self, pulls: Packed, deadline: float, threads: int) -> bool:
         records = len(self.problem.limits)
@@ -122,15 +124,34 @@ def _anchor(group: Packed, scratch: Packed) -> float:
 
 
 @kernel(**LEAN)
-def _restart(problem: Problem, iterate: Iterate) -> tuple[float, float, float]:
-    """One plain iteration after the last restart, this returns the `Residuals` in the objective's unit."""
-    scratch, size = iterate.scratch, spread(0.0)
-    for slab in range(problem.slabs):
-        size += load(iterate.meter, slab, at.SPENT)
+def _restart(iterate: Iterate) -> tuple[float, float]:
+    """One plain iteration after the last restart, this returns the violation and the slope in the objective's unit."""
+    scratch = iterate.scratch
+    violation = _anchor(iterate.worth, scratch) + _anchor(iterate.prices, scratch) + _anchor(iterate.demand, scratch)
+    return violation, _anchor(iterate.zones, scratch) + _anchor(iterate.supply, scratch)
+
+
+@kernel(**LEAN)
+def _planned_objective(problem: Problem, iterate: Iterate) -> tuple[float, float]:
+    """The objective at the extrapolated point, and the sum of the magnitudes of the terms that the controls move.
+
+    A peak is the mean of the steps that share its rate.
+    """
+    slabs, meter, scratch = problem.slabs, iterate.meter, iterate.scratch
+    objective = spread(0.0)
     for zone in range(len(problem.zone)):
-        for record in range(zone * problem.slabs, (zone + 1) * problem.slabs):
+        for record in range(zone * slabs, (zone + 1) * slabs):
             air = load(iterate.extrapolated, record, at.TEMPERATURE)
             in_band = clip(air, load(problem.limits, record, at.LOW), load(problem.limits, record, at.HIGH))
-            size += problem.zone[zone, at.DISCOMFORT] * magnitude(air - in_band)
-    violation = _anchor(iterate.worth, scratch) + _anchor(iterate.prices, scratch) + _anchor(iterate.demand, scratch)
-    return violation, _anchor(iterate.zones, scratch) + _anchor(iterate.supply, scratch), total_of(size, scratch)
+            objective += problem.zone[zone, at.DISCOMFORT] * magnitude(air - in_band)
+    turnover, charged = objective, 0.0
+    for slab in range(slabs):
+        power = load(meter, slab, at.POWER) - load(problem.tariff, slab, at.OTHER_POWER)
+        objective += power * load(problem.tariff, slab, at.PRICE) + load(meter, slab, at.FUEL_COST)
+        turnover += magnitude(power * load(meter, slab, at.POWER_PRICE)) + magnitude(load(meter, slab, at.FUEL_COST))
+    for charge in range(len(problem.charges)):
+        floor = problem.charges[charge, at.PEAK_FLOOR]
+        charged += 1.0 * floor * problem.charges[charge, at.RATE]
+        for slab in range(slabs):
+            objective += load(iterate.demand, at.VALUE, charge * slabs + slab) * (load(meter, slab, at.POWER) - floor)
+    return problem.constant + charged + total_of(objective, scratch), total_of(turnover, scratch)

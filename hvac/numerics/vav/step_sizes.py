@@ -21,7 +21,7 @@ from hvac.support.kernels import kernel
 #: K: the lift T − T_supply by which a flow is turned into heat, at least.
 LEAST_LIFT = 5.0
 #: A temperature's scale is 1 K. These are a zone's cooling and reheat in K × its SIZE, and the supply air's in K.
-COOLING_SCALE, REHEAT_SCALE, SUPPLY_SCALE = 0.35, 0.3, 2.0
+_COOLING_SCALE, _REHEAT_SCALE, _SUPPLY_SCALE = 0.35, 0.3, 2.0
 #: The price scales of the other constraints, against that of a heat balance.
 _DEMAND_SHARE, _AIR_SHARE, _LOAD_SHARE = 0.8, 0.5, 0.15
 #: A charge's base price is its rate spread over its steps, up to this many base prices: a cap's rate can be vast.
@@ -108,6 +108,16 @@ def size_plant_steps(problem: Problem, iterate: Iterate, weight: float) -> None:
 
 
 @kernel(**INLINED)
+def control_scales(problem: Problem, zone: int, record: int) -> tuple[Any, Any]:
+    """The scales of a zone's cooling and reheat, in kW. A control that cannot move has none."""
+    size, limits = problem.zone[zone, at.SIZE], problem.limits
+    span = load(limits, record, at.FLOW_MAX) - load(limits, record, at.FLOW_MIN)
+    return lesser(_COOLING_SCALE * size, LEAST_LIFT * span), lesser(
+        _REHEAT_SCALE * size, load(limits, record, at.REHEAT_MAX)
+    )
+
+
+@kernel(**INLINED)
 def clear_rows(sums: Packed, records: int) -> None:
     """Clear the first part's sums, but for the flows, at which the fans' slopes are taken."""
     for record in range(records):
@@ -131,9 +141,8 @@ def size_steps(problem: Problem, iterate: Iterate, base: float, weight: float) -
             least, most = load(limits, record, at.FLOW_MIN), load(limits, record, at.FLOW_MAX)
             lowest, highest = load(plant, handler, at.SUPPLY_MIN), load(plant, handler, at.SUPPLY_MAX)
             lift = greater(greater(air - lowest, highest - air), LEAST_LIFT)
-            cooling = where_less(least, most, COOLING_SCALE * size, 0.0)
-            reheat = where_less(0.0, load(limits, record, at.REHEAT_MAX), REHEAT_SCALE * size, 0.0)
-            supply = where_less(lowest, highest, SUPPLY_SCALE, 0.0)
+            cooling, reheat = control_scales(problem, zone, record)
+            supply = where_less(lowest, highest, _SUPPLY_SCALE, 0.0)
             flow = load(variables, at.VALUE, first + at.FLOW)
             flow = greater(flow, 0.0) + lesser(most - flow, cooling / lift)
             heat_price = price + load(iterate.loads, handler, at.COOLING_LOAD)
@@ -152,5 +161,5 @@ def size_steps(problem: Problem, iterate: Iterate, base: float, weight: float) -
             add_to(sums, handler, at.TOTAL_REHEAT, reheat)
             add_to(sums, handler, at.SUPPLY_SLOPE, flow * heat_price)
     for record in range(len(plant)):
-        set_step(iterate.supply, record, spread(SUPPLY_SCALE), weight * load(sums, record, at.SUPPLY_SLOPE))
+        set_step(iterate.supply, record, spread(_SUPPLY_SCALE), weight * load(sums, record, at.SUPPLY_SLOPE))
     size_plant_steps(problem, iterate, weight)
