@@ -138,7 +138,7 @@ def size_steps(problem: Problem, iterate: Iterate, base: float, weight: float) -
             record, handler = zone * slabs + slab, problem.handler[zone] + slab
             first, price = record * at.ZONE_VARIABLES, load(iterate.worth, at.SCALE, record)
             in_run, air = load(problem.tariff, slab, at.IN_RUN), load(variables, at.VALUE, first + at.TEMPERATURE)
-            least, most = load(limits, record, at.FLOW_MIN), load(limits, record, at.FLOW_MAX)
+            most = load(limits, record, at.FLOW_MAX)
             lowest, highest = load(plant, handler, at.SUPPLY_MIN), load(plant, handler, at.SUPPLY_MAX)
             lift = greater(greater(air - lowest, highest - air), LEAST_LIFT)
             cooling, reheat = control_scales(problem, zone, record)
