@@ -67,7 +67,7 @@ def test_a_graph_of_positions(tmp_path, text):
 
 def test_a_graph_of_names(tmp_path):
     with pytest.warns(InputWarning, match="'weight' is left out"):
-        scenario = from_file(tmp_path, "from,to,weight\nHall,Lab,1\nHall,Office,2\n")
+        scenario = from_file(tmp_path, "from,to,weight\nHall,Lab,1\nHALL,Office,2\n")
     assert (scenario.zone_names, links(scenario)) == (("Hall", "Lab", "Office"), {(0, 1), (0, 2)})
     assert from_file(tmp_path, "from,to\n3,1\n1,2\n").zone_names == ("1", "2", "3")
 

@@ -95,7 +95,7 @@ def test_a_warmer_climate_keeps_the_files_sun():
 
 @pytest.mark.filterwarnings("error::hvac.support.notices.InputWarning")
 def test_a_longitude_of_the_wrong_sign_is_noticed(tmp_path):
-    weather_of(days=365)
+    weather_of(start="2023-01-01", days=365)
     (tmp_path / "east.epw").write_text(CHICAGO.read_text().replace(",-87.", ",87.", 1))
     with pytest.warns(InputWarning, match="daylight at hours when the sun is down"):
         weather_of(tmp_path / "east.epw")

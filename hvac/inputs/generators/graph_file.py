@@ -1,6 +1,7 @@
 """A user's own network: a table with one row for each link."""
 
 import os
+import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -44,7 +45,7 @@ def read_graph(value: Mapping[str, str], folder: Path, zones: int | None = None)
     )
     ends = _ends(table)
     labels = list(dict.fromkeys(label for pair in ends for label in pair))
-    if numbered := all(label.isdecimal() for label in labels):
+    if numbered := all(label.isdecimal() and len(label) < 19 for label in labels):
         labels.sort(key=int)
     if numbered and int(labels[-1]) < (zones or len(labels)):
         count, names, position = zones or len(labels), None, {label: int(label) for label in labels}
@@ -68,15 +69,17 @@ def _ends(table: Table) -> list[tuple[str, str]]:
         raise InputError(f"{table.name} holds no links. Give it the columns from and to, and a row for each link.")
     if unused := [column for column in range(len(table.headers)) if column not in (first, second)]:
         notify(f"{table.name}: {table.listing(unused)} is left out. A link's resistance is set by link_resistance.")
-    ends = [
-        (_label(one), _label(other)) for one, other in zip(table.columns[first], table.columns[second], strict=True)
-    ]
+    spellings: dict[str, str] = {}
+    cells = zip(table.columns[first], table.columns[second], strict=True)
+    ends = [(_label(one, spellings), _label(other, spellings)) for one, other in cells]
     if wrong := [row for row, (one, other) in enumerate(ends) if one == other or not one or not other]:
         raise InputError(f"{table.place(wrong[0])} does not link two different zones. Correct the row, or remove it.")
     return ends
 
 
-def _label(cell: str) -> str:
-    """A spreadsheet may write the zone 3 as 3.0 or 03."""
+def _label(cell: str, spellings: dict[str, str]) -> str:
+    """A zone's name as it was first spelt. A spreadsheet may write 3 as 3.0 or 03, and people write Hall as HALL."""
     whole, _, decimals = cell.replace(",", ".").partition(".")
-    return str(int(whole)) if whole.isdecimal() and len(whole) < 19 and not decimals.strip("0") else cell
+    if whole.isdecimal() and len(whole) < 19 and not decimals.strip("0"):
+        return str(int(whole))
+    return spellings.setdefault(unicodedata.normalize("NFKC", cell).casefold().rstrip("."), cell)

@@ -148,7 +148,7 @@ def read_schedule(schedule: Mapping[str, Any], variable: str, grid: TimeGrid) ->
     return follow_clock(value_at, changes, variable, grid, grid.local_start or _A_MONDAY)
 
 
-def _changes(week: Week) -> tuple[Floats, Floats]:
+def _changes(week: Mapping[str, Day]) -> tuple[Floats, Floats]:
     """The seconds from Monday's 00:00 at which the value is set, and the values."""
     changes = {}
     for weekday, name in enumerate(_DAYS):
