@@ -2,19 +2,20 @@
 
 import calendar
 import copy
+import csv
 import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cached_property
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from hvac.energyplus.documents import Content, read_content
 from hvac.energyplus.layout import Layout, find_layout
 from hvac.inputs.buildings.epjson.document import Model, folded
-from hvac.inputs.keys.energyplus import energyplus_files
+from hvac.inputs.keys.energyplus import energyplus_file, schedule_file
 from hvac.inputs.tables.files import read_bytes, read_text
 from hvac.support.errors import InputError
 
@@ -26,6 +27,7 @@ LEAD_IN_DAYS = 7
 ARGUMENTS = ("--weather", "weather.epw", "model.epJSON")
 
 _DROPPED = ("Output:", "OutputControl:", "UtilityCost:", "LifeCycleCost:", "RunPeriod")
+_EDITED = ("SimulationControl", "SetpointManager:", "Schedule:Constant", "NodeList")
 _EPW_HEADER_LINES = 8
 
 
@@ -95,6 +97,14 @@ class Source:
         return hashlib.sha256(json.dumps(facts).encode()).hexdigest()
 
     @property
+    def utc_offset(self) -> timedelta | None:
+        """Of the weather's standard time."""
+        try:
+            return timedelta(hours=float(next(csv.reader(self.weather.splitlines()))[8]))
+        except (IndexError, ValueError, OverflowError):
+            return None
+
+    @property
     def lacks_leap_day(self) -> bool:
         return not _rows_of(self.weather.splitlines(), 2, 29)
 
@@ -112,7 +122,7 @@ class Source:
             "RunPeriodControl:DaylightSavingTime": self.daylight_saving,
         }
         content = {
-            kind: copy.deepcopy(objects) if kind.startswith(("S", "NodeList")) else objects
+            kind: copy.deepcopy(objects) if kind.startswith(_EDITED) else objects
             for kind, objects in self.content.items()
             if calendars.get(kind, not kind.startswith(_DROPPED))
         }
@@ -130,7 +140,7 @@ class Source:
 
 def read_source(value: Mapping[str, Any], folder: Path) -> Source:
     """For a checked value of the key `energyplus`."""
-    model_path, weather_path = energyplus_files(value, folder)[:2]
+    model_path, weather_path = (energyplus_file(kind, value[kind], folder) for kind in ("model", "weather"))
     content, weather = read_content(model_path), read_text(weather_path)
     lines = weather.splitlines()
     if len(lines) <= _EPW_HEADER_LINES or not lines[0].upper().startswith("LOCATION"):
@@ -138,7 +148,7 @@ def read_source(value: Mapping[str, Any], folder: Path) -> Source:
     files: dict[str, bytes] = {}
     for kind in ("Schedule:File", "Schedule:File:Shading"):
         for fields in content.get(kind, {}).values():
-            path = model_path.parent / PureWindowsPath(str(fields.get("file_name", ""))).as_posix()
+            path = schedule_file(model_path, str(fields.get("file_name", "")))
             fields["file_name"] = f"schedule-{len(files)}{path.suffix}"
             files[fields["file_name"]] = read_bytes(path)
     return Source(value["model"], content, weather, files, value["holidays"], value["daylight_saving"])

@@ -74,12 +74,15 @@ def find_layout(model: Model) -> Layout:
     return Layout(list(zones.values()), handlers, _links(model, list(zones)), others, list(thermostats.values()))
 
 
-def check_controllable(model: Model, layout: Layout, label: str) -> None:
+def check_controllable(layout: Layout, label: str) -> None:
     if not layout.zones:
         raise InputError(
             f"{label} has no VAV zones: no zone with a thermostat is on an {' or '.join(_VARIABLE)}. Give a model "
             "that has some, or run `hvac import` and study its envelope with `building:`."
         )
+
+
+def check_billable(model: Model, label: str) -> None:
     if unbilled := model.all(*_UNBILLED_COOLING):
         raise InputError(
             f"{label} cools with {unbilled[0].kind} '{unbilled[0].name}', and only electric cooling can be billed. "

@@ -56,7 +56,7 @@ class Player:
         assert self._own is not None
         rows = slice(self.timestep, self.timestep + len(setpoints.supply))
         heating, cooling, supply = setpoints
-        # EnergyPlus stops where heating is above cooling, so one that was left to the building gives way.
+        # EnergyPlus stops where heating is above cooling, so a setpoint that was left to the building gives way.
         heating = np.where(np.isnan(heating) & (self._own.heating_setpoint[rows] > cooling), cooling, heating)
         cooling = np.where(np.isnan(cooling) & (self._own.cooling_setpoint[rows] < heating), heating, cooling)
         supply = np.where(np.isnan(supply), self._own.supply_setpoint[rows], supply)
@@ -94,6 +94,12 @@ def played_run(source: Source, period: Period, own: Record, setpoints: Setpoints
             return vars(player.play(setpoints))
 
     return Record(**cached(run, source.digest, period, *setpoints))
+
+
+def padded(setpoints: Setpoints, first: int, period: Period) -> Setpoints:
+    """`setpoints` from the timestep `first`, with the rest of `period` left to the building."""
+    margins = ((first, period.timesteps - first - len(setpoints.supply)), (0, 0))
+    return Setpoints(*(np.pad(values, margins, constant_values=np.nan) for values in setpoints))
 
 
 def by_timestep(setpoints: Setpoints, count: int, columns: list[int], thermostats: int) -> Setpoints:

@@ -127,7 +127,7 @@ def joined_records(records: Sequence[Record]) -> Record:
 
 def membership(layout: Layout) -> Floats:
     """1 where a zone is on a handler, (zone, handler)."""
-    return np.eye(len(layout.handlers))[[zone.handler for zone in layout.zones]]
+    return np.eye(len(layout.handlers))[np.array([zone.handler for zone in layout.zones], int)]
 
 
 def thermostat_columns(layout: Layout) -> list[int]:
@@ -184,7 +184,7 @@ class Sensors:
             counts = [len(one) for one in keys]
             self._readers[quantity], first = _summing(first, counts), first + sum(counts)
         self._membership = membership(layout)
-        self._has_coil = np.array([zone.reheat_electric is not None for zone in zones])
+        self._has_coil = np.array([zone.reheat_electric is not None for zone in zones], bool)
 
     def record(self, readings: Floats) -> Record:
         """From the rows that `Process.exchange` gives."""

@@ -39,6 +39,7 @@ def _supply(keys: Keys, timeline: Timeline) -> Supplied:
     assert timeline.start is not None
     source = read_source(value, timeline.folder)
     start = datetime.fromisoformat(timeline.start)
+    _check_calendar(source, start, keys)
     fit = fit_model(
         source, start, timeline.steps, len(timeline.clock) - timeline.steps, timeline.step_seconds, value["seed"]
     )
@@ -85,6 +86,19 @@ def _discomfort_price(scenario: VavScenario) -> float:
     conductance = scenario.network.diagonal + scenario.air_heat_capacity * scenario.flow_max.max(axis=0)
     dearest = max(np.abs(prices).max() for prices in objective_prices(scenario))
     return float(f"{conductance.max() * (dearest + scenario.demand_rate.max(initial=0) / 6):.2g}")
+
+
+def _check_calendar(source: Source, start: datetime, keys: Keys) -> None:
+    """EnergyPlus reads the start's wall clock as its standard time, and has holidays of its own."""
+    if start.utcoffset() not in (None, source.utc_offset):
+        if source.daylight_saving:
+            raise InputError(
+                f"start is {start}, which is not in the weather file's standard time, so daylight_saving would shift "
+                "the building against the tariff. Start in winter, or remove either timezone or daylight_saving."
+            )
+        notify(f"start is {start}, and EnergyPlus takes that time of day as the weather file's standard time.")
+    if "holidays" in keys:
+        notify("holidays applies to the study's schedules and tariff. For the model's own, set energyplus.holidays.")
 
 
 def _tell_assumptions(source: Source, period: Period) -> None:

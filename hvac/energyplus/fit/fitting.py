@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hvac.control.vav.setpoints import Setpoints
 from hvac.energyplus.balance import missing_gain
 from hvac.energyplus.fit import plant
 from hvac.energyplus.fit.judging import held_out_steps, judge
@@ -18,8 +17,8 @@ from hvac.energyplus.fit.limits import capacities, controlled_steps, limits_of
 from hvac.energyplus.fit.shaking import shaken_setpoints
 from hvac.energyplus.fit.zones import fit_zones
 from hvac.energyplus.inputs import TIMESTEP_SECONDS, TIMESTEPS_PER_DAY, Period, Source
-from hvac.energyplus.layout import Layout, check_controllable
-from hvac.energyplus.playing import by_timestep, own_run, played_run
+from hvac.energyplus.layout import Layout, check_billable, check_controllable
+from hvac.energyplus.playing import by_timestep, own_run, padded, played_run
 from hvac.energyplus.record import AIR_HEAT_CAPACITY, Record, thermostat_columns
 from hvac.model.models import make_scenario
 from hvac.model.variables import Floats
@@ -54,7 +53,8 @@ def timesteps_in(step_seconds: float) -> int:
 def fit_model(source: Source, start: datetime, steps: int, lookahead: int, step_seconds: float, seed: int) -> Fit:
     """The variables of `steps` from `start`, and of `lookahead` more."""
     layout, count = source.layout, timesteps_in(step_seconds)
-    check_controllable(source.model, layout, source.label)
+    check_controllable(layout, source.label)
+    check_billable(source.model, source.label)
     period = Period.around(start, (steps + lookahead) * step_seconds, LEAST_DAYS)
     first, skipped = divmod(period.timestep_at(start), count)  # so that a step begins at `start`
     by_quarter = own_run(source, period)
@@ -70,9 +70,7 @@ def fit_model(source: Source, start: datetime, steps: int, lookahead: int, step_
     limits = limits_of(own, layout, step_seconds)
     setpoints = shaken_setpoints(own, layout, limits, step_seconds, seed)
     held = by_timestep(setpoints, count, thermostat_columns(layout), len(layout.thermostat_zones))
-    margins = ((skipped, period.timesteps - skipped - count * own.steps), (0, 0))
-    held = Setpoints(*(np.pad(values, margins, constant_values=np.nan) for values in held))
-    shaken = played_run(source, period, by_quarter, held)[skipped:].coarsened(count, layout)
+    shaken = played_run(source, period, by_quarter, padded(held, skipped, period))[skipped:].coarsened(count, layout)
 
     values, mass = _fitted_values(own, shaken, layout, limits, step_seconds, ~unseen)
     scenario = _scenario(values, own)

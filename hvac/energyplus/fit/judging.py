@@ -18,7 +18,7 @@ _HELD_OUT_EVERY = 4
 #: A kWh of fuel counts as this much electricity, about the ratio of their prices.
 _FUEL_WORTH = 0.3
 #: A fit is poor above either: the error in the change of power, as a share of that change, or `cost_error`.
-POOR_POWER_ERROR, POOR_COST_ERROR = 0.6, 0.05
+POOR_POWER_ERROR, POOR_COST_ERROR = 0.6, 0.1
 
 
 def held_out_steps(day: NDArray[np.int64], controlled: NDArray[np.bool_]) -> NDArray[np.bool_]:

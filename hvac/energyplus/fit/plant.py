@@ -88,28 +88,18 @@ def fit_cooling(scenario: VavScenario, own: Record, shaken: Record, seen: NDArra
     overall, _ = nonnegative_fit((after - before).sum(axis=1, keepdims=True)[seen], change[seen], typical, weight)
     prior = np.concatenate([np.full(_LOAD_KNOTS, overall[0]), [0, 0]])
     found, _ = nonnegative_fit(features[seen], change[seen], prior, weight)
-
-    def error(curve: dict[str, Floats]) -> float:
-        modelled = (after - before) / curve["cop"] + (after**2 - before**2) * curve["cooling_curvature"]
-        return float(np.linalg.norm((modelled.sum(axis=1) - change)[seen]))
-
-    drawn = own.cooling_power + own.pump_power
-    return min(
-        (_within_drawn(slope @ found[:-1], found[-1], before, size, drawn, kept) for kept in (0, 0.5, 1)), key=error
-    )
+    return _within_drawn(slope @ found[:-1], found[-1], before, size, own.cooling_power + own.pump_power)
 
 
-def _within_drawn(
-    linear: Floats, curvature: float, loads: Floats, size: Floats, drawn: Floats, kept: float
-) -> dict[str, Floats]:
+def _within_drawn(linear: Floats, curvature: float, loads: Floats, size: Floats, drawn: Floats) -> dict[str, Floats]:
     """power = Σ linear·Q + curvature·Q²/size, lowered until shedding all `loads` saves no more than was `drawn`.
 
-    More curvature gives back the share `kept` of the slope that this takes away at `loads`.
+    More curvature gives back half of the slope that this takes away at `loads`. All of it would overprice higher loads.
     """
     load = np.maximum(loads.sum(axis=1), 1e-9)
     share = loads**2 @ (1 / size) / load
     excess = np.maximum(linear + curvature * share - drawn / load, 0) * (load > _IDLE_COIL * size.sum())
-    added = kept * np.minimum(excess, linear / 2) / np.maximum(share, _LIGHT_LOAD)
+    added = np.minimum(excess, linear / 2) / 2 / np.maximum(share, _LIGHT_LOAD)
     return {
         "cop": 1 / np.maximum(linear - excess - added * share, 1 / _HIGHEST_COP)[:, None],
         "cooling_curvature": (curvature + added)[:, None] / size,
