@@ -40,7 +40,7 @@ def build_scenario(keys: Keys, folder: Folder = ".", supplier: Supplier | None =
         add_prices(values, metadata, keys, timeline)
         warn_of_fahrenheit(values, values if "building" in keys else keys)
     if "building" not in keys and "energyplus" not in keys:
-        del metadata["defaults"]  # all of a generated building is one
+        del metadata["defaults"]  # they matter only for a real building
     metadata["notices"] = list(dict.fromkeys([*metadata.get("notices", ()), *notices]))
     metadata["timezone"] = keys.get("timezone")
     lookahead = _split_off_lookahead(values, keys["model"], timeline.steps)

@@ -9,7 +9,9 @@ from scipy.sparse import csr_array
 from hvac.inputs import typical
 from hvac.inputs.supplied import Overrides
 from hvac.inputs.weather import SiteWeather
+from hvac.model.validation import label
 from hvac.model.variables import Floats
+from hvac.support.errors import InputError
 
 _SIZING_MARGIN = 1.15
 _RECOVERY_SECONDS = 1800  # from the setback band to the occupied one
@@ -78,6 +80,7 @@ def _add_flows(
     flow = np.maximum(flow, np.maximum(values["ventilation"].max(axis=0), least.max(axis=0)))
     most = values["flow_max"] = given.get("flow_max", _or_sized(design.flow_max, flow))
     if "flow_min" not in given.keys:
+        _check_ventilation_fits(values["ventilation"], given.timeline.padded(most), given)
         share = occupied * (design.flow_min_fraction * given.timeline.padded(most))
         least = np.maximum(np.maximum(share, least, out=share), values["ventilation"], out=share)
     values["flow_min"] = least
@@ -85,6 +88,17 @@ def _add_flows(
     design_flow = _by_handler(values, given, peaks).max(axis=0)
     plant = {"total_flow_max": design_flow[None, :], **typical.fan_variables(design_flow)}
     values |= {name: given.get(name, own) for name, own in plant.items()}
+
+
+def _check_ventilation_fits(ventilation: Floats, most: Floats, given: Overrides) -> None:
+    """The model would blame flow_min, which follows the ventilation where the study gives none."""
+    if len(short := np.argwhere(ventilation > most)):
+        step, zone = short[0]
+        place = label({"zone": given.zone_names} if given.zone_names else {}, "zone", zone)
+        raise InputError(
+            f"ventilation ({ventilation[step, zone]:g} kg/s) is above flow_max ({most[step, zone]:g} kg/s) at step "
+            f"{step}, {place}. Outdoor air comes with the supply air: raise flow_max, or lower ventilation."
+        )
 
 
 def _add_heating(values: dict[str, Any], given: Overrides, weather: SiteWeather, design: ZoneDesign) -> None:

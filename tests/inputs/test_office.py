@@ -1,9 +1,11 @@
 import re
 import tracemalloc
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 import pytest
+from ruamel.yaml import YAML
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
@@ -13,6 +15,7 @@ from hvac.inputs.assembly import build_scenario
 from hvac.inputs.keys.catalogue import KEYED_VARIABLES, NUMERIC_KEYS, SCENARIO_KEYS
 from hvac.inputs.keys.values import VARIABLES_OF
 from hvac.inputs.supplied import Supplied
+from tests.inputs.series.files import hourly
 
 pytestmark = pytest.mark.filterwarnings("ignore::hvac.support.notices.InputWarning")
 
@@ -93,10 +96,11 @@ def test_each_variable_has_a_key(name):
 
 
 def test_keys_by_zone_leave_the_voids_alone_and_keys_by_handler_fit_them():
-    scenario = office(zones=12, heat_gain={"schedule": {0: 1, 12: 2}}, flow_max=3, cop=[3, 4])
+    scenario = office(zones=12, heat_gain={"schedule": {0: 1, 12: 2}}, flow_max=3, cop=[3, 4], reheat_electric=False)
     assert list(scenario.flow_max[0, :6]) == [3] * 5 + [0]
     assert list(scenario.heat_gain[30, :6]) == [2] * 5 + [0]
     assert list(scenario.cop[7]) == [3, 4]
+    assert (scenario.reheat_electric, scenario.reheat_efficiency[0]) == (0, 0.8)
 
 
 def test_a_forecast_is_wrong_about_the_mass_and_the_meter_too():
@@ -154,6 +158,7 @@ def test_a_supplied_building_gets_the_keys_prices_and_lookahead():
         ({"zones": 2, "zone_handler": [0, 1]}, "zone_handler is 1 at zone 1, which is no air handler"),
         ({"zones": 2, "zone_handler": [0, -1]}, "zone 1, which is on no air handler"),
         ({"ventilation": 0.1, "flow_min": 0}, r"ventilation \(0.1\) is above flow_min"),
+        ({"ventilation": 0.1, "flow_max": 0}, "ventilation .* is above flow_max .* at step 0, zone 0"),
         ({"supply_temperature_max": 10}, "is above supply_temperature_max"),
         ({"fan_quadratic": -1}, "so that the curve is convex"),
         ({"economizer": 0.5}, "economizer is 0.5, but it must be a whole number"),
@@ -162,6 +167,7 @@ def test_a_supplied_building_gets_the_keys_prices_and_lookahead():
         ({"holidays": ["Dec 25"]}, "holidays has no effect without a date"),
         ({"simulator": "energyplus"}, "has no EnergyPlus model"),
         (ENERGYPLUS | {"zones": 5}, "zones has no effect together with energyplus"),
+        (ENERGYPLUS | {"timezone": "America/Chicago"}, "keeps standard time"),
         ({"energyplus": ENERGYPLUS["energyplus"]}, "energyplus needs a date"),
     ],
 )
@@ -181,3 +187,13 @@ def test_the_docs_name_every_key_and_give_each_variables_unit_and_dimensions():
             documented |= dict.fromkeys(re.findall(r"\w+", names), (unit or "1", tuple(re.findall(r"\w+", dims))))
         variables = VARIABLES_OF[model]
         assert documented == {name: (variables[name].unit, variables[name].dims) for name in KEYED_VARIABLES[model]}
+
+
+@pytest.mark.parametrize("page", ["scenario.md", "tariffs.md"])
+def test_the_docs_examples_build(page, tmp_path):
+    hourly(tmp_path, "power [kW]", [50] * 24 * 34, datetime(2023, 7, 1), name="meter.csv")
+    examples = re.findall(r"```yaml\n(scenario:.*?)```", (DOCS / page).read_text(), re.DOTALL)
+    assert len(examples) >= 2
+    for example in examples:
+        keys = YAML(typ="safe").load(example)["scenario"]
+        assert build_scenario(keys, tmp_path).model == keys.get("model", "paper")

@@ -13,7 +13,7 @@ from hvac.inputs.keys.variable_forms import checked_form
 from hvac.support.errors import InputError
 
 _CHARGE = "{rate: 15, per: month}"
-_EVENT = "{from: 2023-07-18T14:00, to: 2023-07-18T18:00, price: 1.2}"
+_EVENT = '{from: "2023-07-18T14:00", to: "2023-07-18T18:00", price: 1.2}'
 
 
 def checked_charges(key: str, value: Any) -> list[dict[str, Any]]:

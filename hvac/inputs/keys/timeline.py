@@ -116,5 +116,10 @@ def timeline_of(keys: Keys, folder: Path) -> Timeline:
         raise InputError(f"{dated[0]} has no effect without a date. Add `start`, or remove {dated[0]}.")
     begin = localised(start, grid.zone if grid else None) if start else None
     clock = clock_seconds(begin, step_seconds, steps + lookahead)
+    if "energyplus" in keys and begin and (begin.dst() or not np.allclose(np.diff(clock), step_seconds)):
+        raise InputError(
+            f"timezone is {timezone}, which has summer time in these days, but an EnergyPlus model's clock keeps "
+            "standard time. Give the offset of its weather file instead, such as UTC-6, or remove timezone."
+        )
     first = begin.isoformat() if begin else None
     return Timeline(steps, step_seconds, first, clock, keys["seed"], folder, grid, keys["model"], holidays)

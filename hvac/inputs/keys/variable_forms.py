@@ -24,6 +24,8 @@ _ONE_OF_EACH = dict.fromkeys(("step", "zone", "link", "handler", "charge"), 1)
 
 def checked_form(name: str, value: Any, variable: Variable) -> Any:
     """`value` in canonical form. Lists and series are checked against the variable's range when they are read."""
+    if isinstance(value, bool) and variable.whole and variable.most == 1:
+        return float(value)
     if not isinstance(value, float | int):
         value = in_unit(name, value, variable.unit)
     if isinstance(value, list) and variable.dims:
