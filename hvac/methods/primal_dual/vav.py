@@ -24,7 +24,7 @@ from hvac.model.vav.scoring import score_metered
 from hvac.numerics.vav import layout as at
 from hvac.numerics.vav.packing import Band, narrowed, pack, unpack, zone_sizes
 from hvac.numerics.vav.schedules import planned, search_after, search_from, try_other_supply
-from hvac.numerics.vav.search import FIRST_WEIGHT, ROUND, Residuals, Search
+from hvac.numerics.vav.search import ROUND, Residuals, Search
 
 #: K inside a band that is a limit at which the iteration aims, so that what is left of its residual breaks no bound.
 _MARGIN = 5e-4
@@ -42,6 +42,7 @@ _ANNEALING = np.geomspace(0.03, 0.5, 80)
 #: In each iteration: zones to their handler, handlers to the meter, and back down both ways. The exchanges between
 #: neighbours, of temperatures and then of multipliers, go on at the same time.
 _EXCHANGES = 4
+_OVERFLOW = "The iteration overflowed single precision. Check the scenario's units, or use centralized."
 
 
 class _Previous(NamedTuple):
@@ -80,7 +81,7 @@ class _Run:
             self.search.weight = weight
             if self.round():
                 try_other_supply(self.search)
-        self.search.weight = FIRST_WEIGHT
+        self.search.weight = 2 * self.search.least_weight
 
     def converge(self) -> list[_Schedule]:
         """Rounds until the residuals are within the tolerance and the plan can be realised. Returns the schedules."""
@@ -100,7 +101,7 @@ class _Run:
                 looks.append(schedule)
                 if self._stalled([look.objective for look in looks], slack):
                     return looks
-        return [*looks, _realise(self.scenario, self.search)]
+        return looks if self.search.overflowed else [*looks, _realise(self.scenario, self.search)]
 
     def _stalled(self, objectives: list[float], slack: float) -> bool:
         """Whether two doublings of the iterations have saved less than `slack`."""
@@ -119,12 +120,14 @@ def plan(scenario: VavScenario, options: PrimalDualOptions, context: Context) ->
     run = _Run(scenario, options, context, _start(scenario, context, schedules))
     if not run.search.base_price:
         return Plan(*context.feasible, communication_rounds=0, messages=0)
-    run.explore([FIRST_WEIGHT] * _EXPLORING_ROUNDS * cold)
+    run.explore([run.search.weight] * _EXPLORING_ROUNDS * cold)
     schedules += run.converge()
     converged = not run.stopped
     if cold and converged and _far_from_convex(scenario, schedules[-1].tracked):
         run.explore(_ANNEALING)
         schedules += run.converge()
+    if run.search.overflowed and not converged:
+        return Plan(*context.feasible, iterations=run.search.iterations, converged=False, message=_OVERFLOW)
     best = min(schedules, key=lambda schedule: schedule.objective).tracked
 
     iterations = run.search.iterations
@@ -133,7 +136,7 @@ def plan(scenario: VavScenario, options: PrimalDualOptions, context: Context) ->
         *best.controls,
         iterations=iterations,
         converged=converged,
-        timed_out=run.stopped and iterations < options.max_iterations,
+        timed_out=run.stopped and iterations < options.max_iterations and context.seconds_left() <= 0,
         message="" if converged else unfinished,
         communication_rounds=_EXCHANGES * iterations,
         messages=_messages(scenario) * iterations,

@@ -19,12 +19,14 @@ from hvac.numerics.vav.box import flow_range, temperature_box
 from hvac.numerics.vav.lagrangian import Lagrangian, Multipliers
 from hvac.numerics.vav.layout import Iterate
 from hvac.numerics.vav.packing import Band, base_price, blank_iterate, pack, pack_problem, unpack, values_of
-from hvac.numerics.vav.search import Search
+from hvac.numerics.vav.search import Residuals, Search
 
-#: The search ends when its last two looks raised the bound by less than this share of the objective's size.
-_TOLERANCE = 2e-3
+#: In shares of the objective's size: the search ends when the bound is this near the relaxation's own objective,
+#: or when its last two looks raised it by less than half of this.
+_TOLERANCE = 4e-3
 #: The rounds after which the bound is evaluated.
-_LOOKS = (2, 3, 4, 6, 8, 11, 16, 23, 32, 45, 64, 90, 128)
+_LOOKS = (3, 4, 6, 8, 11, 15, 20, 27, 36, 48, 64, 90, 128)
+_LEAST_WEIGHT = 0.5
 
 
 def search_bound(
@@ -41,14 +43,16 @@ def search_bound(
         if residuals is None or done in _LOOKS:
             latest = lagrangian.minimum(_multipliers(search.iterate, scenario.steps))
             best.append(max(best[-1], latest))  # in this order, a NaN is passed over
-            if residuals is None or _settled(best, latest, residuals.error, residuals.size / money):
+            if residuals is None or _settled(best, latest, residuals, money):
                 break
     return best[-1]
 
 
-def _settled(best: list[float], latest: float, error: float, size: float) -> bool:
+def _settled(best: list[float], latest: float, residuals: Residuals, money: float) -> bool:
     """A bound that swings below its best, or whose iteration is far from its limit, can still rise."""
-    return len(best) > 3 and best[-1] - min(best[-3], latest) <= _TOLERANCE * size and error <= 10 * _TOLERANCE
+    small = _TOLERANCE * residuals.size / money
+    stalled = len(best) > 3 and best[-1] - min(best[-3], latest) <= small / 2
+    return residuals.error <= 3 * _TOLERANCE and (stalled or abs(residuals.objective / money - best[-1]) <= small)
 
 
 def _box(scenario: VavScenario, money: float) -> Band:
@@ -73,7 +77,7 @@ def _start(scenario: VavScenario, box: Band, money: float, controls: Controls, t
     for first in range(relaxed.SHARED_VARIABLES, count, relaxed.END_VARIABLES):
         pack(zones, first + relaxed.TEMPERATURE, air, steps)
         pack(zones, first + relaxed.WARM_FLOW, controls.flow - scenario.flow_min, steps, scenario.air_heat_capacity)
-    return Search(problem, iterate, relaxed.PASSES, base_price(scenario, box, money))
+    return Search(problem, iterate, relaxed.PASSES, base_price(scenario, box, money), _LEAST_WEIGHT)
 
 
 def _multipliers(iterate: Iterate, steps: int) -> Multipliers:

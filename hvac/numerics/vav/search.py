@@ -1,5 +1,6 @@
 """Restarted Halpern iterations (Lu and Yang, 2024), with their residuals, on threads and against a deadline."""
 
+import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -23,8 +24,8 @@ _PULLS, _PLAIN = 1 / np.arange(2, ROUND + 1, dtype=np.float32), np.full(1, -1, n
 _WORK_PER_CALL = 5_000_000
 #: Below this many records, handing work to a thread costs more than it saves.
 _LEAST_THREADED_RECORDS = 16_384
-#: The primal weight, in 1/K: its first value and its range. A low one leaves the bilinear terms undamped.
-FIRST_WEIGHT, _LEAST_WEIGHT, _MOST_WEIGHT = 2.0, 1.0, 100.0
+#: The primal weight, in 1/K, starts at twice its least.
+_MOST_WEIGHT = 100.0
 #: The least weight doubles every so many iterations, which ends a cycle between local optima.
 _DAMPING_ITERATIONS = 2_000
 #: K: an objective below the base price of this much heat in every zone and step counts as that much.
@@ -60,16 +61,18 @@ class Search:
     iterate: Iterate
     passes: Passes
     base_price: float  #: of a kW of cooling for one step, in order of magnitude
-    weight: float = FIRST_WEIGHT
+    least_weight: float
     iterations: int = 0
+    overflowed: bool = False
 
     def __post_init__(self) -> None:
+        self.weight = 2 * self.least_weight
         steps = float(self.problem.tariff[:, at.IN_RUN].sum())
         self._negligible = _NEGLIGIBLE * self.base_price * steps * float(self.problem.zone[:, at.SIZE].sum())
         publish(self.problem, self.iterate)
 
     def round(self, deadline: float, threads: int = 1, most: int = ROUND) -> Residuals | None:
-        """Iterate up to the next restart. None if the deadline or `most` iterations come first."""
+        """Iterate up to the next restart. None if the deadline or `most` iterations come first, or it overflows."""
         problem, iterate = self.problem, self.iterate
         self.passes.size_steps(problem, iterate, self.base_price, self.weight)
         _restart(iterate)
@@ -79,10 +82,13 @@ class Search:
         self._run(_PLAIN, np.inf, threads)
         violation, slope = _restart(iterate)
         objective, turnover = _planned_objective(problem, iterate)
+        if not math.isfinite(violation + slope + objective):
+            self.overflowed = True
+            return None
         size = max(min(abs(objective), turnover), turnover / 10, self._negligible)
         # Residual balancing: a higher weight takes longer dual steps, which reduce the violation.
         balance = min(max((violation + 1e-30) / (slope + 1e-30), 1 / 4), 4) ** 0.25
-        least = _LEAST_WEIGHT * 2 ** min(self.iterations / _DAMPING_ITERATIONS, 5)
+        least = self.least_weight * 2 ** min(self.iterations / _DAMPING_ITERATIONS, 5)
         self.weight = min(max(self.weight * balance, least), _MOST_WEIGHT)
         return Residuals(violation / size, slope / size, objective, size)
 

@@ -147,14 +147,17 @@ def size_steps(problem: Problem, iterate: Iterate, base: float, weight: float) -
             flow = greater(flow, 0.0) + lesser(most - flow, cooling / lift)
             heat_price = price + load(iterate.loads, handler, at.COOLING_LOAD)
 
+            through_air = cooling + flow * (1.0 + supply)
+            row = size + through_air + reheat
+            set_step(iterate.worth, record, price, row / weight)
             column = 2.0 * diagonal * price - load(iterate.scratch, 0, slab) + flow * heat_price
+            # The flow can reach its limit within a round, and τ·σ·(size + flow)² must stay below 1 even then.
+            column = greater(column, price * (size + most) * (size + most) / row)
             set_step(variables, first + at.TEMPERATURE, in_run, weight * column)
             column = lift * heat_price + load(iterate.loads, handler, at.HEATING_LOAD)
             set_step(variables, first + at.FLOW, cooling / lift, weight * column)
             column = price + load(iterate.meter, slab, at.POWER) * load(problem.tariff, slab, at.REHEAT_POWER)
             set_step(variables, first + at.REHEAT, reheat, weight * column)
-            through_air = cooling + flow * (1.0 + supply)
-            set_step(iterate.worth, record, price, (size + through_air + reheat) / weight)
 
             add_to(sums, handler, at.SUPPLIED, cooling / lift)
             add_to(sums, handler, at.RETURNED, through_air)
