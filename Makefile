@@ -6,7 +6,7 @@ CORES ?= $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 IN_ENV := PATH="$$PWD/.env/bin:$$PATH" PYTHONNOUSERSITE=1
 PYTHON_M := $(IN_ENV) .env/bin/python -m
 
-.PHONY: study test lint benchmark paper env
+.PHONY: study test lint benchmark paper validate env
 .NOTPARALLEL:
 
 study: env
@@ -28,6 +28,10 @@ benchmark: env
 paper: env
 	for study in config/paper/*.yaml; do $(PYTHON_M) snakemake --cores $(CORES) --configfile "$$study" || exit; done
 	$(PYTHON_M) hvac.report.paper results
+
+validate: env
+	$(IN_ENV) hvac run config/validate.yaml --cores $(CORES)
+	@cat results/validate/tables/confirmation.md
 
 env:
 	@bash .ci/set-up

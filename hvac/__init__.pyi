@@ -1,7 +1,6 @@
 # The public interface, for type checkers and for the lazy loader in __init__.py alike.
 
 from .control.plans import Plan as Plan
-from .inputs.buildings.importing import import_building as import_building
 from .learning.making import make_env as make_env
 from .learning.policy import Policy as Policy
 from .methods.bound import lower_bound as lower_bound
@@ -19,6 +18,8 @@ from .report import write_report as write_report
 from .report.export import export_schedule as export_schedule
 from .report.figures.single import plot_result as plot_result
 from .study.dispatch import build_scenario as build_scenario
+from .study.dispatch import import_building as import_building
+from .study.dispatch import replay_schedule as replay_schedule
 from .study.dispatch import solve as solve
 from .study.overview import clean_study as clean_study
 from .study.overview import plan_study as plan_study
@@ -27,7 +28,9 @@ from .study.overview import study_scenario as study_scenario
 from .study.overview import study_status as study_status
 from .study.storage.reading import load_case as load_case
 from .study.storage.reading import open_study as open_study
+from .study.storage.reading import read_table as read_table
 from .study.storage.reading import stored_cases as stored_cases
+from .study.storage.trajectories import open_trajectories as open_trajectories
 from .study.workflow.launch import WorkflowError as WorkflowError
 from .study.workflow.launch import run_study as run_study
 from .support.errors import InputError as InputError

@@ -104,7 +104,13 @@ def export(options: Namespace) -> None:
     print(*filter(None, [rounded, f"Wrote {options.output}"]), sep="\n")
 
 
+def replay(options: Namespace) -> None:
+    """Play an exported schedule on EnergyPlus, and bill it against the model's own controls."""
+    given = {name: getattr(options, name) for name in ("study", "model", "weather", "start")}
+    print(hvac.replay_schedule(options.source, **given))
+
+
 def import_(options: Namespace) -> None:
-    """Turn an EnergyPlus model into a zones table and a links table to check and edit."""
-    notes = hvac.import_building(options.source, options.output)
+    """Turn an EnergyPlus model, IDF or epJSON, into a zones table and a links table to check and edit."""
+    notes = hvac.import_building(options.source, options.output, weather=options.weather, start=options.start)
     print(*notes, f"Wrote zones.csv and links.csv in {options.output}. Check them before use.", sep="\n")

@@ -44,7 +44,14 @@ def build_parser() -> ArgumentParser:
     )
     for one in (plot, export):
         one.add_argument("--units", choices=("si", "us"), default="si", help="us gives °F and cfm")
-    add(commands.import_, "MODEL.epJSON", "FOLDER")
+    replay = add(commands.replay, "SCHEDULE.csv")
+    replay.add_argument("--study", metavar="STUDY.yaml", help="whose scenario gives the model, weather and tariff")
+    replay.add_argument("--model", metavar="MODEL.idf", help="in place of the study's")
+    replay.add_argument("--weather", metavar="FILE.epw", help="in place of the study's")
+    replay.add_argument("--start", metavar="DATE", help="the first day of a schedule that has only times")
+    imported = add(commands.import_, "MODEL.idf|MODEL.epJSON", "FOLDER")
+    imported.add_argument("--weather", metavar="FILE.epw", help="fit the VAV zones to EnergyPlus in this weather")
+    imported.add_argument("--start", metavar="DATE", help="the week to fit around")
     return parser
 
 
