@@ -109,9 +109,13 @@ def test_the_history_ends_at_the_answer(scenario):
 
 
 def test_a_band_that_can_only_just_be_kept_does_not_loosen_the_tolerance():
-    free = vav_like(4, flow_min=0, ventilation=0, outdoor_temperature=-5)
     night = np.arange(24)[:, None] < 6
-    free = free.replace(flow_max=free.flow_max * ~night, reheat_max=free.reheat_max * ~night, temperature_min=-np.inf)
-    drift = hvac.score(free, 0 * free.flow_max).temperature
-    tight = free.replace(temperature_min=np.where(night, drift, -np.inf))
-    assert hvac.solve(tight, "centralized").cost == pytest.approx(hvac.solve(free, "centralized").cost, rel=2e-4)
+    day = vav_like(4, outdoor_temperature=-5, economizer=1)
+    weak = day.replace(flow_max=day.flow_max * ~night, reheat_max=day.reheat_max * np.where(night, 0.1, 1))
+    warmest = hvac.score(weak, weak.flow_min, weak.reheat_max).temperature
+
+    def cost(room):
+        scenario = weak.replace(temperature_min=np.where(night, warmest - room, weak.temperature_min))
+        return hvac.solve(scenario, "centralized").cost
+
+    assert cost(0) == pytest.approx(cost(1e-3), rel=1e-3)
