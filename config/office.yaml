@@ -23,7 +23,7 @@ scenario:
 
 sweep:
   forecast_error: [0, 0.1] # 0.1 is 1 K in the weather, and 10 % in loads, resistances and capacitances
-  seed: [0, 1] # the draws of that error
+  seed: [0, 1] # the draws of that error, and of the clouds
 
 methods: # each looks 24 hours ahead, and plans again every hour
   thermostat: {horizon: 48, replan_every: 2}

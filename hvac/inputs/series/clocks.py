@@ -154,5 +154,7 @@ def zone_shown_by(wall: Floats) -> tzinfo | None:
 
 def zone_with_day(midnight: float, length: float, preferred: tzinfo | None) -> tzinfo | None:
     """A zone in which the day that starts at the wall time `midnight` is `length` seconds long."""
+    if np.isnan(midnight):
+        return None
     zones = [*([preferred] if preferred else []), *map(ZoneInfo, CHANGING_ZONES)]
     return next((zone for zone in zones if Clock(zone).utc(midnight + DAY) - Clock(zone).utc(midnight) == length), None)

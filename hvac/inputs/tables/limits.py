@@ -1,4 +1,4 @@
-"""The most that an input file may hold. A year of minutes in 50 columns is about half of each limit."""
+"""The most that an input file may hold. A year of minutes in 50 columns is within both limits."""
 
 from pathlib import Path
 

@@ -8,6 +8,7 @@ from hvac import InputError
 from hvac.inputs.assembly import build_scenario
 from hvac.inputs.buildings.epjson import read_epjson
 from hvac.inputs.buildings.epjson.constructions import INSIDE_FILM, Layer, effective_capacity
+from hvac.inputs.buildings.source import building_files, read_building
 from tests.inputs.buildings.models import (
     PARTITION_U,
     WALL_U,
@@ -297,6 +298,7 @@ def test_a_surface_whose_partner_looks_elsewhere_is_named(tmp_path):
         ("Material", "Board", {"density": math.nan}, "'nan' for density"),
         ("Construction", "Wall", {"layer_2": "Brick"}, "no such Material"),
         ("FenestrationSurface:Detailed", "Pane", {"multiplier": 7}, "has 12 m², but its windows and doors have 14"),
+        ("Zone", "West", {"multiplier": 1e300}, "'West' stands 1e.300 times"),
         ("Zone", "Shed", {}, "'Shed' has no walls"),
         ("Zone", "WEST", {"multiplier": 2}, "'WEST' is given twice"),
     ],
@@ -321,3 +323,105 @@ def test_other_files_are_told_apart(tmp_path, name, text, message):
     (tmp_path / name).write_text(text)
     with pytest.raises(InputError, match=message):
         build_scenario({"building": {"file": name}}, tmp_path)
+
+
+def thermostat(kind, control_type, **setpoints):
+    """West is cooled to 24 °C, and East has a thermostat of this `kind`."""
+    names = {f"{side}setpoint_temperature_schedule_name": side or "only" for side in setpoints}
+    schedules = {"Two": 2, "24": 24, "Type": control_type} | {
+        side or "only": value for side, value in setpoints.items()
+    }
+
+    def control(zone, schedule, kind):
+        chosen = {"control_1_object_type": f"ThermostatSetpoint:{kind}", "control_1_name": zone}
+        return {"zone_or_zonelist_name": zone, "control_type_schedule_name": schedule} | chosen
+
+    model = two_rooms() | {
+        "Schedule:Constant": {name: {"hourly_value": value} for name, value in schedules.items()},
+        "ThermostatSetpoint:SingleCooling": {"West": {"setpoint_temperature_schedule_name": "24"}},
+        "ZoneControl:Thermostat": {"A": control("West", "Two", "SingleCooling"), "B": control("East", "Type", kind)},
+    }
+    return model | {f"ThermostatSetpoint:{kind}": {"East": names}}
+
+
+def with_unit_heater(model):
+    model["ZoneHVAC:EquipmentList"] = {"List": {"equipment": [{"zone_equipment_object_type": "ZoneHVAC:UnitHeater"}]}}
+    connections = {"zone_name": "East", "zone_conditioning_equipment_list_name": "List"}
+    return model | {"ZoneHVAC:EquipmentConnections": {"East": connections}}
+
+
+@pytest.mark.parametrize(
+    ("model", "cooled", "lowest"),
+    [
+        (thermostat("SingleHeating", 1, **{"": 10}), False, 10),
+        (thermostat("DualSetpoint", 4, heating_=10, cooling_=50), False, 10),
+        (with_unit_heater(thermostat("DualSetpoint", 4, heating_=10, cooling_=24)), False, 10),
+        (thermostat("DualSetpoint", 0, heating_=10, cooling_=24), False, -np.inf),
+        (thermostat("DualSetpoint", 4, heating_=10, cooling_=24), True, 21),
+    ],
+)
+def test_a_zone_that_is_only_heated_is_never_cooled(tmp_path, model, cooled, lowest):
+    paper, vav = (build_scenario({"building": saved(model, tmp_path), "model": name}) for name in ("paper", "vav"))
+    assert (paper.flow_max[0, 1] > 0) == (vav.flow_max[0, 1] > 0) == np.isfinite(paper.temperature_min[0, 1]) == cooled
+    assert vav.temperature_min[20, 1] == lowest
+    assert (vav.reheat_max[0, 1] > 0) == np.isfinite(lowest)
+
+
+def test_a_schedule_in_a_file_gives_its_values_and_counts_among_the_inputs(tmp_path):
+    schedule = {"file_name": "plugs.txt", "column_number": 2, "rows_to_skip_at_top": 1, "column_separator": "Semicolon"}
+    model = two_rooms() | {"Schedule:File": {"Meter": schedule}}
+    model["ElectricEquipment"] = {"Plugs": {PLACE: "West", "schedule_name": "Meter", "design_level": 1}}
+    source = {"file": saved(model, tmp_path).name}
+    with pytest.raises(InputError, match=r"'Meter' names the file .*plugs\.txt, which is not there"):
+        read_building(source, tmp_path)
+    for most in (800, 1200):
+        (tmp_path / "plugs.txt").write_text(f"hour;watts\n1;50\n2;{most}\n")
+        columns = read_building(source, tmp_path).columns
+        assert (columns["heat_gain"][0], columns["occupied_heat_gain"][0]) == (0.05, most / 1000)
+    assert building_files(source, tmp_path) == [tmp_path / "model.epJSON", tmp_path / "plugs.txt"]
+
+
+def test_the_capacitance_multiplier_multiplies_the_air(read):
+    factors = {"All": {"temperature_capacity_multiplier": 5}}
+    factors["One"] = {"zone_or_zonelist_name": "West", "temperature_capacity_multiplier": 21}
+    plain, heavy = read(two_rooms()), read(two_rooms() | {"ZoneCapacitanceMultiplier:ResearchSpecial": factors})
+    air = 1.2 * 1.012 * np.array([60, 90])
+    assert heavy.columns["capacitance"] - plain.columns["capacitance"] == pytest.approx([20, 4] * air, rel=1e-4)
+    assert heavy.columns["air_capacitance"] == close([21, 5] * air)
+
+
+def test_a_zone_without_a_floor_takes_its_ceilings_area_and_says_so(read):
+    model = two_rooms()
+    del model[SURFACES]["East floor"]
+    building = read(model)
+    assert (building.columns["floor_area"][1], building.columns["volume"][1]) == close((30, 90))
+    assert "have no floor" in building.notices[0] and "'East'" in building.notices[0]
+
+
+@pytest.mark.parametrize(
+    ("north_axis", "system", "areas"),
+    [
+        (0, "Relative", [0, 0, 2, 0]),
+        (90, "Relative", [0, 0, 0, 2]),
+        (-45, "Relative", [0, 1, 1, 0]),
+        (90, "World", [0, 0, 2, 0]),
+    ],
+)
+def test_glazing_turns_with_the_building(read, north_axis, system, areas):
+    model = two_rooms() | {"Building": {"Office": {"north_axis": north_axis}}}
+    model["GlobalGeometryRules"]["rules"]["coordinate_system"] = system
+    columns = read(model).columns
+    assert [columns[f"glazing_{side}"][0] for side in ("north", "east", "south", "west")] == close(areas)
+
+
+@pytest.mark.parametrize(("layers", "published"), [(["Glass"], 0.86), (["Glass", "Air", "Glass"], 0.76)])
+def test_clear_glass_has_its_usual_solar_heat_gain_coefficient(read, layers, published):
+    model = two_rooms()
+    optics = {
+        "solar_transmittance_at_normal_incidence": 0.837,
+        "front_side_solar_reflectance_at_normal_incidence": 0.075,
+    }
+    model["WindowMaterial:Glazing"] = {"Glass": {"thickness": 0.003} | optics}
+    model["WindowMaterial:Gas"] = {"Air": {"gas_type": "Air", "thickness": 0.012}}
+    model["Construction"]["Window"] = dict(zip(["outside_layer", "layer_2", "layer_3"], layers, strict=False))
+    assert read(model).columns["shgc"][0] == pytest.approx(published, abs=0.01)

@@ -18,7 +18,7 @@ def test_the_office_example_is_warned_only_of_its_weather_and_saves_money():
     assert ["no EPW weather file" in notice for notice in scenario.metadata["notices"]] == [True]
     assert scenario.outdoor_temperature[30] == 33
     assert scenario.price[[0, 20, 30]].tolist() == [0.08, 0.14, 0.32]
-    thermostat, optimal = solve(scenario, "thermostat"), solve(scenario, "centralized")
+    thermostat, optimal = solve(scenario, "thermostat"), solve(scenario, "primal_dual")
     assert thermostat.status == optimal.status == "solved"
     assert optimal.cost < 0.95 * thermostat.cost
 

@@ -268,3 +268,9 @@ def test_no_message_advises_a_setting_that_is_set(tmp_path, rows, settings):
     with pytest.raises(InputError) as refusal:
         read(write(tmp_path, "Time,A (kW),B (kW)", rows), "heat_gain", **settings)
     assert not re.search(rf"\b[Ss]et [\w' ]*`({'|'.join(settings)})", str(refusal.value))
+
+
+def test_a_row_without_a_date_among_numbered_hours(tmp_path):
+    """Found by fuzzing."""
+    path = write(tmp_path, "Year,Month,Day,Hour,Load (kW)", [",,,23,5", "2023,7,15,1,6", "2023,7,15,2,7"])
+    assert read(path, "heat_gain", grid(steps=2), stamps="end").tolist() == [6, 7]

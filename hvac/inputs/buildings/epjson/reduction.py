@@ -55,8 +55,8 @@ def read_epjson(path: Path, converted: Path | None = None) -> tuple[Building, li
 
 
 def schedule_files(path: Path) -> tuple[Path, ...]:
-    """The files that a model's schedules are read from."""
-    return _schedule_files(path, file_version(path))
+    """The files that a model's schedules are read from, as far as they are there."""
+    return tuple(filter(Path.is_file, _schedule_files(path, file_version(path))))
 
 
 @lru_cache(maxsize=16)
@@ -65,8 +65,7 @@ def _schedule_files(path: Path, version: object) -> tuple[Path, ...]:
     with suppress(InputError):  # `read_epjson` names the fault
         if '"schedule:file"' in text.lower():
             model = read_model(text, path.parent)
-            paths = (schedule_path(model, schedule) for schedule in model.all("Schedule:File"))
-            return tuple(sorted(set(filter(Path.is_file, paths))))
+            return tuple(sorted({schedule_path(model, schedule) for schedule in model.all("Schedule:File")}))
     return ()
 
 
