@@ -133,11 +133,11 @@ def test_warnings_and_defaults_stand_beside_the_headline_with_the_gravest_first(
     }
     found = answer(rows, metadata=metadata, units="us", names={"adla": "Ours"})
     assert found.warnings == [
-        "The fit to EnergyPlus is poor, so do not rely on predicted savings. It is 1.5 % off.",
+        "The fit to EnergyPlus is poor. It is 1.5 % off.",
         f"Thermostat, in 1 case: {hot}",
         "Its savings are overstated.",
         "A column is ignored.",
         "ADAL, in 1 case: Hm.",
         "In the report's settings, names has entries that match nothing shown: adla.",
     ]
-    assert found.points["Defaults"].endswith("COP = 3.5 and supply temperature = 59 °F.")
+    assert found.points["Defaults"].endswith("COP = 3.5; supply temperature = 59 °F.")

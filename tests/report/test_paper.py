@@ -191,14 +191,14 @@ def test_a_saving_far_from_the_published_one_holds_only_in_part(results):
     assert claims.faster_than_dtbss(scaling)[1:3] == (claims.HOLDS, "ADAL takes 0.2 times as long")
 
 
-def test_an_unsolved_case_is_left_out_and_marked(results):
+def test_an_unsolved_case_leaves_no_mean_and_is_marked(results):
     study = read_studies(results).fixed_fan
     frame = study.frame.copy()
     chosen = (frame["method"] == "adal") & (frame["zones"] == 20)
     frame.loc[chosen & (frame["seed"] == 0), ["status", "cost"]] = "not_converged", 0.01
     scaling = Scaling(replace(study, frame=frame), "fixed", 15)
     cost, saved, *_ = scaling_tables(scaling)
-    assert cost.data["adal_cost_mean"][1] == frame.loc[chosen & (frame["seed"] == 1), "cost"].item()
+    assert cost.data["adal_cost_mean"].isna().tolist() == [False, True]
     for shown in (cost, saved):
         marked = shown.cells.map(lambda text: text.endswith("‡ 1/2"))
         assert list(marked.columns[marked.any()]) == [name for name in shown.cells if "adal" in name or "Fan" in name]

@@ -13,7 +13,6 @@ from hvac.support.words import listing
 
 _IMPLAUSIBLE = re.compile(r"The temperature of (?:(?!The temperature of ).)* not plausible[^.]*\.")
 _LONGEST_WARNING = 700
-_MOST_DEFAULTS = 40
 _PAPER_LIMITS = (
     "The paper's model has one temperature for each zone and only cools: it has no heating, ventilation, humidity or "
     "demand charges. It compares methods, and overstates what a real building would save."
@@ -27,11 +26,7 @@ _VAV_LIMITS = (
 def find_warnings(cases: Cases) -> list[str]:
     """Poor fits, implausible temperatures, the inputs' warnings, and the caveats of cases that were solved."""
     fits = [each["fit"] for each in cases.descriptions if "fit" in each]
-    poor = [
-        f"The fit to EnergyPlus is poor, so do not rely on predicted savings. {fit['summary']}"
-        for fit in fits
-        if fit["poor"]
-    ]
+    poor = [f"The fit to EnergyPlus is poor. {fit['summary']}" for fit in fits if fit["poor"]]
     notices = [notice for each in cases.descriptions for notice in each.get("notices", ())]
     notices = [notice for notice in notices if not any(fit["poor"] and fit["summary"] in notice for fit in fits)]
     notices.sort(key=lambda notice: "overstate" not in notice)
@@ -101,13 +96,15 @@ def _defaults(cases: Cases) -> str:
             values.setdefault(key, {})[_default(cases, key, value)] = None
     if values:
         shown = [next(iter(texts)) + when(len(texts) > 1, " (it varies)") for texts in values.values()]
-        return f"The study does not give these values, so they are assumed: {listing(shown, _MOST_DEFAULTS)}."
+        return f"The study does not give these values, so they are assumed: {'; '.join(shown)}."
     if is_real_building(cases):
         return ""
     return "The buildings are generated, and every key that the study does not give has its default."
 
 
 def _default(cases: Cases, key: str, value: Any) -> str:
+    if isinstance(value, str):
+        return f"{cases.wording.key(key)}: {value}"
     return cases.wording.setting(key, float(f"{value:.4g}") if isinstance(value, float) else value)
 
 

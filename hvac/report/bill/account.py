@@ -103,9 +103,7 @@ def scalar_totals(cases: Cases, columns: Sequence[str]) -> pd.DataFrame:
 
 def _alternatives(cases: Cases, step_seconds: float) -> list[Cases]:
     added = _PERIOD_KEYS if _periods_are_apart(cases, step_seconds) else ()
-    if not (keys := [key for key in cases.axes if key not in added]):
-        return [cases]
-    return replace(cases, splits=keys).parts
+    return replace(cases, splits=[key for key in cases.axes if key not in added]).parts
 
 
 def _periods_are_apart(cases: Cases, step_seconds: float) -> bool:

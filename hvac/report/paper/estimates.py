@@ -13,7 +13,7 @@ from hvac.report.pages.text import number
 
 
 class Estimate(NamedTuple):
-    """A mean with its 95 % confidence interval, over the `counted` of all `seeds` that gave a value."""
+    """A mean with its 95 % confidence interval. It is NaN unless all `seeds` are `counted` as having a value."""
 
     mean: float
     low: float
@@ -26,9 +26,10 @@ NO_ESTIMATE = Estimate(math.nan, math.nan, math.nan, 0, 0)
 
 
 def estimate(values: pd.Series) -> Estimate:
-    """`values` is by seed, and NaN for a seed that does not count."""
+    """`values` is by seed, and NaN for a seed without one. The others alone would be a biased sample."""
     row = SeedGroups(pd.DataFrame({"seed": values.index})).mean(values).iloc[0]
-    return Estimate(float(row["mean"]), float(row["low"]), float(row["high"]), int(row["seeds"]), len(values))
+    mean, low, high = (math.nan if values.hasnans else float(row[part]) for part in ("mean", "low", "high"))
+    return Estimate(mean, low, high, int(row["seeds"]), len(values))
 
 
 def saving(cost: pd.Series, baseline: pd.Series) -> Estimate:
@@ -66,7 +67,7 @@ class Cell(NamedTuple):
 
 
 def shown(value: Estimate, decimals: int | None = None, digits: int = 3) -> str:
-    """The mean ± half its interval, marked if some seeds did not count."""
+    """The mean ± half its interval, or else how many seeds have a value."""
     text = estimate_cell({"_mean": value.mean, "_high": value.high}, "", "interval", digits, decimals)
     return text if value.counted == value.seeds else f"{text} {FEWER} {value.counted}/{value.seeds}"
 
@@ -84,7 +85,7 @@ def make_table(name: str, title: str, rows: Sequence[Sequence[Cell]], notes: Seq
         spread = f"Ours are means over {seeds} seeds ± half the 95 % confidence interval."
         general.append(spread if seeds > 1 else "Ours rest on one seed, which gives no confidence interval.")
     if FEWER in "".join(cells.to_numpy().ravel()):
-        general.append(f"{FEWER} Counts only so many of the seeds: a case that was not solved is left out.")
+        general.append(f"{FEWER} Only so many of the seeds gave a value, so there is no mean.")
     return Table(name, title, cells, data=data, notes=[" ".join(filter(None, [*notes, *general]))])
 
 

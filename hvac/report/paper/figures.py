@@ -156,7 +156,7 @@ def _approach_figure(convergence: Convergence, runs: Mapping[str, Result], seed:
 def saving_chart(fixed: Scaling, sized: Scaling) -> Chart:
     caption = (
         "Bars, where markers do not hide them, are 95 % confidence intervals over seeds. "
-        "A hollow marker leaves out cases that were not solved."
+        "A point is missing where a case was not solved."
     )
     return Chart("saving-over-dtbss", "Saving over DTBSS", caption, _saving_figure(fixed, sized))
 
@@ -200,8 +200,6 @@ def _saving_figure(*scalings: Scaling) -> Figure:
 
 
 def _draw_estimates(panel: Axes, places: Sequence[int], estimates: Sequence[Estimate], look: dict[str, Any]) -> None:
-    mean, low, high, counted, seeds = np.array(estimates).T
+    mean, low, high, *_ = np.array(estimates).T
     panel.vlines(places, low, high, color=look["color"], linewidth=0.8)
     panel.plot(places, mean, **look)
-    fewer = counted < seeds
-    panel.plot(np.array(places)[fewer], mean[fewer], look["marker"], color=look["color"], markerfacecolor="white")
