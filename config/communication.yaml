@@ -7,7 +7,7 @@ scenario:
 
 sweep:
   network: [line, star, small_world, erdos_renyi]
-  seed: [0, 1, 2, 3, 4]
+  seed: {from: 0, to: 19}
 
 methods:
   centralized: {} # the optimum that the agents should reach

@@ -7,7 +7,7 @@ scenario:
 
 sweep:
   forecast_error: [0, 0.05, 0.1, 0.2] # 0.1 is 1 K in the weather, and 10 % in loads, resistances and capacitances
-  seed: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9] # the building, and the draws of that error
+  seed: {from: 0, to: 39} # the building, and the draws of that error
 
 methods:
   thermostat: {horizon: 12}

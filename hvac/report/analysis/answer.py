@@ -36,9 +36,9 @@ def find_answer(cases: Cases, rankings: Sequence[Ranking]) -> Answer:
         headline = _headline(first)
         points = {
             "Cost": sentences(_cost(first), _details(first), first.left_out),
-            "Otherwise": sentences(*map(_headline, others[:_MOST_OTHER_PARTS]))
-            + when(others[_MOST_OTHER_PARTS:], " The ranking has more."),
-            "How sure": sentences(_range(cases, first), _certainty(first)),
+            "Otherwise": "\n".join(map(_headline, others[:_MOST_OTHER_PARTS]))
+            + when(others[_MOST_OTHER_PARTS:], "\nThe ranking has more."),
+            "How sure": f"{_range(cases, first)}\n{_certainty(first)}".strip(),
             "Comfort": comfort_words(cases),
         }
     else:
@@ -79,7 +79,7 @@ def _verdict(ranking: Ranking) -> str:
     if len(level) > 1:
         return f"{_names(cases, level)} are level as {title}: {name} costs {savings}"
     lead = difference(cases, best["variant"], second, "objective")
-    doubt = when(lead.low <= 0 or lead.mean <= 0, f", though not clearly ahead of {lead.other}")
+    doubt = when(lead.low <= 0 or lead.mean <= 0, ", though not clearly" + when(shown, f" ahead of {lead.other}"))
     return f"{name} is {title}{doubt}: it costs {savings}"
 
 
@@ -193,4 +193,4 @@ def _certainty(ranking: Ranking) -> str:
         return "Every seed gives the same difference, so there is no confidence interval."
     subject = f"the objective of {cases.name(best)} is" if cases.is_priced else f"{cases.name(best)} costs"
     verdict = "The interval excludes zero." if margin.low > 0 else "These seeds cannot tell the two apart."
-    return f"Against the next in rank, {subject} {margin.words}{margin.interval}. {verdict} {method}"
+    return f"Against its closest rival, {subject} {margin.words}{margin.interval}. {verdict} {method}"

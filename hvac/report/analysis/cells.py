@@ -132,7 +132,9 @@ def spread_note(rows: pd.DataFrame, spread: str) -> str:
     if not (seeds > 1).any():
         return "One seed gives no spread or confidence interval."
     note = _SPREADS[spread].format(f"{when(seeds.nunique() > 1, 'up to ')}{seeds.max():,}")
-    return f"{note} Where there is none, {when(seeds.min() == 1, 'there is one seed or ')}all seeds give the same."
+    if seeds.min() == 1:
+        return f"{note} Where there is none, there is one seed or all give the same."
+    return note + when(spread != "bars", " Where there is none, all seeds give the same.")
 
 
 def mark_notes(cells: pd.DataFrame) -> list[str]:

@@ -21,10 +21,11 @@ from hvac.report.pages.text import sentences, when
 #: The keys and options that trade comfort for money most directly come first.
 _COMFORT_KEYS = ("comfort_margin", "discomfort_price")
 _MOST_LABELS = 40
+_NO_DISCOMFORT = 1e-4  # K·h
 
 
 def tradeoff_views(cases: Cases) -> Iterator[Chart | Table]:
-    if cases.frame["discomfort"].max() > 1e-4 and (len(cases.variants) > 1 or cases.splits):
+    if cases.frame["discomfort"].max() > _NO_DISCOMFORT and (len(cases.variants) > 1 or cases.splits):
         keys = [*cases.options, *(key for key in cases.splits if key != "simulator")]
         along = next(iter([*(key for key in _COMFORT_KEYS if key in keys), *reversed(keys)]), None)
         yield from _views(cases, "discomfort", SAVING if cases.baselines else "cost", along)
@@ -37,16 +38,17 @@ def _views(cases: Cases, measure: str, money: str, along: str | None) -> Iterato
     name, title = f"cost_against_{measure}", f"{money.capitalize()} against {measure}"
     frame = cases.frame.assign(line=named_lines(cases, along, [key for key in cases.splits if key != along]))
     lined = replace(cases, frame=frame)
-    if money == SAVING:  # its own saving is zero everywhere
-        lined = lined.subset(
-            (frame["variant"] != cases.baselines[0].label)
-            | (frame["discomfort"].groupby(frame["variant"], observed=True).transform("max") > 1e-4)
-        )
+    if money == SAVING:
+        others = frame["variant"] != cases.baselines[0].label
+        if frame.loc[~others, "discomfort"].max() < _NO_DISCOMFORT and others.any():  # it would lie at the origin
+            lined = lined.subset(others)
     points = summarise(lined.frame, ["line", "method", *filter(None, [along])], lined.baselines[:1], ["cost", measure])
     note = pooling_note(cases, cases.splits)
     if looks := looks_of(points, method_colours(cases.methods)):
         caption = sentences(
-            when(along, f"A line runs through the values of {cases.wording.key(along or '')}, which label its points."),
+            when(
+                along, f"A line runs through the values of “{cases.wording.axis(along or '')}”, which label its points."
+            ),
             spread_note(points, "bars"),
             note,
         )
@@ -80,8 +82,8 @@ def _draw(cases: Cases, points: pd.DataFrame, measure: str, money: str, along: s
     axes.set(xlabel=across.title, ylabel=up.title)
     axes.margins(0.07)
     spans, taken = np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1), np.empty((0, 2))
-    for text, x, y, colour in labelled:
-        if np.isfinite([x, y]).all() and not (np.abs(taken - (x, y)) < spans * (0.07, 0.045)).all(axis=1).any():
-            axes.annotate(text, (x, y), xytext=(3, 3), textcoords="offset points", size=6.5, color=colour)
+    for text, x, y, colour in sorted(labelled, key=lambda label: -label[1]):
+        if np.isfinite([x, y]).all() and not (np.abs(taken - (x, y)) < spans * (0.09, 0.045)).all(axis=1).any():
+            axes.annotate(text, (x, y), xytext=(4, -8), textcoords="offset points", size=6.5, color=colour)
             taken = np.vstack([taken, (x, y)])
     return figure
