@@ -4,7 +4,6 @@ An iteration on the relaxation looks for good multipliers in single precision. T
 at them, which holds whether or not that iteration converged.
 """
 
-import math
 from collections.abc import Callable
 
 import numpy as np
@@ -15,8 +14,8 @@ from hvac.model.vav.scenario import VavScenario
 from hvac.numerics.scaling import price_scale
 from hvac.numerics.vav import layout as at
 from hvac.numerics.vav import relaxed
-from hvac.numerics.vav.box import flow_range, temperature_box
-from hvac.numerics.vav.lagrangian import Lagrangian, Multipliers
+from hvac.numerics.vav.box import flow_range
+from hvac.numerics.vav.lagrangian import Lagrangian, Multipliers, reachable_band
 from hvac.numerics.vav.layout import Iterate
 from hvac.numerics.vav.packing import Band, base_price, blank_iterate, pack, pack_problem, unpack, values_of
 from hvac.numerics.vav.search import Residuals, Search
@@ -34,9 +33,9 @@ def search_bound(
 ) -> float:
     """The best bound found. `controls` keep every limit, and lead to `temperature` (°C, (step, zone))."""
     money = 1 / price_scale(scenario)
-    box = _box(scenario, money)
+    box = reachable_band(scenario, money)
     lagrangian = Lagrangian(scenario, box, money)
-    search = _start(scenario, box, money, controls, temperature)
+    search = relaxed_search(scenario, box, money, controls, temperature)
     best = [lagrangian.minimum(_multipliers(search.iterate, scenario.steps))]
     for done in range(1, _LOOKS[-1] + 1 if search.base_price else 0):
         residuals = search.round(deadline, threads())
@@ -55,15 +54,8 @@ def _settled(best: list[float], latest: float, residuals: Residuals, money: floa
     return residuals.error <= 3 * _TOLERANCE and (stalled or abs(residuals.objective / money - best[-1]) <= small)
 
 
-def _box(scenario: VavScenario, money: float) -> Band:
-    floor, ceiling = temperature_box(scenario)
-    if math.isinf(scenario.discomfort_price) or scenario.discomfort_price == 0:
-        return Band(floor, ceiling, floor, ceiling, 0.0)
-    low, high = (np.clip(edge, floor, ceiling) for edge in (scenario.temperature_min, scenario.temperature_max))
-    return Band(low, high, floor, ceiling, money * scenario.discomfort_price * scenario.step_seconds / 3600)
-
-
-def _start(scenario: VavScenario, box: Band, money: float, controls: Controls, temperature: Floats) -> Search:
+def relaxed_search(scenario: VavScenario, box: Band, money: float, controls: Controls, temperature: Floats) -> Search:
+    """A search on the relaxation over `box`, from `controls` and the °C that they lead to."""
     assert controls.reheat is not None
     problem, steps = pack_problem(scenario, box, money), scenario.steps
     least, most = flow_range(scenario)

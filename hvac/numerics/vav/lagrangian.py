@@ -5,6 +5,7 @@ in its flow and temperature, so least at a corner. The sum over a handler's zone
 temperature, so least at an end of its range. The plant's curves are minimised one variable at a time.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from hvac.model.variables import Floats, rows
 from hvac.model.vav.physics import VavConditions, conditions_of
 from hvac.model.vav.scenario import VavScenario
 from hvac.numerics.vav import layout as at
-from hvac.numerics.vav.box import flow_range
+from hvac.numerics.vav.box import flow_range, temperature_box
 from hvac.numerics.vav.packing import Band, charges_without_hvac, free_heat, step_tariff
 from hvac.support.kernels import kernel
 
@@ -28,8 +29,17 @@ class Multipliers(NamedTuple):
     demand: Floats
 
 
+def reachable_band(scenario: VavScenario, money: float) -> Band:
+    """`floor` to `ceiling` holds every temperature that a schedule can reach, and `low` to `high` the band within."""
+    floor, ceiling = temperature_box(scenario)
+    if math.isinf(scenario.discomfort_price) or scenario.discomfort_price == 0:
+        return Band(floor, ceiling, floor, ceiling, 0.0)
+    low, high = (np.clip(edge, floor, ceiling) for edge in (scenario.temperature_min, scenario.temperature_max))
+    return Band(low, high, floor, ceiling, money * scenario.discomfort_price * scenario.step_seconds / 3600)
+
+
 class Lagrangian:
-    """`box` holds every temperature that a schedule can reach, and its `low` and `high` are the band within that."""
+    """`box` is the `reachable_band`, and `money` multiplies the bill in the multipliers' unit."""
 
     def __init__(self, scenario: VavScenario, box: Band, money: float) -> None:
         self.scenario, self.money = scenario, money

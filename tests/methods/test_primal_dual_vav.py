@@ -1,0 +1,113 @@
+"""`primal_dual` on the VAV model, against IPOPT and against closed forms."""
+
+import numpy as np
+import pytest
+
+import hvac
+from hvac.numerics.vav import packing, search
+from tests.scenarios import vav_like
+
+
+def generated(season, **keys):
+    return hvac.build_scenario({"model": "vav", "zones": 6, "season": season} | keys)
+
+
+def with_night_price(scenario, price):
+    return scenario.replace(price=np.where(np.arange(scenario.steps) < scenario.steps // 5, price, scenario.price))
+
+
+CASES = {
+    "every feature": vav_like,
+    "another building": lambda: vav_like(7, 30, seed=1),
+    "priced discomfort": lambda: vav_like(seed=1, total_flow_max=0.8, discomfort_price=0.5),
+    "zero prices at night": lambda: with_night_price(vav_like(seed=1), 0),
+    "negative prices at night": lambda: with_night_price(vav_like(seed=1), -0.02),
+    "a demand charge alone": lambda: vav_like(price=0, fuel_price=0),
+    "a cap": lambda: vav_like(seed=1, demand_rate=[100, 0.5], demand_floor=[18, 0], demand_is_cap=[1, 0]),
+    "no mass": lambda: vav_like(mass_capacitance=0, mass_resistance=np.inf, discomfort_price=2),
+    "one step": lambda: vav_like(steps=1, step_seconds=1800),
+    "summer": lambda: generated("summer"),
+    "winter, heated by supply air": lambda: generated("winter", seed=5, demand_charges=[{"rate": 3, "per": "run"}]),
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_it_matches_ipopt_with_feasible_controls_and_a_valid_bound(case):
+    scenario = CASES[case]()
+    ours, ipopt = hvac.solve(scenario, "primal_dual"), hvac.solve(scenario, "centralized")
+    assert (ours.status, ipopt.status) == ("solved", "solved")
+    assert ours.control_excess < 1e-7
+    assert ours.objective <= ipopt.objective + 0.0025 * abs(ipopt.objective)
+    assert ours.lower_bound <= min(ours.objective, ipopt.objective)
+
+
+def test_a_steady_room_costs_its_closed_form():
+    room = hvac.make_scenario(
+        model="vav", steps=8, zones=1, heat_gain=2.2, temperature_min=20, temperature_max=24, initial_temperature=24,
+        flow_min=0, flow_max=1, capacitance=500, outdoor_resistance=np.inf, link_from=[], link_to=[],
+        link_resistance=[], outdoor_temperature=30, supply_temperature=13, supply_temperature_max=18,
+        total_flow_max=1, price=0.1, cop=4, fan_coefficient=2, step_seconds=3600, air_heat_capacity=1,
+    )  # fmt: skip
+    fan = 2 * (2.2 / (24 - 13)) ** 3
+    assert hvac.solve(room, "primal_dual").cost == pytest.approx(8 * 0.1 * (fan + (2.2 + fan) / 4), rel=1e-3)
+
+
+def test_the_unit_of_money_does_not_matter():
+    dollars = vav_like()
+    cents = dollars.replace(**{name: 1e5 * getattr(dollars, name) for name in ("price", "fuel_price", "demand_rate")})
+    assert hvac.solve(cents, "primal_dual").cost == pytest.approx(1e5 * hvac.solve(dollars, "primal_dual").cost, 1e-4)
+
+
+def test_where_nothing_has_a_price_any_feasible_schedule_is_the_answer():
+    result = hvac.solve(vav_like(price=0, fuel_price=0, demand_rate=[0, 0]), "primal_dual")
+    assert (result.status, result.iterations, result.objective, result.lower_bound) == ("solved", 0, 0, 0)
+
+
+def test_terminals_far_larger_than_the_airs_capacity_leave_it_stable():
+    scenario = vav_like(seed=1, discomfort_price=5, total_flow_max=np.inf)
+    scenario = scenario.replace(capacitance=scenario.capacitance / 20, flow_max=5 * scenario.flow_max)
+    ours, ipopt = hvac.solve(scenario, "primal_dual"), hvac.solve(scenario, "centralized")
+    assert ours.status == "solved"
+    assert ours.objective <= 1.0025 * ipopt.objective
+
+
+@pytest.mark.parametrize("options", [{}, {"replan_every": 5, "shrink_horizon": True}])
+def test_a_receding_horizon_keeps_most_of_the_saving_with_few_iterations(options):
+    scenario = generated("summer", days=3, demand_charges=[{"rate": 3, "per": "run"}])
+    whole, rule = hvac.solve(scenario, "primal_dual"), hvac.solve(scenario, "thermostat")
+    receding = hvac.solve(scenario, "primal_dual", horizon=48, **options)
+    assert receding.status == "solved"
+    assert rule.cost - receding.cost > 0.8 * (rule.cost - whole.cost) > 0
+    assert receding.iterations * options.get("replan_every", 1) ** 0.5 / scenario.steps < whole.iterations / 2
+
+
+@pytest.mark.parametrize(
+    ("limit", "status"), [({"time_limit": 1e-9}, "timed_out"), ({"max_iterations": 60}, "not_converged")]
+)
+def test_a_limit_leaves_a_feasible_schedule(limit, status):
+    result = hvac.solve(vav_like(), "primal_dual", **limit)
+    assert (result.status, result.feasible) == (status, True)
+    assert result.iterations <= 60
+
+
+def test_a_deadline_within_the_search_ends_it():
+    result = hvac.solve(generated("winter", zones=60), "primal_dual", tolerance=1e-12, time_limit=0.05)
+    assert (result.status, result.feasible) == ("timed_out", True)
+
+
+def test_threads_give_the_same_answer(monkeypatch):
+    monkeypatch.setattr(packing, "_RECORDS_PER_PART", 4)
+    monkeypatch.setattr(search, "_LEAST_THREADED_RECORDS", 0)
+    one, four = (hvac.solve(vav_like(8), "primal_dual", threads=threads) for threads in (1, 4))
+    assert np.array_equal(one.flow, four.flow)
+    assert one.lower_bound == four.lower_bound
+
+
+def test_history_and_communication_are_reported():
+    scenario = vav_like()
+    result = hvac.solve(scenario, "primal_dual")
+    assert result.history["iteration"][-1] == result.iterations
+    assert result.history["cost"][-1] == pytest.approx(result.objective, rel=2e-3)
+    assert result.history["primal_residual"][-1] + result.history["dual_residual"][-1] <= 1e-3
+    assert result.communication_rounds == 4 * result.iterations
+    assert result.messages == (4 * 4 + 2 * 5 + 2 * 2) * result.iterations

@@ -1,0 +1,97 @@
+"""The VAV model's lower bound lies below every feasible objective, and near the best."""
+
+import numpy as np
+import pytest
+
+import hvac
+from hvac.methods.bound import find_bound
+from hvac.model.scoring import score
+from hvac.model.state import Controls
+from hvac.model.vav.physics import simulate
+from hvac.numerics.vav.box import temperature_box
+from hvac.numerics.vav.lagrangian import Lagrangian, Multipliers, reachable_band
+from tests.scenarios import random_controls, vav_like
+
+
+def random_scenario(seed):
+    """Prices of either sign, electricity or fuel, narrow or wide supply ranges, caps, and any price of discomfort."""
+    random = np.random.default_rng(seed)
+    steps = int(random.choice([1, 7, 24]))
+    return vav_like(
+        int(random.integers(3, 7)),
+        steps,
+        seed,
+        step_seconds=random.choice([600, 3600]),
+        price=random.uniform(random.choice([-0.1, 0]), 0.3, steps),
+        fuel_price=random.uniform(-0.01, 0.1),
+        reheat_electric=random.integers(2),
+        heating_electric=random.integers(2),
+        supply_temperature_max=random.choice([13, 17, 30]),
+        economizer=random.integers(2, size=(steps, 2)),
+        demand_floor=random.uniform(0, 15, 2),
+        demand_is_cap=[0, random.integers(2)],
+        discomfort_price=random.choice([0, 0.05, 5, np.inf]),
+        carbon_price=0.1,
+        emission_factor=random.uniform(0, 0.5),
+    )
+
+
+def around(scenario, controls):
+    """The scenario with a band that `controls` just keep."""
+    temperature = simulate(scenario, Controls(*controls))[0]
+    return scenario.replace(
+        temperature_min=np.minimum(scenario.temperature_min, temperature - 1e-6),
+        temperature_max=np.maximum(scenario.temperature_max, temperature + 1e-6),
+    )
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_bound_is_below_feasible_objectives(seed):
+    scenario = random_scenario(seed)
+    controls = random_controls(scenario, seed)
+    if np.isinf(scenario.discomfort_price):
+        scenario = around(scenario, controls)
+    drawn, best = score(scenario, *controls), hvac.solve(scenario, "primal_dual")
+    assert drawn.feasible
+    assert best.status == "solved"
+    assert best.lower_bound <= best.objective <= drawn.objective
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_lagrangian_is_a_bound_at_any_multipliers_and_tight_where_nothing_is_free(seed):
+    scenario, random = (
+        random_scenario(seed).replace(discomfort_price=2, demand_rate=[0, 0]),
+        np.random.default_rng(seed),
+    )
+    flow, _, supply = random_controls(scenario, seed)
+    fixed = scenario.replace(
+        flow_min=flow, flow_max=flow, reheat_max=0, supply_temperature=supply, supply_temperature_max=supply
+    )
+    objective = score(fixed, flow, 0 * flow, supply).objective
+    lagrangian = Lagrangian(fixed, reachable_band(fixed, 1.0), 1.0)
+    widths = (scenario.zones, scenario.handlers, scenario.handlers, scenario.handlers, scenario.charges)
+    bound = lagrangian.minimum(Multipliers(*(random.normal(0, 0.1, (scenario.steps, width)) for width in widths)))
+    assert objective - 0.3 <= bound <= objective
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_box_holds_the_extreme_schedules(seed):
+    scenario = random_scenario(seed).replace(discomfort_price=1, total_flow_max=np.inf)
+    floor, ceiling = temperature_box(scenario)
+    for flow in (scenario.flow_min, scenario.flow_max):
+        for heat, supply in ((0, scenario.supply_temperature), (1, scenario.supply_temperature_max)):
+            temperature = simulate(scenario, Controls(flow, heat * scenario.reheat_max, supply))[0]
+            assert (floor - 1e-9 <= temperature).all()
+            assert (temperature <= ceiling + 1e-9).all()
+
+
+def test_the_gap_closes_on_a_linear_program():
+    # With no fan, economizer or limit on air, only the heat c·(T − T_supply) matters, and it enters linearly.
+    free = {"fan_linear": 0, "fan_quadratic": 0, "fan_coefficient": 0, "economizer": 0, "total_flow_max": np.inf}
+    result = hvac.solve(vav_like(supply_temperature_max=13, **free), "primal_dual")
+    assert 0 <= result.gap < 0.006
+
+
+def test_a_deadline_that_has_passed_still_gives_a_bound():
+    scenario = vav_like()
+    assert -np.inf < find_bound(scenario, deadline=0).value < find_bound(scenario).value
