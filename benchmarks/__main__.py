@@ -16,21 +16,23 @@ _FOLDER = Path("results", "benchmark")
 
 def _targets(given: Request) -> dict[str, Callable[[], list[Target]]]:
     """The rows of the table of targets, by name."""
-    from benchmarks import paper_targets
+    from benchmarks import paper_targets, vav
 
     return {
         **paper_targets.targets(given),
+        **vav.targets(given),
     }
 
 
 def _parts(given: Request) -> dict[str, Callable[[], list[str]]]:
     """The other tables, by name."""
-    from benchmarks import kernels, methods, studies
+    from benchmarks import kernels, methods, studies, vav
 
     return {
         "ipopt": lambda: methods.against_ipopt(given.quick, given.scenarios),
         "scaling": lambda: methods.scaling(given.quick),
         "kernels": lambda: kernels.measure(given.quick),
+        "vav": lambda: vav.measure(given),
         "adal": lambda: methods.adal(given.quick),
         "zones": lambda: methods.against_zones(given.quick, given.folder / "time-against-zones.png"),
         "studies": lambda: studies.measure(given.quick),

@@ -5,16 +5,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numba
 import numpy as np
 
 import hvac
-from benchmarks.kernels import _nanoseconds, _stream
+from benchmarks.kernels import _nanoseconds
 from benchmarks.trials import Request, Target, Trial, table, time_trials
 from hvac.control.vav.repair import at_band_edges
 from hvac.model.vav.scenario import VavScenario
+from hvac.numerics.lanes import greater, load, spread, store
 from hvac.numerics.ordering import in_cache_order
 from hvac.numerics.vav.bound import relaxed_search
 from hvac.numerics.vav.lagrangian import reachable_band
+from hvac.numerics.vav.layout import Packed
 from hvac.numerics.vav.packing import blank
 from hvac.numerics.vav.schedules import search_from
 
@@ -22,8 +25,8 @@ _CHARGES = [{"rate": 4, "per": "run"}]
 _OFFICE = {"model": "vav", "zones": 18, "season": "summer", "discomfort_price": 5}
 #: A scenario file with fewer zones stands in for the office, and any other for the tower.
 _TOWER_ZONES = 100
-#: The vectors that an iteration's passes read and write for each record. The relaxation has both ends.
-_STREAMS = {"exact": [(19, 6), (6, 1)], "relaxed": [(37, 13), (2, 1), (6, 1)]}
+#: The vectors of a record that an iteration only reads, and those that it also writes. The relaxation has both ends.
+_VECTORS = {"exact": (17, 7), "relaxed": (23, 12)}
 
 
 def targets(given: Request) -> dict[str, Callable[[], list[Target]]]:
@@ -93,19 +96,23 @@ def _row(zones: int) -> list[str]:
         search = begin(scenario, box, 1.0, *start)
         search.round(np.inf, most=2)
         row.append(_nanoseconds(partial(search.passes.repeat, search.problem, search.iterate, pulls), cells))
-        arrays = tuple(blank(1, len(search.problem.limits)) for _ in range(_STREAMS[name][0][0] + 4))
-        for array in arrays:
-            array += 1  # untouched zeros would all be one page of memory
-        (reads, writes), *later = _STREAMS[name]
-        # The first pass writes over what it read, but for what it hands on, which the later ones read.
-        passes = [(arrays[:reads], arrays[-writes:]), *((arrays[-read:], arrays[-written:]) for read, written in later)]
-        row.append(_nanoseconds(partial(_stream_all, passes * repeats), cells))
+        # The anchors, step sizes and limits are only read, and `written` holds the variables and what is handed on.
+        read, written = (blank(len(search.problem.limits), count) for count in _VECTORS[name])
+        read += 1  # untouched zeros would all be one page of memory
+        row.append(_nanoseconds(partial(_stream, read, written, repeats), cells))
     return row
 
 
-def _stream_all(passes: list[Any]) -> None:
-    for read, written in passes:
-        _stream(read, written)
+@numba.njit
+def _stream(read: Packed, written: Packed, repeats: int) -> None:
+    """Touch every vector once, in order, with no neighbours and next to no arithmetic."""
+    for _ in range(repeats):
+        for record in range(len(read)):
+            largest = spread(0)
+            for field in range(read.shape[1]):
+                largest = greater(largest, load(read, record, field))
+            for field in range(written.shape[1]):
+                store(written, record, field, greater(largest, load(written, record, field)))
 
 
 def measure(given: Request) -> list[str]:
