@@ -118,6 +118,32 @@ def clip(_: Any, value: Any, low: Any, high: Any) -> Any:
 
 
 @intrinsic
+def root(_: Any, lanes: Any) -> Any:
+    """The square root."""
+
+    def emit(builder: Any, vector: Any) -> Any:
+        function_type = ir.FunctionType(_VECTOR, [_VECTOR])
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, function_type, f"llvm.sqrt.v{WIDTH}f32"), [vector]
+        )
+
+    return _lanewise(emit, lanes)
+
+
+@intrinsic
+def summed(_: Any, lanes: Any) -> Any:
+    """The sum over the lanes, by pairs."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector, distance = arguments[0], WIDTH
+        while distance := distance // 2:
+            vector = builder.fadd(vector, _shuffled(builder, vector, vector, range(distance, distance + WIDTH)))
+        return builder.fpext(builder.extract_element(vector, _INT32(0)), ir.DoubleType())
+
+    return types.float64(_LANES), generate
+
+
+@intrinsic
 def from_previous_lane(_: Any, lanes: Any) -> Any:
     """Each lane takes the value of the one before it, and the first takes zero."""
     zero = ir.Constant(_VECTOR, None)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import hvac
+from hvac.model.scenario import window
 from tests.scenarios import office_like, paper_like, with_plenum
 
 OFFICE = office_like()
@@ -75,3 +76,43 @@ def test_it_stops_where_cold_air_makes_the_cost_vanish():
     assert result.status == "solved"
     assert result.lower_bound == pytest.approx(0, abs=1e-6)
     assert result.cost == pytest.approx(0, abs=1e-4)
+
+
+@pytest.mark.parametrize("horizon", [None, 6])
+@pytest.mark.parametrize("name", ["paper", "air handler barely enough"])
+def test_a_time_limit_that_is_not_reached_changes_no_bit(name, horizon):
+    # With a deadline Python runs the drivers, and without one they are compiled whole.
+    scenario = window(HARD[name], HARD[name].initial_state(), 24)
+    free, limited = (hvac.solve(scenario, "primal_dual", horizon=horizon, time_limit=limit) for limit in (None, 1e6))
+    assert np.array_equal(free.flow, limited.flow)
+    assert (free.iterations, free.lower_bound) == (limited.iterations, limited.lower_bound)
+
+
+def test_it_records_every_iteration_and_counts_its_messages():
+    scenario = paper_like(4, 24)
+    result, dearer = (hvac.solve(scenario.replace(price=scenario.price * unit), "primal_dual") for unit in (1, 100))
+    assert (result.communication_rounds, result.messages) == (2 * result.iterations, 20 * result.iterations)
+    assert [len(series) for series in result.history.values()] == [result.iterations] * 3
+    assert result.history["cost"][-1] == pytest.approx(result.cost, rel=5e-3)
+    assert result.history["primal_residual"][-1] < 0.05 * result.history["primal_residual"].max()
+    for name, factor in (("cost", 100), ("primal_residual", 1), ("dual_residual", 1)):
+        np.testing.assert_allclose(dearer.history[name], factor * result.history[name])
+
+
+def test_a_window_takes_free_cooling_for_the_steps_beyond_it():
+    # Each free step cools to the middle of the band, and the kelvin of room outlasts the dear step after it.
+    scenario = paper_like(2, 12, price=np.resize([0, 1], 12), heat_gain=0.4, initial_temperature=26)
+    result = hvac.solve(scenario, "primal_dual", horizon=1)
+    assert (result.status, result.cost) == ("solved", 0)
+    assert result.temperature[::2] == pytest.approx(25)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_short_windows_with_many_local_optima_end(seed):
+    price = np.random.default_rng(seed).normal(-0.025, 0.02, 12)
+    cool = {"outdoor_temperature": 16, "supply_temperature": 13, "temperature_max": 25, "initial_temperature": 24.5}
+    scenario = paper_like(
+        3, 12, seed, price=price, step_seconds=600, fan_coefficient=0.5, total_flow_max=np.inf, **cool
+    )
+    result = hvac.solve(with_plenum(scenario, 2), "primal_dual", horizon=6, max_iterations=100_000)
+    assert result.status == "solved"

@@ -7,14 +7,17 @@ import numpy as np
 
 from hvac.control.paper.repair import EXACT, Tracked, track
 from hvac.control.plans import Attainable
+from hvac.model.paper.physics import conditions_of
 from hvac.model.paper.scenario import PaperScenario
 from hvac.model.scenario import COMFORT_TOLERANCE, vary
 from hvac.model.state import Controls
 from hvac.model.variables import Floats
-from hvac.numerics.paper.air_handler import make_air_handler
-from hvac.numerics.paper.annealing import Annealing, first_round_length
-from hvac.numerics.paper.iteration import start_iterate
-from hvac.numerics.paper.packing import pack_banded
+from hvac.numerics.paper.air_handler import costs_of, make_air_handler, most_total_flow
+from hvac.numerics.paper.annealing import anneal
+from hvac.numerics.paper.boxes import own_flow_limits
+from hvac.numerics.paper.drivers import Runner
+from hvac.numerics.paper.iteration import fill_end_temperatures, first_round_length, start_iterate
+from hvac.numerics.paper.packing import pack_building
 from hvac.support.kernels import clock
 
 #: The most that a widened bound lies beyond the temperature reached (K), so that the band has an interior.
@@ -45,16 +48,20 @@ def attainable_comfort(scenario: PaperScenario, deadline: float) -> Attainable:
 
 def _least_discomfort(scenario: PaperScenario, best: Tracked, deadline: float) -> Tracked:
     """Minimise the kelvins outside the band, summed over zones and steps, with free energy."""
-    handler = make_air_handler(scenario, np.zeros(scenario.steps), best.flow.sum(axis=1))
-    iterate = start_iterate(np.vstack([scenario.initial_temperature, best.temperature]), np.zeros_like(best.flow))
-    search = Annealing(pack_banded(scenario), handler, iterate, penalty=1.0)
+    conditions, free = conditions_of(scenario), costs_of(scenario, np.zeros(scenario.steps))
+    floor, ceiling = conditions.temperature_min.copy(), conditions.temperature_max.copy()
+    building = pack_building(conditions, floor, ceiling, own_flow_limits(conditions))
+    handler = make_air_handler(free, most_total_flow(conditions), best.flow.sum(axis=1), scenario.zones)
+    iterate, target = start_iterate(conditions, best.temperature, 0), np.empty(best.flow.shape)
+    length = 2 * first_round_length(scenario.steps, scenario.step_seconds)
     least, most = np.multiply(_DUAL_STEPS, scenario.network.cooling.mean())
     discomfort = _outside(scenario, best.temperature).sum()
     stalled = 0
     for doublings in range(_MOST_ROUNDS):
         if clock() > deadline or stalled == 2:
             break
-        target = search.round(2 * first_round_length(scenario) << doublings, (least, most), deadline)
+        anneal((building, handler, iterate, 1.0), length << doublings, least, most, Runner(deadline))
+        fill_end_temperatures(iterate, target)
         before = discomfort
         # Aiming at the band finds an exact solution where there is one. Where there is none, it spoils the plan.
         for band in (scenario, _holding(scenario, target, target)):

@@ -4,9 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hvac.model.excess import excess_of
 from hvac.model.paper.physics import Conditions, apply_flow, conditions_of, fill_response, simulate
 from hvac.model.paper.scenario import PaperScenario
 from hvac.model.variables import Floats, rows
+from hvac.numerics.paper.drivers import driver
+from hvac.numerics.paper.packing import lean
+from hvac.numerics.paper.schedules import step_totals, temperatures_under
 from hvac.support.kernels import kernel
 
 #: Kelvins outside the band that count as none. It is far below the scorer's tolerance.
@@ -33,105 +37,165 @@ class Tracked(NamedTuple):
 
 
 def track(scenario: PaperScenario, target: Floats) -> Tracked:
-    """Flows within their limits that follow `target` (°C at each step's end, (step, zone)) as comfort allows.
+    """Flows within their limits that follow `target` (°C at each step's end, (step or 1, zone)) as comfort allows.
 
     It simulates forward. Where a limit on air makes a zone miss its band, it narrows the band before that, and repeats.
     """
-    conditions, aims = conditions_of(scenario), rows(target)
+    return _track(conditions_of(scenario), np.require(target, float, ["C", "W"]))
+
+
+@driver
+def _track(conditions: Conditions, target: Floats) -> Tracked:
     floor, ceiling = conditions.temperature_min.copy(), conditions.temperature_max.copy()
-    shape = (scenario.steps, scenario.zones)
-    best, best_total, stalled = None, np.inf, 0
-    for passes in range(_MOST_PASSES):
-        flow, temperature = np.empty(shape), np.empty(shape)
-        total, worst = _forward(conditions, aims, floor, ceiling, flow, temperature)
-        stalled = stalled + 1 if total > 0.9 * best_total else 0
-        if best is None or total < best_total or worst <= EXACT:
-            best, best_total = Tracked(flow, temperature, worst), total
+    shape = (len(conditions.supply_temperature), target.shape[1])
+    flow, temperature, totals = np.empty(shape), np.empty(shape), np.empty((2, shape[0]))
+    best_total, worst, _ = follow(conditions, target, floor, ceiling, flow, temperature, totals)
+    best, stalled = Tracked(flow, temperature, worst), 0
+    for passes in range(_MOST_PASSES - 1):
         if worst <= EXACT or stalled == 4:
             break
         if passes == 0:
-            floor, ceiling = scenario.temperature_min.copy(), scenario.temperature_max.copy()
+            floor, ceiling = _at_every_step(floor, shape[0]), _at_every_step(ceiling, shape[0])
         _narrow(conditions, floor, ceiling, flow, temperature, passes >= 2)
-    assert best is not None
+        flow, temperature = np.empty(shape), np.empty(shape)
+        total, worst, _ = follow(conditions, target, floor, ceiling, flow, temperature, totals)
+        stalled = stalled + 1 if total > 0.9 * best_total else 0
+        if total < best_total or worst <= EXACT:
+            best, best_total = Tracked(flow, temperature, worst), total
     return best
 
 
-def track_safely(scenario: PaperScenario, target: Floats, feasible_flow: Floats) -> Tracked:
+@kernel()
+def _at_every_step(table: Floats, steps: int) -> Floats:
+    full = np.empty((steps, table.shape[1]))
+    for step in range(steps):
+        for zone in range(table.shape[1]):
+            full[step, zone] = table[step % len(table), zone]
+    return full
+
+
+@driver
+def track_safely(conditions: Conditions, target: Floats, feasible_flow: Floats) -> Tracked:
     """`track`, but sure to keep comfort. `feasible_flow` keeps it, and is mixed in as a last resort."""
-    tracked = track(scenario, target)
+    tracked = _track(conditions, target)
     if tracked.excess <= EXACT:
         return tracked
-    safe, unsafe = simulate(scenario, feasible_flow), tracked.temperature
+    safe, unsafe = temperatures_under(conditions, feasible_flow), tracked.temperature
     for share in (1 / 256, 1 / 64, 1 / 16, 1 / 4, 1 / 2):
-        tracked = track(scenario, unsafe + share * (safe - unsafe))
+        tracked = _track(conditions, _mixed(unsafe, safe, share))
         if tracked.excess <= EXACT:
             return tracked
     return Tracked(feasible_flow, safe, 0.0)
 
 
+@kernel()
+def _mixed(one: Floats, other: Floats, share: float) -> Floats:
+    mixed = np.empty(one.shape)
+    for step in range(len(one)):
+        for zone in range(one.shape[1]):
+            mixed[step, zone] = one[step, zone] + share * (other[step, zone] - one[step, zone])
+    return mixed
+
+
 def repair_comfort(scenario: PaperScenario, flow: Floats, feasible_flow: Floats) -> Floats:
     """Flows near `flow` that keep every limit, given some that do."""
+    conditions, flow = conditions_of(scenario), np.require(flow, float, ["C", "W"])
+    if _keeps_every_limit(conditions, flow):
+        return flow
     flow = within_flow_limits(scenario, flow)
     target = simulate(scenario, flow)
-    return flow if _comfort_excess(scenario, target) <= EXACT else track_safely(scenario, target, feasible_flow).flow
-
-
-def _comfort_excess(scenario: PaperScenario, temperature: Floats) -> float:
-    excess = temperature - rows(scenario.temperature_max)
-    return max(excess.max(), np.subtract(rows(scenario.temperature_min), temperature, out=excess).max())
+    if excess_of(target, scenario.temperature_min, scenario.temperature_max).worst <= EXACT:
+        return flow
+    return track_safely(conditions, target, np.require(feasible_flow, float, ["C", "W"])).flow
 
 
 @kernel()
-def _forward(
-    conditions: Conditions, target: Floats, floor: Floats, ceiling: Floats, flow: Floats, temperature: Floats
-) -> tuple[float, float]:
-    """Fill `flow` and `temperature`. Each zone gets its comfort minimum first, and the air left is shared out."""
+def _keeps_every_limit(conditions: Conditions, flow: Floats) -> bool:
+    """A quick test without large arrays. It says no to a total flow that is within rounding of its limit."""
+    zones = flow.shape[1]
+    now, drift, effect = conditions.initial_temperature.copy(), np.empty(zones), np.empty(zones)
+    for step in range(len(flow)):
+        fill_response(conditions, step, now, drift, effect)
+        apply_flow(drift, effect, flow[step], now)
+        low = conditions.temperature_min[step % len(conditions.temperature_min)]
+        high = conditions.temperature_max[step % len(conditions.temperature_max)]
+        least = conditions.flow_min[step % len(conditions.flow_min)]
+        most = conditions.flow_max[step % len(conditions.flow_max)]
+        total, kept = 0.0, True
+        for zone, own in enumerate(flow[step]):
+            total += own
+            kept &= (own >= least[zone]) & (own <= most[zone])
+            kept &= (now[zone] - high[zone] <= EXACT) & (low[zone] - now[zone] <= EXACT)
+        if not (kept and total <= (1 - 1e-9) * conditions.total_flow_max[step]):
+            return False
+    return True
+
+
+@kernel()
+def follow(
+    conditions: Conditions,
+    target: Floats,
+    floor: Floats,
+    ceiling: Floats,
+    flow: Floats,
+    temperature: Floats,
+    totals: Floats,
+) -> tuple[float, float, float]:
+    """One forward pass. Each zone gets its comfort minimum first, and the air left is shared out.
+
+    It fills `flow`, which may be `target` itself, `temperature`, which may have a single row, and `totals` as
+    `totals_of` does. Returns the kelvins outside the band, in all and at worst, and the most kelvins from `target`.
+    """
     zones = target.shape[1]
     now = conditions.initial_temperature.copy()
-    drift, effect, needed = np.empty(zones), np.empty(zones), np.empty(zones)
-    total = worst = 0.0
+    drift, effect, needed, aims = np.empty(zones), np.empty(zones), np.empty(zones), np.empty(zones)
+    total = worst = miss = 0.0
     for step in range(len(flow)):
-        aims, floors, ceilings = target[step % len(target)], floor[step % len(floor)], ceiling[step % len(ceiling)]
+        floors, ceilings, flows = floor[step % len(floor)], ceiling[step % len(ceiling)], flow[step]
         flow_min = conditions.flow_min[step % len(conditions.flow_min)]
         flow_max = conditions.flow_max[step % len(conditions.flow_max)]
+        for zone, aim in enumerate(target[step % len(target)]):
+            aims[zone] = aim
         fill_response(conditions, step, now, drift, effect)
+        for zone in range(zones):
+            least, most = flow_min[zone], flow_max[zone]
+            # Supply air warms a zone that is colder than it, and then the floor is what needs air.
+            edge = ceilings[zone] if effect[zone] > 0 else floors[zone]
+            aim = min(max(aims[zone], floors[zone]), ceilings[zone])
+            for_edge = min(max((drift[zone] - edge) / effect[zone], least), most)
+            for_aim = min(max((drift[zone] - aim) / effect[zone], least), most)
+            needed[zone] = for_edge if effect[zone] != 0 else least
+            flows[zone] = for_aim if effect[zone] != 0 else least
         least_total = needed_total = wanted_total = 0.0
         for zone in range(zones):
-            uncooled = drift[zone]
-            wanted = needed[zone] = flow_min[zone]
-            if effect[zone] != 0:
-                # Supply air warms a zone that is colder than it, and then the floor is what needs air.
-                edge = ceilings[zone] if effect[zone] > 0 else floors[zone]
-                aim = min(max(aims[zone], floors[zone]), ceilings[zone])
-                needed[zone] = min(max((uncooled - edge) / effect[zone], flow_min[zone]), flow_max[zone])
-                wanted = min(max((uncooled - aim) / effect[zone], flow_min[zone]), flow_max[zone])
-            flow[step, zone] = wanted
             least_total += flow_min[zone]
             needed_total += needed[zone]
-            wanted_total += wanted
+            wanted_total += flows[zone]
 
         limit = max(conditions.total_flow_max[step], least_total)
         if needed_total > limit:
             share = (limit - least_total) / (needed_total - least_total)
             for zone in range(zones):
-                flow[step, zone] = flow_min[zone] + share * (needed[zone] - flow_min[zone])
+                flows[zone] = flow_min[zone] + share * (needed[zone] - flow_min[zone])
         elif wanted_total > limit:
             share = (limit - needed_total) / (wanted_total - needed_total)
             for zone in range(zones):
-                flow[step, zone] = needed[zone] + share * (flow[step, zone] - needed[zone])
+                flows[zone] = needed[zone] + share * (flows[zone] - needed[zone])
 
+        totals[0, step], totals[1, step] = step_totals(flows, now, conditions.supply_temperature[step])
         low = conditions.temperature_min[step % len(conditions.temperature_min)]
         high = conditions.temperature_max[step % len(conditions.temperature_max)]
-        now = temperature[step]
-        apply_flow(drift, effect, flow[step], now)
+        now = temperature[step % len(temperature)]
+        apply_flow(drift, effect, flows, now)
         for zone in range(zones):
             excess = max(now[zone] - high[zone], low[zone] - now[zone], 0.0)
             total += excess
             worst = max(worst, excess)
-    return total, worst
+            miss = max(miss, abs(now[zone] - aims[zone]))
+    return total, worst, miss
 
 
-@kernel()
+@lean
 def _narrow(
     conditions: Conditions, floor: Floats, ceiling: Floats, flow: Floats, temperature: Floats, with_neighbours: bool
 ) -> None:
@@ -168,7 +232,7 @@ def _narrow(
                     _shift_band(start, start_floor, start_ceiling, network.neighbour[entry], shift)
 
 
-@kernel()
+@lean
 def _shift_band(temperature: Floats, floor: Floats, ceiling: Floats, zone: int, cooler: float) -> None:
     aim = min(max(temperature[zone] - cooler, floor[zone]), ceiling[zone])
     if cooler > 0:

@@ -11,3 +11,5 @@ class PrimalDualOptions(Options):
     #: For each window.
     max_iterations: PositiveInt = 1_000_000
     threads: PositiveInt = 1
+    #: Whether to search for a tighter lower bound, which takes far longer than the schedule.
+    tight_bound: bool = False

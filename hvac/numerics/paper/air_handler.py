@@ -1,91 +1,142 @@
 """The one part of the iterations that is not local to a zone: each step's price of air."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hvac.model.paper.physics import cost_terms, fresh_air_lift
+from hvac.model.paper.physics import Conditions, cost_terms, fresh_air_lift
 from hvac.model.paper.scenario import PaperScenario
-from hvac.model.variables import Floats, rows
-from hvac.numerics.paper.packing import BLOCK, Packed, blank, pack
+from hvac.model.variables import Floats
+from hvac.numerics.lanes import clip, greater, lesser, load, root, spread, store, where_less
+from hvac.numerics.paper.drivers import driver
+from hvac.numerics.paper.packing import BLOCK, Packed, blank, inlined, pack_series
 from hvac.support.kernels import kernel
 
 #: The share of the coil's cost that one iteration drops, per kelvin that mixed air is below supply air.
 _FLOOR_RATE = 0.05
 
 
-class AirHandler(NamedTuple):
-    """The cost and limit of each step's total flow, (step,), and the prices that the zones see."""
+class Costs(NamedTuple):
+    """`CostTerms`, and what tells where the coil is on its floor. All are (step,)."""
 
     per_cooling: Floats
     per_flow: Floats
     per_flow_cubed: Floats
-    limit: Floats  #: kg/s, finite
     fresh_air_lift: Floats  #: K: mixed air lies this much plus `return_air_fraction`·θ above supply air
     return_air_fraction: Floats
-    air_price: Floats  #: μ, the multiplier of Σ m = Y
+
+
+def costs_of(scenario: PaperScenario, price: Floats) -> Costs:
+    return Costs(*cost_terms(scenario, price), fresh_air_lift(scenario), scenario.return_air_fraction)
+
+
+@kernel()
+def total_cost(costs: Costs, totals: Floats) -> tuple[float, float]:
+    """The sums of the steps' costs and of their magnitudes. `totals` holds Σ m and Σ m·θ, (2, step)."""
+    cost = magnitude = 0.0
+    for step in range(totals.shape[1]):
+        flow, cooling = totals[0, step], totals[1, step]
+        step_cost = costs.per_flow_cubed[step] * flow**3
+        if costs.fresh_air_lift[step] * flow + costs.return_air_fraction[step] * cooling > 0:
+            step_cost += costs.per_cooling[step] * cooling + costs.per_flow[step] * flow
+        cost += step_cost
+        magnitude += abs(step_cost)
+    return cost, magnitude
+
+
+@kernel()
+def most_total_flow(conditions: Conditions) -> Floats:
+    """kg/s, (step,): the air handler's limit, or what all zones can take if that is less."""
+    limit, wanted = conditions.total_flow_max.copy(), 0.0
+    for step in range(len(limit)):
+        if step < len(conditions.flow_max):
+            wanted = 0.0
+            for flow in conditions.flow_max[step]:
+                wanted += flow
+        limit[step] = min(limit[step], wanted)
+    return limit
+
+
+class AirHandler(NamedTuple):
+    """The cost and limit of each step's total flow, and its multipliers, in one column."""
+
+    per_cooling: Packed
+    per_flow: Packed
+    per_flow_cubed: Packed
+    fresh_air_lift: Packed
+    return_air_fraction: Packed
+    limit: Packed  #: kg/s, finite
+    air_price: Packed  #: μ, the multiplier of Σ m = Y
     #: The coil's floor as a multiplier, by max(0, x) = max of share·x over shares from 0 to 1.
-    coil_share: Floats
-    has_floor: Floats  #: 1 at the steps whose share may move
-    packed_air_price: Packed
-    packed_cooling_price: Packed
+    coil_share: Packed
+    has_floor: Packed  #: 1 at the steps whose share may move
     # What the zones report, one column for each block of zones.
     flow: Packed  #: Σ m
     cooling: Packed  #: Σ m·θ
     response: Packed  #: −∂Σm/∂μ
+    dual_change: Packed  #: Σ (Δy)²
+    primal_change: Packed  #: Σ (ΔT)²
 
 
-def make_air_handler(scenario: PaperScenario, price: Floats, total_flow: Floats) -> AirHandler:
+@driver
+def make_air_handler(costs: Costs, limit: Floats, total_flow: Floats, zones: int) -> AirHandler:
     """With air priced at the marginal cost of `total_flow` (kg/s, (step,)), drawn halfway to its mean."""
-    per_cooling, per_flow, per_flow_cubed = cost_terms(scenario, price)
-    air_price = per_flow + 3 * per_flow_cubed * ((total_flow + total_flow.mean()) / 2) ** 2
-    blocks = -(-scenario.zones // BLOCK)
+    steps, blocks, ones = len(limit), -(-zones // BLOCK), np.ones(len(limit))
     return AirHandler(
-        per_cooling,
-        per_flow,
-        per_flow_cubed,
-        limit=np.minimum(scenario.total_flow_max, rows(scenario.flow_max).sum(axis=1)),
-        fresh_air_lift=fresh_air_lift(scenario),
-        return_air_fraction=np.array(scenario.return_air_fraction),
-        air_price=air_price,
-        coil_share=np.ones(scenario.steps),
-        has_floor=np.ones(scenario.steps),
-        packed_air_price=pack(air_price[:, None]),
-        packed_cooling_price=pack(per_cooling[:, None]),
-        flow=blank(scenario.steps, blocks),
-        cooling=blank(scenario.steps, blocks),
-        response=blank(scenario.steps, blocks),
+        pack_series(costs.per_cooling),
+        pack_series(costs.per_flow),
+        pack_series(costs.per_flow_cubed),
+        pack_series(costs.fresh_air_lift),
+        pack_series(costs.return_air_fraction.copy()),
+        pack_series(limit),
+        pack_series(_marginal_air_cost(costs, total_flow)),
+        pack_series(ones),
+        pack_series(ones),
+        blank(steps, blocks),
+        blank(steps, blocks),
+        blank(steps, blocks),
+        blank(steps, blocks),
+        blank(steps, blocks),
     )
 
 
 @kernel()
+def _marginal_air_cost(costs: Costs, total_flow: Floats) -> Floats:
+    cost, mean = np.empty(len(total_flow)), 0.0
+    for flow in total_flow:
+        mean += flow / len(total_flow)
+    for step in range(len(cost)):
+        cost[step] = costs.per_flow[step] + 3 * costs.per_flow_cubed[step] * ((total_flow[step] + mean) / 2) ** 2
+    return cost
+
+
+@inlined
+def over_blocks(reported: Packed, slab: int) -> Any:
+    """The sum of what the blocks of zones report, in a fixed order."""
+    total = spread(0)
+    for block in range(reported.shape[1]):
+        total += load(reported, slab, block)
+    return total
+
+
+@inlined
 def update_prices(handler: AirHandler, convex: bool) -> None:
     """Move each step's price of air to where the zones' demand, linearised, meets the air handler's supply.
 
     At a negative price the fan's cost is concave. It is replaced by its chord if `convex`, and else by its tangent.
     """
-    slabs, blocks, _ = handler.flow.shape
-    for step in range(len(handler.air_price)):
-        slab, lane = step % slabs, step // slabs
-        demand = cooling = response = 0.0
-        for block in range(blocks):
-            demand += handler.flow[slab, block, lane]
-            cooling += handler.cooling[slab, block, lane]
-            response += handler.response[slab, block, lane]
+    for slab in range(len(handler.flow)):
+        demand, response = over_blocks(handler.flow, slab), over_blocks(handler.response, slab)
+        returned = load(handler.return_air_fraction, slab, 0) * over_blocks(handler.cooling, slab)
+        lift = where_less(1e-6, demand, load(handler.fresh_air_lift, slab, 0) + returned / demand, 0)
+        share = clip(load(handler.coil_share, slab, 0) + _FLOOR_RATE * lift * load(handler.has_floor, slab, 0), 0, 1)
 
-        share = handler.coil_share[step]
-        if handler.has_floor[step] and demand > 1e-6:
-            lift = handler.fresh_air_lift[step] + handler.return_air_fraction[step] * cooling / demand
-            share = handler.coil_share[step] = min(max(share + _FLOOR_RATE * lift, 0.0), 1.0)
-
-        cubic, limit = handler.per_flow_cubed[step], handler.limit[step]
-        # What the zones would ask for if air cost only its coil's share.
-        demand_without_fan = demand + response * (handler.air_price[step] - share * handler.per_flow[step])
-        if cubic < 0:
-            supplied = demand_without_fan - response * cubic * (limit**2 if convex else 3 * min(demand, limit) ** 2)
-        else:
-            supplied = 2 * demand_without_fan / (1 + np.sqrt(1 + 12 * cubic * response * max(demand_without_fan, 0.0)))
-        supplied = min(max(supplied, 0.0) if convex else supplied, limit)
-        handler.air_price[step] += (demand - supplied) / response
-        handler.packed_air_price[slab, 0, lane] = handler.air_price[step]
-        handler.packed_cooling_price[slab, 0, lane] = share * handler.per_cooling[step]
+        cubic, limit = load(handler.per_flow_cubed, slab, 0), load(handler.limit, slab, 0)
+        air_price = load(handler.air_price, slab, 0)
+        demand_without_fan = demand + response * (air_price - share * load(handler.per_flow, slab, 0))
+        slope = limit * limit if convex else 3 * lesser(demand, limit) * lesser(demand, limit)
+        curvature = 12 * greater(cubic, 0) * response * greater(demand_without_fan, 0)
+        supplied = 2 * demand_without_fan / (1 + root(1 + curvature)) - response * lesser(cubic, 0) * slope
+        supplied = lesser(greater(supplied, 0) if convex else supplied, limit)
+        store(handler.air_price, slab, 0, air_price + (demand - supplied) / response)
+        store(handler.coil_share, slab, 0, share)

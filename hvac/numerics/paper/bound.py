@@ -6,137 +6,170 @@ not that iteration converged.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from hvac.model.paper.physics import (
-    Conditions,
-    coldest_mixed_air,
-    conditions_of,
-    cost_terms,
-    step_costs,
-    temperature_box,
-)
+from hvac.model.paper.physics import Conditions, conditions_of
 from hvac.model.paper.scenario import PaperScenario
-from hvac.model.variables import Floats, rows
-from hvac.numerics.paper import relaxed
-from hvac.numerics.paper.air_handler import AirHandler, make_air_handler
-from hvac.numerics.paper.annealing import first_round_length
-from hvac.numerics.paper.iteration import marginal_cooling_cost, multipliers_of, run, start_iterate
-from hvac.numerics.paper.packing import pack, pack_boxed
-from hvac.numerics.scaling import price_scale, scaled_price
+from hvac.model.variables import Floats
+from hvac.numerics.lanes import clip, greater, load, load_shared, store
+from hvac.numerics.paper import lagrangian, relaxed
+from hvac.numerics.paper.air_handler import AirHandler, Costs, costs_of, make_air_handler, most_total_flow, total_cost
+from hvac.numerics.paper.boxes import fill_implied_flow_limits, pack_boxed, reachable
+from hvac.numerics.paper.drivers import Runner, driver, runner_for
+from hvac.numerics.paper.iteration import Iterate, first_round_length, guess_multipliers, start_iterate
+from hvac.numerics.paper.packing import Packed, PackedBuilding, add_scaled, blank, lean, pack, unpacked
+from hvac.numerics.paper.schedules import temperatures_under, totals_of
+from hvac.numerics.paper.zone_paths import DualFunction, Multipliers, tightened
+from hvac.numerics.scaling import price_scale
 from hvac.support.kernels import kernel
 
 #: The search ends when the last half of its iterations raised the bound by less than this share.
 _TOLERANCE = 1e-3
 #: Each evaluation of the bound comes after √2 times the iterations of the one before.
-_MOST_EVALUATIONS = 18
+_MOST_EVALUATIONS = 20
 #: The dual step, over the mean multiplier of the dynamics.
-_DUAL_STEP = 0.05
+_DUAL_STEP = 0.035
+#: It doubles at this evaluation. A search that takes so long has binding limits, whose multipliers must grow.
+_LATE_EVALUATION = 9
+#: Samples in a mean of multipliers. A power of two keeps the mean of coil shares from 0 to 1 in spite of rounding.
+_SAMPLES = 8
 
 
-def search_bound(
-    scenario: PaperScenario, flow: Floats, ends: Floats, deadline: float, threads: Callable[[], int]
+class _Searched(NamedTuple):
+    """At scaled prices."""
+
+    bound: float
+    multipliers: tuple[Packed, Packed, Packed]  #: those of the last evaluation, as `Multipliers`
+    allowance: Floats  #: as `lagrangian.plant_minimum` takes it
+
+
+def best_bound(
+    scenario: PaperScenario, flow: Floats, deadline: float, threads: Callable[[], int], tight: bool = False
 ) -> float:
-    """The best bound found. `flow` (kg/s) keeps every limit, and leads to `ends` (°C). Both are (step, zone)."""
+    """The best bound found, given a `flow` (kg/s, (step, zone)) that keeps every limit. `tight` adds `zone_paths`."""
     scale = price_scale(scenario)
-    price = scaled_price(scenario, scale)
-    box = temperature_box(scenario)
-    deficit = np.maximum(-coldest_mixed_air(scenario, box[0]), 0)
-    handler = make_air_handler(scenario, price, flow.sum(axis=1))
-    handler.has_floor[:] = (deficit > 0) & (price > 0)
-    handler.per_flow[:] += _floor_allowance(scenario, price, deficit)
+    price = scenario.price / scale
+    per_load = price * (scenario.step_seconds / 3600 * scenario.air_heat_capacity / scenario.cop)
+    costs, runner = costs_of(scenario, price), runner_for(scenario, deadline, threads)
+    first_length = first_round_length(scenario.steps, scenario.step_seconds)
+    search = _search if runner else _compiled_search
+    bound, packed, allowance = search(conditions_of(scenario), costs, per_load, flow, first_length, runner)
+    if tight:
+        dynamics, air_price, coil_share = (unpacked(values, scenario.steps) for values in packed)
+        start = Multipliers(dynamics, air_price.ravel(), coil_share.ravel())
+        bound = max(bound, tightened(DualFunction(scenario, costs, allowance), start, deadline))
+    return float(bound * scale)
 
-    temperature = np.vstack([scenario.initial_temperature, ends])
-    multiplier = marginal_cooling_cost(scenario, handler, temperature)
-    dual_step = _DUAL_STEP * float(np.abs(multiplier).mean())
-    if dual_step == 0:
-        return _evaluate(scenario, scale, box, deficit, handler, multiplier)
-    least_flow = rows(scenario.flow_min)
-    opening = flow - least_flow
-    opening /= np.maximum(rows(scenario.flow_max) - least_flow, 1e-9)
-    iterate = start_iterate(temperature, multiplier)
-    problem = (pack_boxed(scenario, *box), handler, iterate, relaxed.Envelope(pack(opening), pack(opening)))
-    costs = step_costs(scenario, scenario.price, flow, ends)
 
-    best: list[float] = []
-    done = 0
-    for evaluation in range(_MOST_EVALUATIONS):
-        wanted = round(first_round_length(scenario) * 2 ** (evaluation / 2))
-        done += run(relaxed.PASSES, problem, np.full(wanted - done, dual_step), deadline, threads)
-        value = _evaluate(scenario, scale, box, deficit, handler, multipliers_of(iterate, scenario.steps))
-        best.append(max([*best[-1:], value]))
-        small = _TOLERANCE * max(abs(best[-1]), 0.1 * np.abs(costs).sum())
-        if _settled(best, value, small) or done < wanted or costs.sum() - best[-1] <= small:
+@driver
+def _search(
+    conditions: Conditions, costs: Costs, per_load: Floats, flow: Floats, first_length: int, runner: Runner | None
+) -> _Searched:
+    """`per_load` is the cost of one kg/s·K of mixed air above supply air, (step,)."""
+    building, deficit = _boxed(conditions, costs)
+    iterate, totals = _start(conditions, flow)
+    limit = most_total_flow(conditions)
+    handler = make_air_handler(costs, limit, totals[0], flow.shape[1])
+    allowance = _allow_for_the_floor(handler, per_load, deficit)
+    dual_step = _DUAL_STEP * guess_multipliers(building, handler, iterate)
+    envelope = relaxed.Envelope(pack(flow, 0, *flow.shape), blank(*flow.shape))
+    _scale_to_box(building, envelope)
+    problem = (building, handler, iterate, envelope)
+    cost, magnitude = total_cost(costs, totals)
+
+    latest = (iterate.multiplier, handler.air_price, handler.coil_share)
+    means = (blank(*flow.shape), blank(len(flow), 1), blank(len(flow), 1))
+    best, done = np.empty(_MOST_EVALUATIONS), 0
+    for count in range(_MOST_EVALUATIONS):
+        first, wanted = done, int(first_length * 2 ** (count / 2 - 1) + 0.5)
+        dual_step *= 2 if count == _LATE_EVALUATION else 1
+        # The multipliers oscillate, so their mean since the last evaluation gives a better bound than the last ones.
+        for sample in range(1, _SAMPLES + 1):
+            length = first + (wanted - first) * sample // _SAMPLES - done
+            done += relaxed.iterate_on(problem, np.full(length if dual_step > 0 else 0, dual_step), runner)
+            for place in range(len(means)):
+                factor = 1 / _SAMPLES if sample == _SAMPLES else 1.0
+                add_scaled(latest[place], means[place], 1.0 if sample > 1 else 0.0, factor, means[place])
+        value = lagrangian.minimum(conditions, costs, allowance, limit, building, *means)
+        best[count] = max(best[count - 1], value) if count else value
+        small = _TOLERANCE * max(abs(best[count]), 0.1 * magnitude)
+        if _settled(best[: count + 1], value, small) or done < wanted or cost - best[count] <= small:
             break
-    return best[-1]
+    return _Searched(best[count], means, allowance)
 
 
-def _settled(best: list[float], latest: float, small: float) -> bool:
+_compiled_search = kernel()(_search)
+
+
+@driver
+def _boxed(conditions: Conditions, costs: Costs) -> tuple[PackedBuilding, Floats]:
+    """The building within its boxes, and the most that mixed air can be colder than supply air: K, (step,)."""
+    low, high = reachable(conditions)
+    steps, zones = len(low) - 1, low.shape[1]
+    flow_max = np.empty((steps, zones))
+    fill_implied_flow_limits(conditions, low, high, flow_max)
+    return pack_boxed(conditions, low, high, pack(flow_max, 0, steps, zones)), _deficit(
+        conditions, costs, low, flow_max
+    )
+
+
+@kernel()
+def _deficit(conditions: Conditions, costs: Costs, low: Floats, flow_max: Floats) -> Floats:
+    deficit = np.zeros(len(flow_max))
+    for step in range(len(flow_max)):
+        coldest = np.inf
+        for zone in range(low.shape[1]):
+            coldest = min(coldest, low[step, zone] if flow_max[step, zone] > 0 else np.inf)
+        if coldest < np.inf:
+            lift = coldest - conditions.supply_temperature[step]
+            deficit[step] = max(-costs.fresh_air_lift[step] - costs.return_air_fraction[step] * lift, 0.0)
+    return deficit
+
+
+@driver
+def _start(conditions: Conditions, flow: Floats) -> tuple[Iterate, Floats]:
+    ends = temperatures_under(conditions, flow)
+    return start_iterate(conditions, ends, 0), totals_of(conditions, flow, ends)
+
+
+@kernel()
+def _allow_for_the_floor(handler: AirHandler, per_load: Floats, deficit: Floats) -> Floats:
+    """At a positive price the coil's floor is a multiplier. At a negative one it is the allowance that is returned."""
+    allowance, slabs = np.empty(len(deficit)), len(handler.per_flow)
+    for step in range(len(deficit)):
+        allowance[step] = min(per_load[step], 0.0) * deficit[step]
+        handler.has_floor[step % slabs, 0, step // slabs] = deficit[step] > 0 and per_load[step] > 0
+        handler.per_flow[step % slabs, 0, step // slabs] += allowance[step]
+    return allowance
+
+
+@lean
+def _scale_to_box(building: PackedBuilding, envelope: relaxed.Envelope) -> None:
+    """Turn the flows in `envelope.opening` into openings, and make the products equal to them."""
+    flow = envelope.opening
+    for slab in range(len(flow)):
+        for zone in range(flow.shape[1]):
+            least = load_shared(building.flow_min, slab, zone)
+            span = greater(load_shared(building.flow_max, slab, zone) - least, 1e-9)
+            opening = clip((load(flow, slab, zone) - least) / span, 0, 1)
+            store(envelope.opening, slab, zone, opening)
+            store(envelope.product, slab, zone, opening)
+
+
+@kernel()
+def _settled(best: Floats, latest: float, small: float) -> bool:
     """Whether little is left to gain. Gains that shrink slowly have a long tail, and must be smaller still."""
     if len(best) < 5:
         return False
     # A bound that oscillates below its best has not converged, even though its best stays the same.
     gain, earlier_gain = best[-1] - min(best[-3], latest), best[-3] - best[-5]
-    return gain <= (small if gain <= earlier_gain / 4 else small / 4)
+    return bool(gain <= (small if gain <= earlier_gain / 4 else small / 4))
 
 
-def _floor_allowance(scenario: PaperScenario, price: Floats, deficit: Floats) -> Floats:
-    """At a negative price, the most revenue per kg/s that the coil's floor adds to the smooth formula, (step,)."""
-    return np.minimum(price, 0) * deficit * scenario.step_seconds / 3600 * scenario.air_heat_capacity / scenario.cop
-
-
-def _evaluate(
-    scenario: PaperScenario,
-    scale: float,
-    box: tuple[Floats, Floats],
-    deficit: Floats,
-    handler: AirHandler,
-    multiplier: Floats,
+def search_bound(
+    scenario: PaperScenario, flow: Floats, _: Floats, deadline: float, threads: Callable[[], int]
 ) -> float:
-    """The Lagrangian's minimum at the given multipliers, in the price's currency. `multiplier` is (step, zone)."""
-    price = scenario.price / scale
-    per_cooling, per_flow, per_flow_cubed = cost_terms(scenario, price)
-    zones = _zone_minimum(
-        conditions_of(scenario), *box, multiplier, handler.coil_share * per_cooling, handler.air_price
-    )
-
-    margin = handler.coil_share * per_flow + _floor_allowance(scenario, price, deficit) - handler.air_price
-    # The cubic is least at zero, at the limit or, if it is convex, where its slope vanishes.
-    squared = np.divide(-margin, 3 * per_flow_cubed, out=np.full(scenario.steps, np.inf), where=per_flow_cubed > 0)
-    total_flow = np.minimum(np.sqrt(np.maximum(squared, 0)), handler.limit)
-    plant = np.minimum(margin * total_flow + per_flow_cubed * total_flow**3, 0).sum()
-    rounding = 1e-10 * (abs(zones) + abs(plant))
-    return float(zones + plant - rounding) * scale
-
-
-@kernel()
-def _zone_minimum(
-    conditions: Conditions, low: Floats, high: Floats, multiplier: Floats, cooling_price: Floats, air_price: Floats
-) -> float:
-    """The zones' part of the Lagrangian. Each term is bilinear in temperature and flow, so least at a corner."""
-    network = conditions.network
-    steps, zones = multiplier.shape
-    total = 0.0
-    for step in range(steps):
-        gain = conditions.heat_gain[step % len(conditions.heat_gain)]
-        flow_min = conditions.flow_min[step % len(conditions.flow_min)]
-        flow_max = conditions.flow_max[step % len(conditions.flow_max)]
-        outdoor, supply = conditions.outdoor_temperature[step], conditions.supply_temperature[step]
-        limit, own = conditions.total_flow_max[step], multiplier[step]
-        step_total = 0.0
-        for zone in range(zones):
-            per_kelvin = network.retention[zone] * own[zone] - (multiplier[step - 1, zone] if step else 0.0)
-            for entry in range(network.offsets[zone], network.offsets[zone + 1]):
-                per_kelvin += network.inflow[entry] * own[network.neighbour[entry]]
-            least = np.inf
-            for start in (low[step, zone], high[step, zone]):
-                per_flow = air_price[step] + (cooling_price[step] - own[zone]) * (start - supply)
-                air = min(per_flow * flow_min[zone], per_flow * min(flow_max[zone], limit))
-                least = min(least, per_kelvin * start + network.cooling[zone] * air)
-            least += own[zone] * (network.warming[zone] * gain[zone] + network.outdoor_coupling[zone] * outdoor)
-            if step == steps - 1:
-                least -= max(own[zone] * low[steps, zone], own[zone] * high[steps, zone])
-            step_total += least / network.cooling[zone]
-        total += step_total
-    return total
+    """`best_bound`, as hvac.methods.bound calls it."""
+    return best_bound(scenario, flow, deadline, threads)

@@ -3,11 +3,25 @@
 import numpy as np
 
 from hvac.model.variables import Floats
-from hvac.numerics.lanes import clip, greater, lesser, load, load_shared, spread, store, where_less
-from hvac.numerics.paper.air_handler import AirHandler, update_prices
-from hvac.numerics.paper.iteration import Iterate, Passes
-from hvac.numerics.paper.packing import PackedBuilding, from_neighbours, next_step, previous_step, zones_of
-from hvac.support.kernels import kernel
+from hvac.numerics.lanes import clip, greater, lesser, load, load_shared, spread, store, summed, where_less
+from hvac.numerics.paper.air_handler import AirHandler, over_blocks, update_prices
+from hvac.numerics.paper.drivers import Passes, Runner, driver
+from hvac.numerics.paper.iteration import Iterate
+from hvac.numerics.paper.packing import (
+    PackedBuilding,
+    from_neighbours,
+    inlined,
+    lean,
+    next_step,
+    previous_step,
+    zones_of,
+)
+
+#: The last member is the cost of a kelvin outside the band for a step. An infinite one makes the band a constraint.
+Problem = tuple[PackedBuilding, AirHandler, Iterate, float]
+#: What an iteration records: the cost of its flows at its temperatures, and the 2-norms of the residual of the
+#: dynamics (K) and of the projected gradient in the temperatures.
+HISTORY = ("cost", "primal_residual", "dual_residual")
 
 #: The product of the primal and the dual step. The dynamics have a norm of at most 2, so it must stay below 1/4.
 _STEP_PRODUCT = 0.24
@@ -17,7 +31,7 @@ _FREE_RESPONSE, _LIMITED_RESPONSE = 1.5, 0.75
 _LEAST_LIFT = 0.01
 
 
-@kernel()
+@inlined
 def _choose_flows(
     building: PackedBuilding, handler: AirHandler, iterate: Iterate, _: float, dual_step: float, first: int, end: int
 ) -> None:
@@ -35,18 +49,18 @@ def _choose_flows(
     for slab in range(len(multiplier)):
         supply = load(building.supply_temperature, slab, 0)
         is_step, is_last = load(building.is_step, slab, 0), load(building.is_last_step, slab, 0)
-        cooling_price = load(handler.packed_cooling_price, slab, 0)
-        air_price = load(handler.packed_air_price, slab, 0) * inverse_step
+        cooling_price = load(handler.coil_share, slab, 0) * load(handler.per_cooling, slab, 0)
+        air_price = load(handler.air_price, slab, 0) * inverse_step
         for block in range(first, end):
-            total_flow = total_cooling = total_response = spread(0)
+            total_flow = total_cooling = total_response = squares = spread(0)
             for zone in zones_of(block, block + 1, len(cooling)):
-                start = load(extrapolated, slab, zone)
+                start, before = load(extrapolated, slab, zone), load(multiplier, slab, zone)
                 surplus = (  # K that cooling has to take away
                     retention[zone] * start
                     + from_neighbours(neighbours, extrapolated, slab, zone)
                     + load(disturbance, slab, zone)
                     - (next_step(extrapolated, slab, zone) + is_last * final[zone])
-                    + (load(multiplier, slab, zone) - cooling_price) * inverse_step
+                    + (before - cooling_price) * inverse_step
                 )
                 lift = start - supply
                 lift = where_less(lift, 0, lesser(lift, -_LEAST_LIFT), greater(lift, _LEAST_LIFT))
@@ -64,6 +78,8 @@ def _choose_flows(
                     zone,
                     retention[zone] * (cooling_price + net_multiplier) - cooling[zone] * net_multiplier * flow,
                 )
+                change = cooling_price + net_multiplier - before
+                squares += change * change
                 total_flow += flow
                 total_cooling += flow * lift
                 response = where_less(0, (asked - flow) * (asked - flow), _LIMITED_RESPONSE, _FREE_RESPONSE)
@@ -71,16 +87,20 @@ def _choose_flows(
             store(handler.flow, slab, block, total_flow)
             store(handler.cooling, slab, block, total_cooling)
             store(handler.response, slab, block, total_response * inverse_step)
+            store(handler.dual_change, slab, block, squares)
 
 
-@kernel()
+@inlined
 def _move_temperatures(
-    building: PackedBuilding, _: AirHandler, iterate: Iterate, penalty: float, dual_step: float, first: int, end: int
+    building: PackedBuilding,
+    handler: AirHandler,
+    iterate: Iterate,
+    penalty: float,
+    dual_step: float,
+    first: int,
+    end: int,
 ) -> None:
-    """The primal pass: a gradient step on each temperature, and back toward the band.
-
-    `penalty` is the cost of a kelvin outside the band for a step. An infinite one makes the band a constraint.
-    """
+    """The primal pass: a gradient step on each temperature, and back toward the band."""
     neighbours, cooling = building.neighbours, building.cooling
     floor, ceiling = building.floor, building.ceiling
     temperature, extrapolated, multiplier, own_term = (
@@ -91,44 +111,76 @@ def _move_temperatures(
     )
     step = np.float32(_STEP_PRODUCT / dual_step)
     pull = np.float32(step * penalty)
-    zones = zones_of(first, end, len(cooling))
-    last_lane, last_slab = divmod(building.steps - 1, len(multiplier))
     for slab in range(len(multiplier)):
         movable = load(building.is_later_step, slab, 0)
-        for zone in zones:
-            gradient = (
-                load(own_term, slab, zone)
-                + from_neighbours(neighbours, multiplier, slab, zone)
-                - previous_step(multiplier, slab, zone)
-            )
-            before = load(temperature, slab, zone)
-            free = before - step * gradient
-            reach = pull * cooling[zone]
-            inside = clip(free, load_shared(floor, slab, zone), load_shared(ceiling, slab, zone))
-            move = (clip(inside, free - reach, free + reach) - before) * movable
-            store(temperature, slab, zone, before + move)
-            store(extrapolated, slab, zone, before + 2 * move)
+        for block in range(first, end):
+            squares = spread(0)
+            for zone in zones_of(block, block + 1, len(cooling)):
+                gradient = (
+                    load(own_term, slab, zone)
+                    + from_neighbours(neighbours, multiplier, slab, zone)
+                    - previous_step(multiplier, slab, zone)
+                )
+                before = load(temperature, slab, zone)
+                free = before - step * gradient
+                reach = pull * cooling[zone]
+                inside = clip(free, load_shared(floor, slab, zone), load_shared(ceiling, slab, zone))
+                move = (clip(inside, free - reach, free + reach) - before) * movable
+                store(temperature, slab, zone, before + move)
+                store(extrapolated, slab, zone, before + 2 * move)
+                squares += move * move
+            store(handler.primal_change, slab, block, squares)
 
     final, final_extrapolated = iterate.final_temperature, iterate.final_extrapolated
     final_floor, final_ceiling = building.final_floor, building.final_ceiling
-    for zone in zones:
-        free_end = final[zone] + step * multiplier[last_slab, zone, last_lane]
-        inside_end = min(max(free_end, final_floor[zone]), final_ceiling[zone])
-        moved = min(max(inside_end, free_end - pull * cooling[zone]), free_end + pull * cooling[zone])
-        final_extrapolated[zone] = 2 * moved - final[zone]
-        final[zone] = moved
+    last_lane, last_slab = divmod(building.steps - 1, len(multiplier))
+    for block in range(first, end):
+        final_squares = np.float32(0)
+        for zone in zones_of(block, block + 1, len(cooling)):
+            free_end = final[zone] + step * multiplier[last_slab, zone, last_lane]
+            inside_end = min(max(free_end, final_floor[zone]), final_ceiling[zone])
+            moved = min(max(inside_end, free_end - pull * cooling[zone]), free_end + pull * cooling[zone])
+            final_squares += (moved - final[zone]) * (moved - final[zone])
+            final_extrapolated[zone] = 2 * moved - final[zone]
+            final[zone] = moved
+        handler.primal_change[0, block, 0] = final_squares  # the first step's start does not move
 
 
-@kernel()
+@inlined
+def _finish(_: PackedBuilding, handler: AirHandler, __: Iterate, ___: float, dual_step: float, record: Floats) -> None:
+    """Update the prices, and fill `record` with `HISTORY`."""
+    update_prices(handler, False)
+    cost = dual_change = primal_change = spread(0)
+    for slab in range(len(handler.flow)):
+        flow = over_blocks(handler.flow, slab)
+        coil = load(handler.per_cooling, slab, 0) * over_blocks(handler.cooling, slab)
+        coil += load(handler.per_flow, slab, 0) * flow
+        cost += load(handler.coil_share, slab, 0) * coil + load(handler.per_flow_cubed, slab, 0) * flow * flow * flow
+        dual_change += over_blocks(handler.dual_change, slab)
+        primal_change += over_blocks(handler.primal_change, slab)
+    record[0] = summed(cost)
+    record[1] = np.sqrt(summed(dual_change)) / dual_step
+    record[2] = np.sqrt(summed(primal_change)) * dual_step / _STEP_PRODUCT
+
+
+@lean
 def _repeat(
-    building: PackedBuilding, handler: AirHandler, iterate: Iterate, penalty: float, dual_steps: Floats
+    building: PackedBuilding, handler: AirHandler, iterate: Iterate, penalty: float, dual_steps: Floats, history: Floats
 ) -> None:
-    # Not literals, for which Numba would compile each kernel a second time.
-    first, end, convex = int(np.int64(0)), handler.flow.shape[1], bool(np.bool_(False))
-    for dual_step in dual_steps:
+    first, end = int(np.int64(0)), handler.flow.shape[1]  # for a literal, Numba would compile each kernel again
+    for done, dual_step in enumerate(dual_steps):
         _choose_flows(building, handler, iterate, penalty, dual_step, first, end)
-        update_prices(handler, convex)
         _move_temperatures(building, handler, iterate, penalty, dual_step, first, end)
+        _finish(building, handler, iterate, penalty, dual_step, history[done])
 
 
-PASSES = Passes(_choose_flows, _move_temperatures, _repeat, convex=False)
+PASSES = Passes(_choose_flows, _move_temperatures, _finish, _repeat)
+
+
+@driver
+def iterate_on(problem: Problem, dual_steps: Floats, history: Floats, runner: Runner | None) -> int:
+    """As `Runner.run`."""
+    if runner is None:
+        _repeat(*problem, dual_steps, history)
+        return len(dual_steps)
+    return runner.run(PASSES, problem, dual_steps, history)

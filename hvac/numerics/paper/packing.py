@@ -11,11 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hvac.model.paper.network import Network
-from hvac.model.paper.physics import disturbance
-from hvac.model.paper.scenario import PaperScenario
-from hvac.model.variables import Floats, rows
-from hvac.numerics.lanes import WIDTH, from_next_lane, from_previous_lane, load, prefetch, spread
+from hvac.model.paper.physics import Conditions
+from hvac.model.variables import Floats
+from hvac.numerics.lanes import WIDTH, from_next_lane, from_previous_lane, lesser, load, prefetch, spread, store
+from hvac.numerics.paper.drivers import driver
 from hvac.support.kernels import kernel
+
+# For kernels that allocate nothing. On few zones, counting references and passing arrays would take most of their time.
+lean = kernel(_nrt=False, no_cfunc_wrapper=True)
+inlined = kernel(_nrt=False, no_cfunc_wrapper=True, forceinline=True)
 
 Packed = NDArray[np.float32]
 
@@ -57,55 +61,55 @@ class PackedBuilding(NamedTuple):
     is_last_step: Packed
 
 
-def pack_boxed(scenario: PaperScenario, low: Floats, high: Floats) -> PackedBuilding:
-    """Within `temperature_box`, or within the band if all zones share it and the box is hardly narrower.
-
-    A shared band stays in the cache, and the iterations then fetch a sixth less from memory.
-    """
-    floor, ceiling = _shared(scenario.temperature_min), _shared(scenario.temperature_max)
-    band = np.mean(ceiling - floor)
-    if floor.shape[1] == ceiling.shape[1] == 1 and band <= 1.02 * (high[1:].mean() - low[1:].mean()):
-        return pack_banded(scenario)
-    return _pack_building(scenario, low, high)
-
-
-def pack_banded(scenario: PaperScenario) -> PackedBuilding:
-    """Within the comfort band."""
-    return _pack_building(scenario, _at_starts(scenario.temperature_min), _at_starts(scenario.temperature_max))
-
-
-def _at_starts(bound: Floats) -> Floats:
-    """A bound on step ends as one on starts, (step + 1, zone). The first row binds nothing, as it is data."""
-    if len(rows(bound)) == 1:
-        return np.broadcast_to(bound[:1], (len(bound) + 1, bound.shape[1]))
-    return np.concatenate([bound[:1], bound])
-
-
-def _pack_building(scenario: PaperScenario, floor: Floats, ceiling: Floats) -> PackedBuilding:
-    """`floor` and `ceiling` bound each step's start, and then the last step's end: °C, (step + 1, zone)."""
-    network, steps = scenario.network, scenario.steps
-    step = np.arange(steps)[:, None]
+@driver
+def pack_building(conditions: Conditions, floor: Floats, ceiling: Floats, flow_max: Packed) -> PackedBuilding:
+    """`floor` and `ceiling` are °C at each step's end, (step or 1, zone). `flow_max` is cut to `total_flow_max`."""
+    network, steps = conditions.network, len(conditions.supply_temperature)
+    disturbance, marks = blank(steps, len(network.cooling)), np.ones(steps)
+    _fill_disturbance(conditions, disturbance)
+    _cut(flow_max, pack_series(conditions.total_flow_max.copy()))
+    is_step, is_later_step, is_last_step = pack_series(marks), pack_series(marks), blank(steps, 1)
+    is_later_step[0, 0, 0] = 0
+    is_last_step[(steps - 1) % len(is_step), 0, (steps - 1) // len(is_step)] = 1
     return PackedBuilding(
-        steps=steps,
-        neighbours=Neighbours(*_split_neighbours(network)),
-        retention=network.retention.astype(np.float32),
-        cooling=network.cooling.astype(np.float32),
-        disturbance=pack(disturbance(scenario)),
-        supply_temperature=pack(scenario.supply_temperature[:, None]),
-        flow_min=pack(_shared(scenario.flow_min), steps),
-        flow_max=pack(np.minimum(_shared(scenario.flow_max), scenario.total_flow_max[:, None])),
-        floor=pack(_shared(floor[:-1]), steps),
-        ceiling=pack(_shared(ceiling[:-1]), steps),
-        final_floor=floor[-1].astype(np.float32),
-        final_ceiling=ceiling[-1].astype(np.float32),
-        is_step=pack(step >= 0),
-        is_later_step=pack(step > 0),
-        is_last_step=pack(step == steps - 1),
+        steps,
+        _split_neighbours(network),
+        single(network.retention.copy()),
+        single(network.cooling.copy()),
+        disturbance,
+        pack_series(conditions.supply_temperature.copy()),
+        pack_table(conditions.flow_min.copy(), 0, steps),
+        flow_max,
+        pack_table(floor, -1, steps),
+        pack_table(ceiling, -1, steps),
+        single(floor[-1]),
+        single(ceiling[-1]),
+        is_step,
+        is_later_step,
+        is_last_step,
     )
 
 
+@lean
+def _fill_disturbance(conditions: Conditions, packed: Packed) -> None:
+    """`physics.disturbance`, without its array in double precision."""
+    (slabs, zones, _), network = packed.shape, conditions.network
+    for first in range(0, zones, BLOCK):
+        for step, outdoor in enumerate(conditions.outdoor_temperature):
+            gain, slab, lane = conditions.heat_gain[step % len(conditions.heat_gain)], step % slabs, step // slabs
+            for zone in range(first, min(first + BLOCK, zones)):
+                packed[slab, zone, lane] = network.outdoor_coupling[zone] * outdoor + network.warming[zone] * gain[zone]
+
+
+@lean
+def _cut(packed: Packed, limit: Packed) -> None:
+    for slab in range(len(packed)):
+        for zone in range(packed.shape[1]):
+            store(packed, slab, zone, lesser(load(packed, slab, zone), load(limit, slab, 0)))
+
+
 @kernel()
-def _split_neighbours(network: Network) -> tuple[Any, Any, Any, Any, Any]:
+def _split_neighbours(network: Network) -> Neighbours:
     zones = len(network.retention)
     near, near_inflow = np.zeros(_NEAR * (zones + _AHEAD), np.uint32), np.zeros(_NEAR * zones, np.float32)
     far, far_inflow = np.empty(len(network.inflow), np.uint32), np.empty(len(network.inflow), np.float32)
@@ -122,43 +126,86 @@ def _split_neighbours(network: Network) -> tuple[Any, Any, Any, Any, Any]:
                 far[count], far_inflow[count] = network.neighbour[entry], network.inflow[entry]
                 count += 1
         offsets[zone + 1] = count
-    return near, near_inflow, offsets, far, far_inflow
+    return Neighbours(near, near_inflow, offsets, far, far_inflow)
 
 
-def _shared(values: Floats) -> Floats:
-    """One column if every zone has the same, which then stays in the cache."""
-    values = rows(values)
-    return values[:, :1] if (values == values[:, :1]).all() else values
-
-
+@driver
 def blank(steps: int, zones: int) -> Packed:
     """Packed zeros, aligned to cache lines."""
     slabs = -(-steps // WIDTH)
     size = slabs * zones * WIDTH
     memory = np.zeros(size + WIDTH, np.float32)
-    skipped = -memory.ctypes.data // 4 % WIDTH
+    skipped = -np.int64(memory.ctypes.data) // 4 % WIDTH
     return memory[skipped : skipped + size].reshape(slabs, zones, WIDTH)
 
 
-def pack(values: NDArray[Any], steps: int | None = None) -> Packed:
-    """Pack (step, zone) values. Given `steps`, a single row serves them all."""
-    steps = steps or len(values)
-    packed = blank(steps, values.shape[1])
-    _pack(rows(np.asarray(values, float)), steps, packed)
-    return packed
+@kernel()
+def single(values: Floats) -> NDArray[np.float32]:
+    """In single precision."""
+    rounded = np.empty(len(values), np.float32)
+    for place in range(len(values)):
+        rounded[place] = values[place]
+    return rounded
 
 
 @kernel()
-def _pack(values: Floats, steps: int, packed: Packed) -> None:
+def pack_series(values: Floats) -> Packed:
+    """(step,) values, as one column."""
+    packed = blank(len(values), 1)
+    for step in range(len(values)):
+        packed[step % len(packed), 0, step // len(packed)] = values[step]
+    return packed
+
+
+@driver
+def pack(values: Floats, first_row: int, steps: int, zones: int) -> Packed:
+    """The first `zones` columns of `steps` rows of (step, zone) values. A row beyond either end repeats that end."""
+    packed = blank(steps, zones)
+    _fill_packed(values, np.int64(first_row), steps, packed)
+    return packed
+
+
+@driver
+def pack_table(values: Floats, first_row: int, steps: int) -> Packed:
+    """`pack`, in one column if every zone has the same values, which then stay in the cache."""
+    return pack(values, np.int64(first_row), steps, 1 if _is_shared(values) else values.shape[1])
+
+
+@lean
+def _is_shared(values: Floats) -> bool:
+    for row in range(len(values)):
+        for zone in range(values.shape[1]):
+            if values[row, zone] != values[row, 0]:
+                return False
+    return True
+
+
+@lean
+def _fill_packed(values: Floats, first_row: int, steps: int, packed: Packed) -> None:
     slabs, zones, _ = packed.shape
     for first in range(0, zones, BLOCK):
         for step in range(steps):
-            source, slab, lane = values[step % len(values)], step % slabs, step // slabs
+            source, slab, lane = values[min(max(first_row + step, 0), len(values) - 1)], step % slabs, step // slabs
             for zone in range(first, min(first + BLOCK, zones)):
                 packed[slab, zone, lane] = source[zone]
 
 
-@kernel()
+@lean
+def add_scaled(one: Packed, other: Packed, share: float, factor: float, result: Packed) -> None:
+    """result = (one + share·other)·factor, which makes running sums and their means."""
+    for slab in range(len(one)):
+        for zone in range(one.shape[1]):
+            store(result, slab, zone, (load(one, slab, zone) + share * load(other, slab, zone)) * factor)
+
+
+def unpacked(packed: Packed, steps: int) -> Floats:
+    """(step, zone) values."""
+    values = np.empty((steps, packed.shape[1]))
+    unpack(packed, 0, values)
+    return values
+
+
+@lean
 def unpack(packed: Packed, first_step: int, values: Floats) -> None:
     """Fill `values`, (step, zone), with the steps from `first_step` on."""
     slabs, zones, _ = packed.shape

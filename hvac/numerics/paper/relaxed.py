@@ -11,9 +11,18 @@ import numpy as np
 from hvac.model.variables import Floats
 from hvac.numerics.lanes import clip, greater, lesser, load, load_shared, spread, store, where_less
 from hvac.numerics.paper.air_handler import AirHandler, update_prices
-from hvac.numerics.paper.iteration import Iterate, Passes
-from hvac.numerics.paper.packing import Packed, PackedBuilding, from_neighbours, next_step, previous_step, zones_of
-from hvac.support.kernels import kernel
+from hvac.numerics.paper.drivers import Passes, Runner, driver
+from hvac.numerics.paper.iteration import Iterate
+from hvac.numerics.paper.packing import (
+    Packed,
+    PackedBuilding,
+    from_neighbours,
+    inlined,
+    lean,
+    next_step,
+    previous_step,
+    zones_of,
+)
 
 # Each primal step, for a change in kelvins, times the dual step.
 _WARMTH_STEP, _OPENING_STEP, _PRODUCT_STEP = 0.17, 0.18, 0.07
@@ -28,7 +37,10 @@ class Envelope(NamedTuple):
     product: Packed
 
 
-@kernel()
+Problem = tuple[PackedBuilding, AirHandler, Iterate, Envelope]
+
+
+@inlined
 def _move_primal(
     building: PackedBuilding,
     handler: AirHandler,
@@ -52,7 +64,10 @@ def _move_primal(
     inverse_step = spread(1 / dual_step)
     for slab in range(len(multiplier)):
         supply, movable = load(building.supply_temperature, slab, 0), load(building.is_later_step, slab, 0)
-        cooling_price, air_price = load(handler.packed_cooling_price, slab, 0), load(handler.packed_air_price, slab, 0)
+        cooling_price, air_price = (
+            load(handler.coil_share, slab, 0) * load(handler.per_cooling, slab, 0),
+            load(handler.air_price, slab, 0),
+        )
         for block in range(first, end):
             total_flow = total_cooling = total_response = spread(0)
             for zone in zones_of(block, block + 1, len(cooling)):
@@ -127,7 +142,7 @@ def _move_primal(
         final[zone] += _OVER_RELAXATION * move
 
 
-@kernel()
+@inlined
 def _move_dual(
     building: PackedBuilding, _: AirHandler, iterate: Iterate, __: Envelope, dual_step: float, first: int, end: int
 ) -> None:
@@ -151,16 +166,30 @@ def _move_dual(
             store(multiplier, slab, zone, load(multiplier, slab, zone) + step * residual)
 
 
-@kernel()
+@inlined
+def _finish(_: PackedBuilding, handler: AirHandler, __: Iterate, ___: Envelope, ____: float, _____: Floats) -> None:
+    update_prices(handler, True)
+
+
+@lean
 def _repeat(
-    building: PackedBuilding, handler: AirHandler, iterate: Iterate, envelope: Envelope, dual_steps: Floats
+    building: PackedBuilding, handler: AirHandler, iterate: Iterate, envelope: Envelope, dual_steps: Floats, _: Floats
 ) -> None:
-    # Not literals, for which Numba would compile each kernel a second time.
-    first, end, convex = int(np.int64(0)), handler.flow.shape[1], bool(np.bool_(True))
+    first, end = int(np.int64(0)), handler.flow.shape[1]  # for a literal, Numba would compile each kernel again
     for dual_step in dual_steps:
         _move_primal(building, handler, iterate, envelope, dual_step, first, end)
-        update_prices(handler, convex)
         _move_dual(building, handler, iterate, envelope, dual_step, first, end)
+        update_prices(handler, True)
 
 
-PASSES = Passes(_move_primal, _move_dual, _repeat, convex=True)
+PASSES = Passes(_move_primal, _move_dual, _finish, _repeat)
+
+
+@driver
+def iterate_on(problem: Problem, dual_steps: Floats, runner: Runner | None) -> int:
+    """As `Runner.run`. This iteration keeps no history."""
+    history = np.empty((len(dual_steps), 0))
+    if runner is None:
+        _repeat(*problem, dual_steps, history)
+        return len(dual_steps)
+    return runner.run(PASSES, problem, dual_steps, history)

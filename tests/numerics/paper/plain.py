@@ -56,10 +56,12 @@ class Plain:
             self.air_price[step] += (demand[step] - np.clip(supplied, 0 if convex else -np.inf, limit)) / slope
 
     def exact(self, dual_step, penalty=np.inf):
+        """Returns the cost, and the primal and the dual residual."""
         price, lift = self.cooling_price(), self.extrapolated[:-1] - self.supply
         surplus = self.uncooled_residual(self.extrapolated) + (self.multiplier - price) / dual_step
         asked = (surplus - self.air_price[:, None] / (dual_step * lift)) / (self.cooling * lift)
         flow = np.clip(asked, self.scenario.flow_min, self.flow_max)
+        residual = self.uncooled_residual(self.extrapolated) - self.cooling * lift * flow
         self.multiplier = price + dual_step * (surplus - self.cooling * lift * flow)
         response = np.where(asked == flow, 1.5, 0.75) / (dual_step * self.cooling * lift**2)
         self.move_prices(flow.sum(axis=1), (flow * lift).sum(axis=1), response.sum(axis=1), False)
@@ -68,7 +70,11 @@ class Plain:
         reach = 0.24 / dual_step * penalty * self.cooling
         moved = np.clip(np.clip(free, self.low, self.high), free - reach, free + reach)
         moved[0] = self.temperature[0]
-        self.temperature, self.extrapolated = moved, 2 * moved - self.temperature
+        change, total = moved - self.temperature, flow.sum(axis=1)
+        self.temperature, self.extrapolated = moved, moved + change
+        coil = self.terms.per_cooling * (flow * lift).sum(axis=1) + self.terms.per_flow * total
+        cost = self.coil_share @ coil + self.terms.per_flow_cubed @ total**3
+        return cost, np.linalg.norm(residual), np.linalg.norm(change) * dual_step / 0.24
 
     def relaxed(self, dual_step, opening, product):
         """Moves `opening` and `product` too, in place."""

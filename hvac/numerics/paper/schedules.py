@@ -1,0 +1,36 @@
+"""What drivers need to know of a schedule: its temperatures, and the totals that its cost depends on."""
+
+import numpy as np
+
+from hvac.model.paper.physics import Conditions, fill_temperatures
+from hvac.model.variables import Floats
+from hvac.numerics.paper.drivers import driver
+from hvac.support.kernels import kernel
+
+
+@driver
+def temperatures_under(conditions: Conditions, flow: Floats) -> Floats:
+    """`simulate`: °C at each step's end under `flow` (kg/s). Both are (step, zone)."""
+    temperature = np.empty(flow.shape)
+    fill_temperatures(conditions, np.int64(0), conditions.initial_temperature.copy(), flow, temperature)
+    return temperature
+
+
+@kernel()
+def totals_of(conditions: Conditions, flow: Floats, ends: Floats) -> Floats:
+    """Each step's Σ m and Σ m·θ, (2, step). `ends` is `temperatures_under` the `flow`."""
+    totals, now = np.empty((2, len(flow))), conditions.initial_temperature.copy()
+    for step in range(len(flow)):
+        totals[0, step], totals[1, step] = step_totals(flow[step], now, conditions.supply_temperature[step])
+        now = ends[step]
+    return totals
+
+
+@kernel()
+def step_totals(flow: Floats, start: Floats, supply: float) -> tuple[float, float]:
+    """Σ m in kg/s, and Σ m·θ with θ = T − T_supply at the step's `start`."""
+    total = cooling = 0.0
+    for zone in range(len(flow)):
+        total += flow[zone]
+        cooling += flow[zone] * (start[zone] - supply)
+    return total, cooling
