@@ -11,14 +11,15 @@ import numpy as np
 import hvac
 from benchmarks.trials import table
 from hvac.control.paper.comfort import least_air
-from hvac.model.paper.physics import temperature_box
+from hvac.model.paper.physics import conditions_of, temperature_box
 from hvac.model.paper.scenario import PaperScenario
 from hvac.numerics.lanes import WIDTH, greater, load, spread, store
 from hvac.numerics.ordering import in_cache_order
 from hvac.numerics.paper import exact, relaxed
-from hvac.numerics.paper.air_handler import make_air_handler
-from hvac.numerics.paper.iteration import marginal_cooling_cost, start_iterate
-from hvac.numerics.paper.packing import Packed, blank, pack, pack_boxed
+from hvac.numerics.paper.air_handler import costs_of, make_air_handler, most_total_flow
+from hvac.numerics.paper.boxes import own_flow_limits, pack_boxed
+from hvac.numerics.paper.iteration import guess_multipliers, start_iterate
+from hvac.numerics.paper.packing import Packed, blank, pack
 
 
 @numba.njit
@@ -36,7 +37,7 @@ def _nanoseconds(iteration: Callable[[], Any], cells: int) -> str:
     """The best of many, since the machine's limit is what a disturbance hides."""
     iteration()
     samples = []
-    for _ in range(60):
+    for _ in range(20):
         started = time.perf_counter()
         iteration()
         samples.append(time.perf_counter() - started)
@@ -47,26 +48,29 @@ def _row(zones: int) -> list[str]:
     scenario, _ = in_cache_order(hvac.build_scenario({"zones": zones, "fan": "sized"}))
     assert isinstance(scenario, PaperScenario)
     flow, ends, _ = least_air(scenario)
-    temperature = np.vstack([scenario.initial_temperature, ends])
-    handler = make_air_handler(scenario, scenario.price, flow.sum(axis=1))
-    building = pack_boxed(scenario, *temperature_box(scenario))
-    iterate = start_iterate(temperature, marginal_cooling_cost(scenario, handler, temperature))
-    envelope = relaxed.Envelope(pack(flow), pack(flow))
+    conditions, box = conditions_of(scenario), temperature_box(scenario)
+    costs = costs_of(scenario, scenario.price)
+    handler = make_air_handler(costs, most_total_flow(conditions), flow.sum(axis=1), zones)
+    building, iterate = pack_boxed(conditions, *box, own_flow_limits(conditions)), start_iterate(conditions, ends, 0)
+    guess_multipliers(building, handler, iterate)
+    # The bound has a flow limit for each zone and step.
+    boxed = pack_boxed(conditions, *box, pack(np.array(scenario.flow_max, order="C"), 0, *flow.shape))
+    envelope = relaxed.Envelope(pack(flow, 0, *flow.shape), pack(flow, 0, *flow.shape))
     repeats = max(1, 20_000 // zones)
-    cells, dual_steps = flow.size * repeats, np.full(repeats, 0.05)
-    on_p1 = _nanoseconds(partial(exact.PASSES.repeat, building, handler, iterate, np.inf, dual_steps), cells)
-    on_p2 = _nanoseconds(partial(relaxed.PASSES.repeat, building, handler, iterate, envelope, dual_steps), cells)
+    cells, steps = flow.size * repeats, (np.full(repeats, 0.05), np.empty((repeats, len(exact.HISTORY))))
+    on_p1 = _nanoseconds(partial(exact.PASSES.repeat, building, handler, iterate, np.inf, *steps), cells)
+    on_p2 = _nanoseconds(partial(relaxed.PASSES.repeat, boxed, handler, iterate, envelope, *steps), cells)
 
-    arrays = [blank(WIDTH, flow.size // WIDTH) for _ in range(9)]
+    arrays = [blank(WIDTH, flow.size // WIDTH) for _ in range(8)]
     for array in arrays:
         array += 1  # untouched zeros would all be one page of memory
-    start, extrapolated, value, own, disturbance, floor, ceiling, opening, product = arrays
+    start, extrapolated, value, own, disturbance, flow_max, opening, product = arrays
     p1_passes = [
         ((extrapolated, disturbance, value), (value, own)),
-        ((own, value, start, floor, ceiling), (start, extrapolated)),
+        ((own, value, start), (start, extrapolated)),
     ]
     p2_passes = [
-        ((value, start, opening, product, floor, ceiling, disturbance), (start, opening, product, extrapolated, own)),
+        ((value, start, opening, product, flow_max, disturbance), (start, opening, product, extrapolated, own)),
         ((own, extrapolated, value), (value,)),
     ]
 
