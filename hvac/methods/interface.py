@@ -65,8 +65,8 @@ class Method:
     stepwise: bool = False
     #: Names of `Options` that are parameters of a user's function, and so mean nothing to the closed loop.
     own_names: frozenset[str] = frozenset()
-    #: Peak memory per zone and planned step.
-    bytes_per_zone_step: int = 200
+    #: Peak memory per zone and planned step, for all models or for each.
+    bytes_per_zone_step: int | Mapping[str, int] = 200
     #: Imports what `plans` need, outside their time. It returns how to get what is missing, or None.
     prepare: Callable[[], str | None] = lambda: None
     #: Raises InputError for a scenario that the method cannot take. It sees the whole run, before any window.

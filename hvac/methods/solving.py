@@ -1,8 +1,9 @@
 """Solving one scenario with one method: planning, scoring, the bound and the status."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 from hvac.control.loop import MeteredSimulator, Simulator
@@ -19,6 +20,9 @@ from hvac.numerics.scaling import price_scale
 from hvac.support.errors import InputError
 from hvac.support.kernels import clock
 from hvac.support.memory import check_memory
+
+#: Zones × steps up to which the plan and the bound may both hold their arrays at once.
+_MOST_SIDE_BY_SIDE = 20_000_000
 
 
 def solve_case(
@@ -87,24 +91,28 @@ def _plan_and_bound(
     started = clock()
     certifies = method.certifies and settings.horizon is None
     threads = getattr(settings, "threads", 1) if certifies else 1
-    if bound is None and threads > 1:
+    search: Callable[..., Bound] = find_bound
+    if method.certifies and getattr(settings, "tight_bound", False) and simulator is None:
+        search, bound = partial(find_bound, tight=True), None  # a study's shared bound is the plain one
+    if bound is None and threads > 1 and scenario.steps * scenario.zones <= _MOST_SIDE_BY_SIDE:
         # Side by side, which also shares out the parts of each that do not split by zone.
         planning = threads // 2
         with ThreadPoolExecutor(1) as pool:
-            finding = pool.submit(find_bound, scenario, context.deadline, lambda: threads - planning)
+            finding = pool.submit(search, scenario, context.deadline, lambda: threads - planning)
             plan = plan_run(scenario, method, settings.model_copy(update={"threads": planning}), context)
             planning = 0  # the bound takes longer, and now has them all
             return plan, finding.result(), clock() - started
     plan = plan_run(scenario, method, settings, context, simulator)
     seconds = clock() - started
-    bound = bound or find_bound(scenario, context.deadline)
+    bound = bound or search(scenario, context.deadline, lambda: threads)
     return plan, bound, seconds + bound.seconds * certifies
 
 
 def _check_fits(scenario: Scenario, name: str, method: Method, settings: BaseOptions) -> None:
     planned = settings.horizon or scenario.steps
+    each = method.bytes_per_zone_step
     check_memory(
-        method.bytes_per_zone_step * planned * scenario.zones,
+        (each if isinstance(each, int) else each[scenario.model]) * planned * scenario.zones,
         f"Method {name}, planning {scenario.zones:,} zones over {planned:,} steps,",
         "Use a shorter horizon, fewer zones or another method.",
     )
