@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hvac.model.scenario import Scenario
+from hvac.model.scenario import Scenario, vary
 from hvac.model.state import Controls
 from hvac.model.variables import Floats
 from hvac.model.vav.scenario import VavScenario
@@ -81,7 +81,7 @@ def goals_of(scenario: Scenario, controls: Controls, temperature: Floats, grid: 
         target[..., COOLING] = np.where(resting & np.isfinite(high + cooling), high, cooling)
     target, reached = grid.levels(target), grid.levels(table_of(temperature, temperature, supply))
     low, high = grid.levels(low), grid.levels(high)
-    lowest = np.fmin(table_of(low, low, np.floor(grid.levels(coldest))), np.ceil(target))
+    lowest = np.fmin(table_of(low, low, np.round(grid.levels(coldest))), np.ceil(target))
     highest = np.fmax(table_of(high, high, np.round(grid.levels(warmest))), np.floor(target))
 
     left = np.isnan(target)
@@ -90,3 +90,16 @@ def goals_of(scenario: Scenario, controls: Controls, temperature: Floats, grid: 
     highest[:, zones, HEATING] = np.where(left[:, zones, HEATING] & np.isfinite(low), np.ceil(low), high)
     lowest[:, zones, COOLING] = np.where(left[:, zones, COOLING] & np.isfinite(high), np.floor(high), low)
     return Goals(target, reached, lowest, highest)
+
+
+def with_rounded_supply_limits(scenario: Scenario, goals: Goals, grid: Grid) -> Scenario:
+    """Limits that reach the nearest level, so that a supply of 12.8 °C that is written as 13 is also scored as 13."""
+    if not isinstance(scenario, VavScenario):
+        return scenario
+    lowest, highest = (grid.celsius(parts_of(table, scenario.zones)[2]) for table in (goals.lowest, goals.highest))
+    coldest, warmest, left = scenario.supply_temperature, scenario.supply_temperature_max, np.isinf(lowest)
+    return vary(
+        scenario,
+        supply_temperature=np.where(left, coldest, np.minimum(coldest, lowest)),
+        supply_temperature_max=np.where(left, warmest, np.maximum(warmest, highest)),
+    )

@@ -12,7 +12,7 @@ from hvac.model.scoring import score
 from hvac.model.state import Controls
 from hvac.model.variables import Floats
 from hvac.report.pages.text import count, number
-from hvac.report.schedules.goals import Grid, goals_of
+from hvac.report.schedules.goals import Grid, goals_of, with_rounded_supply_limits
 from hvac.report.schedules.playing import play
 from hvac.report.schedules.rounding import rounded_setpoints
 from hvac.report.units import unit_of
@@ -67,15 +67,18 @@ def operator_schedule(result: Result, changes_per_day: int, units: UnitSystem) -
     assert scenario is not None and planned is not None and temperature is not None
     grid = Grid(unit_of("temperature", units), _INCREMENTS[units])
     goals = goals_of(scenario, planned, temperature, grid)
-    setpoints = rounded_setpoints(scenario.forecast or scenario, goals, grid, changes_per_day)
-    controls, _ = play(scenario, setpoints)
+    true, believed = (
+        with_rounded_supply_limits(each, goals, grid) for each in (scenario, scenario.forecast or scenario)
+    )
+    setpoints = rounded_setpoints(believed, goals, grid, changes_per_day)
+    controls, _ = play(true, setpoints)
     baseline = "thermostat" if getattr(scenario, "as_built_flow", None) is None else "as_built"
     return OperatorSchedule(
         changes_per_day=changes_per_day,
         units=units,
         setpoints=setpoints,
         controls=controls,
-        score=score(scenario, *controls),
+        score=score(true, *controls),
         plan_cost=result.cost if math.isnan(result.predicted_cost) else result.predicted_cost,
         baseline=baseline,
         baseline_cost=_cost_of(scenario, baseline),

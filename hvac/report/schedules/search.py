@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from hvac.model.result import Score
 from hvac.model.scenario import Scenario
 from hvac.model.variables import Floats, Indices
 from hvac.report.schedules.goals import TIGHTER, Goals, Grid, pair_breach
@@ -36,11 +37,14 @@ class DaySearch:
 
     levels: Floats = field(init=False)
     _objective: float = field(init=False, default=math.inf)
+    #: The search ends here. It is to keep the method's saving, not to find one of its own.
+    _planned_objective: float = field(init=False)
     _air: Floats = field(init=False)  #: in levels, (step, device); NaN for a handler
     _discomfort: Floats = field(init=False)  #: K·h, (zone,)
 
     def improve(self, starts: Floats, groups: list[Indices]) -> Floats:
         """The best levels found from the first of `starts`, or another. Each group's devices move together."""
+        self._planned_objective, _ = self._score(self.goals.target)
         self._play(starts[0].copy())
         # A zone outside its band is mended alone first, as a move of many zones would mend it at a far higher cost.
         worst = np.argsort(-self._discomfort, kind="stable")[: self.trials // _TRIALS_TO_MEND]
@@ -51,13 +55,13 @@ class DaySearch:
         return self.levels
 
     def _sweep(self, starts: Floats, groups: list[Indices]) -> None:
-        """Try every move of every group, until none gains or the trials run out."""
+        """Try every move of every group, until none gains, the trials run out or the plan is matched."""
         previous = math.inf
         while self._objective < previous:
             previous = self._objective
             for devices in groups:
                 for moved in self._moves(starts, devices):
-                    if self.trials <= 0:
+                    if self.trials <= 0 or self._objective <= self._planned_objective:
                         return
                     self._attempt(devices, moved)
 
@@ -94,11 +98,14 @@ class DaySearch:
             levels[:, devices[useful]] = moved[:, useful]
             self._play(levels)
 
+    def _score(self, levels: Floats) -> tuple[float, Score]:
+        _, verdict = play(self.scenario, np.concatenate([self.grid.celsius(levels), self.after]))
+        return verdict.objective + self.discomfort_weight * verdict.discomfort * self.scenario.zones, verdict
+
     def _play(self, levels: Floats) -> None:
         self.trials -= 1
-        _, verdict = play(self.scenario, np.concatenate([self.grid.celsius(levels), self.after]))
+        objective, verdict = self._score(levels)
         assert verdict.temperature is not None and verdict.zone_discomfort is not None
-        objective = verdict.objective + self.discomfort_weight * verdict.discomfort * self.scenario.zones
         if objective < self._objective - 1e-7 * abs(objective):
             self.levels, self._objective, self._discomfort = levels, objective, verdict.zone_discomfort
             self._air = np.full(levels.shape[:2], np.nan)

@@ -76,7 +76,7 @@ def test_the_new_score_is_that_of_thermostats_under_the_written_setpoints(model,
     cooling, others = wide(table, "setpoint [degC]" if model == "paper" else "cooling_setpoint [degC]"), ()
     if model == "vav":
         reheat, supply = wide(table, "reheat [kW]"), wide(table, "supply_temperature [degC]")[:, :2]
-        others = reheat, np.clip(supply, 13, 17)
+        others = reheat, supply
         assert (air <= wide(table, "heating_setpoint [degC]") + 1e-3)[reheat > 1e-6].all()
     assert (air >= cooling - 1e-3)[flow > scenario.flow_min + 1e-6].all()
     assert not (air > cooling + 1e-3)[flow < scenario.flow_min + 1e-6].any()
@@ -123,3 +123,15 @@ def test_too_few_changes_for_the_band_give_a_warning(tmp_path):
     result = hvac.solve(rooms(4, temperature_min=low, temperature_max=low + 2, reheat_max=9), "centralized")
     with pytest.warns(InputWarning, match="breaks comfort.*allow more changes a day"):
         exported(result, tmp_path, 1)
+
+
+def test_a_supply_limit_between_two_levels_is_scored_as_it_is_written(tmp_path):
+    schedule, table = exported(hvac.solve(rooms(2, supply_temperature=13.8), "thermostat"), tmp_path, 4)
+    assert table["supply_temperature [degC]"].tolist() == [14, 14]
+    assert table["flow [kg/s]"].tolist() == pytest.approx([2 / (24 - 14)] * 2)
+    assert schedule.score.feasible
+
+
+def test_a_rule_is_not_turned_into_an_optimiser(tmp_path):
+    _, table = exported(hvac.solve(rooms(4, price=[3, 1, 3, 3], reheat_max=1), "thermostat"), tmp_path, 4)
+    assert table["cooling_setpoint [degC]"].tolist() == [24] * 4
