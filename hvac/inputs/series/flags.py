@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from hvac.inputs.tables.cells import Kind, is_missing
 from hvac.inputs.tables.words import listing, words
 
 _FLAG_WORDS = re.compile(
-    r"\b(status|statut|estado|flags?|quality|qualitat|qualite|qual|qc|valid|validity|validation|reliability)\b"
+    r"\b(stat(us|ut|e)|estado|flags?|qual(ity|itat|ite)?|qc|valid(ity|ation)?|reliability|health)\b"
 )
 #: Words that go with those, and name no quantity.
 _FILLERS = re.compile(
@@ -27,26 +28,43 @@ _NO_FAULT = re.compile(r"\b(no|not|without|kein\w*) (fault|error|fail|fehler|sto
 #: NOAA's Integrated Surface Database writes a number of fixed width, a comma, and a quality code.
 _WITH_CODE = re.compile(r"([-+]\d{4,5}|\d{5}),([0-9A-Z])")
 _SUSPECT_CODES = "2367"
+#: Niagara writes a point's status after its value.
+_WITH_STATUS = re.compile(r"([-+]?\d[^{}]*?) ?\{([^{}]*)\}")
+_OPC_GOOD = "192"
 
 
 def without_codes(table: Table) -> Table:
-    """`table` with "+0225,5" as the number 225, or as text where its code or its nines say that it is no reading."""
+    """`table` with "+0225,5" as 225 and "72.5 {ok}" as 72.5, or as text where the code says that it is no reading."""
+    columns = []
+    for header, cells in zip(table.headers, table.columns, strict=True):
+        # With another separator, such a comma may be a decimal mark.
+        noaa = table.separator == "," or header in ("TMP", "DEW", "SLP")
+        pattern = _WITH_CODE if noaa and _WITH_CODE.fullmatch(next(filter(None, cells), "")) else _WITH_STATUS
+        coded = any(cells) and all(pattern.fullmatch(cell) for cell in cells if cell)
+        columns.append(tuple(_uncoded(cell, pattern) for cell in cells) if coded else cells)
+    return table if columns == list(table.columns) else replace(table, columns=tuple(columns))
 
-    def number(cell: str) -> str:
-        found = _WITH_CODE.fullmatch(cell)
-        if found is None:
-            return cell
-        return f"flagged {cell}" if found[2] in _SUSPECT_CODES or not found[1].strip("+-9") else found[1]
 
-    # With another separator, such a comma is a decimal mark.
-    coded = [
-        table.separator == "," and any(cells) and all(_WITH_CODE.fullmatch(cell) for cell in cells if cell)
-        for cells in table.columns
-    ]
-    if not any(coded):
-        return table
-    columns = (tuple(map(number, cells)) if split else cells for cells, split in zip(table.columns, coded, strict=True))
-    return replace(table, columns=tuple(columns))
+def _uncoded(cell: str, pattern: re.Pattern[str]) -> str:
+    if (found := pattern.fullmatch(cell)) is None:
+        return cell
+    number, code = found.groups()
+    bad = (code in _SUSPECT_CODES or not number.strip("+-9")) if pattern is _WITH_CODE else _is_bad(code)
+    return f"flagged {cell}" if bad else number
+
+
+def _is_bad(flag: str) -> bool:
+    text = words(flag)
+    if re.fullmatch(r"((true|false|0|1)\b ?){4}", text):  # BACnet: in alarm, fault, overridden, out of service
+        return any(bit in ("true", "1") for bit in text.split()[1::2])
+    return _BAD.search(_NO_FAULT.sub("", text)) is not None
+
+
+def _bad_flags(header: str, flags: Collection[str]) -> set[str]:
+    if _OPC_GOOD in flags:  # OPC numbers its bad qualities below 64
+        return {flag for flag in flags if flag.isdecimal() and int(flag) < 64}
+    denials = ("0", "false", "no", "n") if "valid" in words(header).split() else ()
+    return {flag for flag in flags if _is_bad(flag) or flag.lower() in denials}
 
 
 def flagged_rows(table: Table, column: int) -> tuple[NDArray[np.bool_], list[int], tuple[str, ...]]:
@@ -54,13 +72,7 @@ def flagged_rows(table: Table, column: int) -> tuple[NDArray[np.bool_], list[int
     bad, notes = np.zeros(len(table), dtype=bool), []
     flags = [at for at in range(len(table.headers)) if at != column and _is_flag_of(table, at, column)]
     for at in flags:
-        counts = Counter(table.columns[at])
-        says_valid = re.search(r"\bvalid\b", words(table.headers[at]))
-        known = {
-            cell
-            for cell in counts
-            if _BAD.search(_NO_FAULT.sub("", words(cell))) or (says_valid and cell.lower() in ("0", "false", "no", "n"))
-        }
+        known = _bad_flags(table.headers[at], set(table.columns[at]))
         bad |= [cell in known for cell in table.columns[at]]
         valued = Counter(
             flag for flag, cell in zip(table.columns[at], table.columns[column], strict=True) if not is_missing(cell)

@@ -1,24 +1,19 @@
 """Finding the header and the data among a sheet's titles, notes, units and totals."""
 
 import re
-from collections import Counter
 from collections.abc import Collection
 from itertools import zip_longest
 from typing import NamedTuple
 
+from hvac.inputs.tables.body import data_rows, next_table, without_repeats, without_titles
 from hvac.inputs.tables.cells import Kind, kind_of
+from hvac.inputs.tables.patterns import Pattern, count_filled, is_data, is_summary, usual_pattern
 from hvac.inputs.tables.sheets import Row
 from hvac.inputs.tables.units import is_unit, split_header
-from hvac.inputs.tables.words import fold, words
+from hvac.inputs.tables.words import fold
 
 _SAMPLE_ROWS = 200
 _MOST_TABLES = 100
-_TOTAL = re.compile(r"((grand|sub|daily|monthly) ?)?(totals?|totaal|totale|sum|summe|somme|suma|gesamt)")
-#: Only among dates, since a room may be called Max.
-_STATISTIC = re.compile(rf"{_TOTAL.pattern}|(daily |monthly )?(average|avg|mean|mittelwert|min|max|minimum|maximum)")
-_NOTE = re.compile(r"[#*©]|//|.*: |(\S+ ){4}|end of|-{3}", re.IGNORECASE)
-
-Pattern = tuple[Kind, ...]
 
 
 class Layout(NamedTuple):
@@ -46,46 +41,26 @@ def find_layouts(rows: list[Row], expected: Collection[str]) -> list[Layout]:
 def _first_layout(rows: list[Row], expected: Collection[str]) -> tuple[Layout, list[Row]]:
     """The first table, and the rows of further ones."""
     patterns = [tuple(map(kind_of, row.cells)) for row in rows[:_SAMPLE_ROWS]]
-    usual = _usual_pattern(patterns)
+    usual = usual_pattern(patterns)
     header = _expected_header(rows, expected)
     if header is None:
         header = _header_above_data(rows, patterns, usual)
     if header is None:
-        first = next((row for row, pattern in enumerate(patterns) if _is_data(pattern, usual)), 0)
+        first = next((row for row, pattern in enumerate(patterns) if is_data(pattern, usual)), 0)
         top, names = first, list[str]()
     else:
         top, names, first = _header_rows(rows, header)
-    repeats = [row.cells for row in rows[top:first]]
-    below = [row for row in rows[first:] if row.cells not in repeats]
-    end = _next_table(below, usual)
-    body = _body(below[:end], usual)
+    below = without_repeats(rows[first:], [row.cells for row in rows[top:first]], usual)
+    end = next_table(below, usual)
+    body = data_rows(below[:end], usual)
     footer = [row for row in below[:end] if body and row.line > body[-1].line]
-    body, sections = _sections(body, rows[:top], usual)
+    body, sections = without_titles(body, rows[:top], usual)
     return Layout(rows[:top], names, body, sections, footer), below[end:]
 
 
 def count_expected(cells: list[str], expected: Collection[str]) -> int:
     names = {fold(name) for cell in cells for name in (cell, split_header(cell)[0])}
     return len(names & set(map(fold, expected)))
-
-
-def _filled(pattern: Pattern) -> int:
-    return len(pattern) - pattern.count(Kind.EMPTY)
-
-
-def _usual_pattern(patterns: list[Pattern]) -> Pattern:
-    """The kinds of cell in a typical row of data."""
-    weights: Counter[Pattern] = Counter()
-    for pattern in reversed(patterns):  # a tie goes to the later row, since notes come first
-        if values := _filled(pattern) - pattern.count(Kind.TEXT):
-            weights[pattern] += values**2
-    return max(weights, key=weights.__getitem__, default=())
-
-
-def _is_data(pattern: Pattern, usual: Pattern) -> bool:
-    pairs = list(zip(pattern, usual, strict=False))
-    key = Kind.DATE if Kind.DATE in usual else Kind.NUMBER
-    return (key, key) in pairs
 
 
 def _expected_header(rows: list[Row], expected: Collection[str]) -> int | None:
@@ -95,7 +70,7 @@ def _expected_header(rows: list[Row], expected: Collection[str]) -> int | None:
 
 def _header_above_data(rows: list[Row], patterns: list[Pattern], usual: Pattern) -> int | None:
     if not usual:  # text only
-        return max(range(len(patterns)), key=lambda row: _filled(patterns[row]), default=None)
+        return max(range(len(patterns)), key=lambda row: count_filled(patterns[row]), default=None)
     typical = [row for row, pattern in enumerate(patterns) if pattern == usual]
     # Without dates, a note such as "Account,123" can look like data, so start well inside the data.
     inside = typical[0 if Kind.DATE in usual else len(typical) // 2]
@@ -104,14 +79,16 @@ def _header_above_data(rows: list[Row], patterns: list[Pattern], usual: Pattern)
         named = sum(
             kind is Kind.TEXT and below not in (Kind.TEXT, Kind.EMPTY) for kind, below in zip_longest(pattern, usual)
         )
-        wide = _filled(pattern) >= min(2, _filled(usual)) or (len(pattern) == len(usual) and not rows[row].cells[0])
+        wide = count_filled(pattern) >= min(2, count_filled(usual)) or (
+            len(pattern) == len(usual) and not rows[row].cells[0]
+        )
         # Even a decimal comma in every cell leaves a row no more than twice as long as its header.
         if (
             named
             and wide
-            and 2 * len(pattern) >= _filled(usual)
-            and not _is_data(pattern, usual)
-            and not _is_summary(rows[row].cells)
+            and 2 * len(pattern) >= count_filled(usual)
+            and not is_data(pattern, usual)
+            and not is_summary(rows[row].cells)
         ):
             return next(earlier for earlier in range(row + 1) if rows[earlier].cells == rows[row].cells)
     return None
@@ -169,91 +146,3 @@ def _grouped(upper: list[str], names: list[str]) -> list[str]:
         label, unit = split_header(group)
         joined.append(f"{label} {name} [{unit}]" if unit and name else f"{group} {name}")
     return joined
-
-
-def _is_summary(cells: list[str], names: re.Pattern[str] = _STATISTIC) -> bool:
-    first = next(cell for cell in cells if cell)
-    return first[0].isalpha() and names.fullmatch(words(first)) is not None
-
-
-def _texts(row: Row, usual: Pattern) -> int:
-    """How many cells a row among dated ones has, if they are all text, and else 0."""
-    date = usual.index(Kind.DATE)
-    if date < len(row.cells) and row.cells[date][:1].isdigit():  # nearly every row, so decided quickly
-        return 0
-    pattern = tuple(map(kind_of, row.cells))
-    return _filled(pattern) if _filled(pattern) == pattern.count(Kind.TEXT) else 0
-
-
-def _next_table(rows: list[Row], usual: Pattern) -> int:
-    """Where the titles of another dated table start, whose header differs from the first's."""
-    for at in range(1, len(rows) - 1) if Kind.DATE in usual else ():
-        if _texts(rows[at], usual) > 1 and Kind.DATE in map(kind_of, rows[at + 1].cells) and _is_header(rows[at]):
-            while at > 1 and _texts(rows[at - 1], usual):
-                at -= 1
-            return at
-    return len(rows)
-
-
-def _is_header(row: Row) -> bool:
-    """Unlike "Meter:, 2", which is a title."""
-    return not _is_summary(row.cells) and not any(cell.endswith(":") for cell in row.cells)
-
-
-def _sections(rows: list[Row], preamble: list[Row], usual: Pattern) -> tuple[list[Row], list[str]]:
-    """Dated `rows` without the titles between them, and the title that each row stands under."""
-    if Kind.DATE not in usual:
-        return rows, []
-    kept, sections = [], []
-    title = preamble[-1].text if preamble else ""
-    for row in rows:
-        if _is_title(row, usual):
-            title = row.text
-        else:
-            kept.append(row)
-            sections.append(title)
-    return kept, sections if len(kept) < len(rows) else []
-
-
-def _is_title(row: Row, usual: Pattern) -> bool:
-    return _texts(row, usual) > 0 or (row.cells[0].endswith(":") and not _is_dated(row.cells, usual))
-
-
-def _body(rows: list[Row], usual: Pattern) -> list[Row]:
-    """`rows` without comments, totals and the footer."""
-    rows = [row for row in rows if not _is_comment(row.cells)]
-    if Kind.DATE in usual:
-        rows = [row for row in rows if not _is_summary(row.cells) or _is_dated(row.cells, usual)]
-        while rows and (not _is_dated(rows[-1].cells, usual) or _is_dated_note(rows[-1].cells)):
-            rows.pop()
-        return rows
-    while len(rows) > 1 and _is_footer(rows[-1], rows[-2], usual):
-        rows.pop()
-    return rows
-
-
-def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith("#") and not any(cells[1:])
-
-
-def _is_dated(cells: list[str], usual: Pattern) -> bool:
-    """Whether a row has its date, or all but its date, as under a merged cell."""
-    pattern, date = tuple(map(kind_of, cells)), usual.index(Kind.DATE)
-    return _is_data(pattern, usual) or (
-        _filled(usual) > 2 and pattern == (*usual[:date], Kind.EMPTY, *usual[date + 1 :])
-    )
-
-
-def _is_dated_note(cells: list[str]) -> bool:
-    """Whether a row is a sentence that starts with a date."""
-    return not any(cells[1:]) and re.search(r"\d{4}\b.*[^\W\d]{5}", cells[0]) is not None
-
-
-def _is_footer(row: Row, above: Row, usual: Pattern) -> bool:
-    if _is_summary(row.cells, _TOTAL):
-        return True
-    pattern = tuple(map(kind_of, row.cells))
-    if _is_data(pattern, usual) or _filled(pattern) >= _filled(usual):
-        return False
-    first = next(cell for cell in row.cells if cell)
-    return _NOTE.match(first) is not None or (_filled(pattern) == 1 and row.line > above.line + 1)

@@ -4,6 +4,9 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+#: Characters. Only prose is longer, and looking for units in it takes time that grows with the square.
+_LONGEST_CELL = 1000
+
 
 class Row(NamedTuple):
     line: int
@@ -29,6 +32,7 @@ class Sheet(NamedTuple):
 
 
 def clean(text: str) -> str:
+    text = text.strip()[:_LONGEST_CELL]
     if text.isascii():
-        return text.strip()
+        return text
     return unicodedata.normalize("NFC", re.sub("[\ufeff\u200b\u200e\u200f]", "", text)).strip()

@@ -89,6 +89,10 @@ def test_stamps_mark_ends_whatever_the_spacing_does(tmp_path, change):
         ("Flags,Status,Value (degC)", "{ },{ok},%s", "{ },{down},0"),
         ("Value (degC),Quality", "%s,Good", "0,Bad_CommunicationError"),
         ("Value (degC),Value status", "%s,No fault", "0,Out of service"),
+        ("Value (degC),State", "%s,Normal", "0,Fault"),
+        ("Value (degC),Quality", "%s,192", "0,24"),
+        ("Value (degC),Status flags", '%s,"{true,false,false,false}"', '0,"{false,true,false,false}"'),
+        ("Value", "%s °C {ok}", "0 °C {down}"),
         ("Value (degC),Valid", "%s,true", "0,false"),
         ("Wind,Flag,Value (degC),Flag", "3,stale,%s,", "3,,0,stale"),
         ("Value (degC),Wind,Wind status", "%s,3,fault", "N/A,3,ok"),
@@ -182,6 +186,13 @@ def test_blocks_under_one_header_are_one_series(tmp_path):
         row for n, day in enumerate(days) for row in block(f"Data for {day}", "Time,kW", day, VALUES[24 * n :][:24])
     ]
     assert read(write(tmp_path, "Usage", rows), "heat_gain").tolist() == VALUES[24:48]
+
+
+def test_a_blocks_title_may_hold_numbers(tmp_path):
+    rows = block("Meter,1", "Time,kW", JULY_15, VALUES[:12]) + block(
+        "Meter,2", "Time,kW", JULY_15 + 12 * HOUR, VALUES[12:24]
+    )
+    assert read(write(tmp_path, "Usage", rows), "heat_gain").tolist() == VALUES[:24]
 
 
 def test_blocks_for_the_same_times_are_chosen_by_their_title(tmp_path):

@@ -99,6 +99,8 @@ def _omissions(model: Model, faces: Sequence[Face]) -> list[str]:
         texts.append("infiltration, natural ventilation and air that moves between zones.")
     if model.all("Refrigeration:*", "WaterUse:*", "SwimmingPool:*"):
         texts.append("heat from refrigeration, hot water and pools.")
+    if any(lights.number("return_air_fraction", default=0) for lights in model.all("Lights")):
+        texts.append("in the paper's model, the heat that lights give to the return air.")
     if (loops := len(model.all("AirLoopHVAC", "HVACTemplate:System:*"))) > 1:
         texts.append(f"in the paper's model, the separate air loops. All {loops} air loops are merged into one.")
     texts.append("the model's own plant, setpoints and hours. Set `cop`, comfort and `occupancy` in the study.")
