@@ -16,10 +16,11 @@ _FOLDER = Path("results", "benchmark")
 
 def _targets(given: Request) -> dict[str, Callable[[], list[Target]]]:
     """The rows of the table of targets, by name."""
-    from benchmarks import paper_targets, vav
+    from benchmarks import paper_targets, studies, vav
 
     return {
         **paper_targets.targets(given),
+        **studies.targets(given),
         **vav.targets(given),
     }
 

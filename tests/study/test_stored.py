@@ -62,6 +62,14 @@ def test_a_stored_case_is_what_solving_it_alone_gives(solved):
         xr.testing.assert_identical(scenario_to_dataset(stored.scenario), scenario_to_dataset(scenario))
 
 
+def test_a_case_keeps_a_tighter_bound_of_its_own(solved):
+    table = read_cases(solved("methods: {primal_dual: {tight_bound: [false, true]}}")[0])
+    alone = [hvac.solve(hvac.build_scenario({}), "primal_dual", tight_bound=tight) for tight in (False, True)]
+    assert alone[0].lower_bound < alone[1].lower_bound
+    for name in ("lower_bound", "gap"):
+        assert table[name].values.tolist() == [getattr(result, name) for result in alone]
+
+
 def test_the_grid_labels_every_case_and_repeats_a_method_along_anothers_option(solved, own_method):
     methods = f"methods: {{thermostat: , '{own_method}': {{flow: [0.3, 0.1]}}}}"
     results, _ = solved(f"scenario: {{steps: 6, cop: 2}}\nsweep: {{zones: [2, 3], seed: [0, 1]}}\n{methods}")
@@ -185,6 +193,15 @@ def test_a_worker_refuses_code_that_changed_after_the_ids_were_made(tmp_path, ow
     with (tmp_path / f"{own_method.partition(':')[0]}.py").open("a") as file:
         file.write("# edited\n")
     with pytest.raises(hvac.InputError, match="differs from that at the start"):
+        solve_items(Shared.of(listed), pending_items(listed, Index()))
+
+
+def test_a_worker_refuses_an_input_file_that_changed_after_the_ids_were_made(tmp_path):
+    (tmp_path / "p.csv").write_text("time,price\n2023-07-15 00:00,1\n")
+    text = "scenario: {price: {file: p.csv, unit: 1/kWh}}\nmethods: [thermostat]"
+    listed = list_cases(read_study(write_study(tmp_path, text)))
+    (tmp_path / "p.csv").write_text("time,price\n2023-07-15 00:00,22\n")
+    with pytest.raises(hvac.InputError, match="an input file, or the code that reads it, differs"):
         solve_items(Shared.of(listed), pending_items(listed, Index()))
 
 

@@ -66,6 +66,8 @@ class CaseList:
     dynamic_methods: list[str] = field(default_factory=list)
     #: For each of the user's methods, the `hash` of its own files and the modules that those import.
     user_methods: dict[str, dict[str, Any]] = field(default_factory=dict)
+    #: The hash of the inputs' code, if no scenario reads a file. It then vouches for every scenario's id.
+    generator_code: str | None = None
 
     def keys(self, scenario: ScenarioSpec) -> dict[str, Any]:
         """All the keys that the study gives for a scenario."""
@@ -124,6 +126,7 @@ def list_cases(study: Study) -> CaseList:
         for point, chosen in zip(design.points, methods, strict=True):
             lister.add(swept | point.keys, chosen, point.place)
     listed = lister.listed
+    listed.generator_code = None if lister.code.saw_files else lister.code.of_inputs(False)
     listed.scenario_axes, listed.option_axes = _axes(listed, design)
     _refuse_repeats(listed)
     return listed
@@ -160,8 +163,8 @@ class _Lister:
 
     def __init__(self, study: Study, design: Design) -> None:
         self.listed = CaseList(study.resolved(), str(study.folder), design.description, source=study.source)
-        self._code = identity.CodeHashes()
-        self.listed.code[""] = self._code.of_method(None)
+        self.code = identity.CodeHashes()
+        self.listed.code[""] = self.code.of_method(None)
         self._folder = study.folder
         self._varied = dict.fromkeys([*study.definition.sweep, *(key for point in design.points for key in point.keys)])
         self._scenario_positions: dict[str, int] = {}
@@ -201,7 +204,7 @@ class _Lister:
 
     def _add_method(self, name: str) -> None:
         method = find_method(name)
-        self.listed.code[name] = self._code.of_method(name)
+        self.listed.code[name] = self.code.of_method(name)
         if method.feedback or method.stepwise:
             self.listed.feedback_methods.append(name)
         referred = references(method.sources)
@@ -221,7 +224,7 @@ class _Lister:
     def _scenario(self, keys: dict[str, Any]) -> tuple[int, str]:
         """Its position and its model."""
         written = self.listed.study["scenario"] | keys
-        scenario_id, resolved = self._code.identify_scenario(written, self._folder)
+        scenario_id, resolved = self.code.identify_scenario(written, self._folder)
         if scenario_id not in self._scenario_positions:
             steps, zones = scenario_size(resolved, self._folder)
             labels = {"zones": zones, "steps": steps, "seed": resolved["seed"]}

@@ -31,11 +31,14 @@ class CodeHashes:
     def __init__(self) -> None:
         self.of_inputs = cache(_inputs_code)
         self.of_method = cache(_method_code)
+        #: Whether any scenario that it has identified reads a file.
+        self.saw_files = False
 
     def identify_scenario(self, keys: Mapping[str, Any], folder: Path) -> tuple[str, dict[str, Any]]:
         """A scenario's id and resolved keys. The id covers those, its input files' contents, and its code."""
         resolved = resolve_keys(keys, folder)
         files = [file_digest(path) for path in input_files(resolved, folder)]
+        self.saw_files |= bool(files)
         return digest("s", resolved, files, self.of_inputs("energyplus" in resolved)), resolved
 
 

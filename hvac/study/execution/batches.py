@@ -9,7 +9,7 @@ from hvac.study.execution.worker import Item
 
 #: Long beside the 2 ms that a task costs, and short enough that a killed run loses little.
 BATCH_SECONDS = 0.5
-_MOST_ITEMS = 250
+_MOST_ITEMS = 1000
 
 #: Rough seconds per zone and planned step. They decide only what starts first.
 _PACE = {None: 2e-5, "thermostat": 2e-6, "primal_dual": 2e-5, "dtbss": 1e-5, "centralized": 1e-3, "adal": 1e-3}
@@ -67,17 +67,22 @@ class Batcher:
                 # A group that would fit a batch of its own is not split, so its scenario is built once.
                 needed = sum(map(self._guess, group)) if position == 0 else self._guess(item)
                 if batch and (filled + needed > BATCH_SECONDS or allowed != batch_allowed):
-                    yield Task(batch, batch_allowed)
+                    yield _task(batch, batch_allowed)
                     batch, filled = [], 0.0
                 batch.append(item)
                 filled, batch_allowed = filled + self._guess(item), allowed
         if batch:
-            yield Task(batch, batch_allowed)
+            yield _task(batch, batch_allowed)
 
     def _guess(self, item: Item) -> float:
         if item.scenario.is_fitted:
             return _FITTED_CASE_SECONDS
         return max(self._seconds.get(_kind(item), BATCH_SECONDS), BATCH_SECONDS / _MOST_ITEMS)
+
+
+def _task(batch: list[Item], allowed: float | None) -> Task:
+    """A method's cases run one after another, for the sake of the processor's caches."""
+    return Task(sorted(batch, key=lambda item: item.variant.method if item.variant else ""), allowed)
 
 
 def _kind(item: Item) -> tuple[object, ...]:

@@ -3,7 +3,7 @@
 import math
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -43,11 +43,19 @@ class Shared(NamedTuple):
     code: dict[str, str]
     trajectories: bool
     dynamic_methods: list[str]
+    generator_code: str | None
 
     @classmethod
     def of(cls, listed: CaseList) -> "Shared":
         study = listed.study
-        return cls(listed.folder, study["scenario"], listed.code, study["trajectories"], listed.dynamic_methods)
+        return cls(
+            listed.folder,
+            study["scenario"],
+            listed.code,
+            study["trajectories"],
+            listed.dynamic_methods,
+            listed.generator_code,
+        )
 
 
 class Outcome(NamedTuple):
@@ -57,35 +65,38 @@ class Outcome(NamedTuple):
     seconds: float
 
 
-class _Stale(InputError):
-    """The worker's code or files are not those that the ids were made from. No other item can do better."""
+def solve_items(shared: Shared, items: Sequence[Item]) -> list[Outcome]:
+    """One outcome for each item. Items on the same scenario share one build of it.
 
-
-def solve_items(shared: Shared, items: Iterable[Item]) -> list[Outcome]:
-    """One outcome for each item. Neighbours on the same scenario share one build of it."""
+    The whole batch is built, then solved, then encoded, which keeps each stage's code in the processor's caches.
+    """
     make_importable(Path(shared.folder))
     warnings.simplefilter("ignore", InputWarning)  # the user saw them when the study was checked
     if shared.dynamic_methods:
         executed_files()
-    # In the order of the study, and before any case runs, since a user's code may change where imports lead.
+    # All of the user's, in the study's order and before any case runs, since their code may change where imports lead.
+    needed = {item.variant.method if item.variant else "" for item in items}
     for method in shared.code:
-        if ":" in method:
-            _check_code(shared, method)
-    outcomes = []
-    built: dict[str, Scenario] = {}
-    for item in watched(items):
-        started = clock()
-        try:
-            _check_code(shared, item.variant.method if item.variant else None)
-            if item.scenario.id not in built:
-                built = {item.scenario.id: _build(shared, item.scenario)}
-            outcome = _solve(shared, item, built[item.scenario.id])
-        except _Stale as error:
-            raise InputError(str(error)) from None
-        except InputError as error:
-            outcome = lost_outcome(shared, item, "failed", str(error), refused=item.scenario.id not in built)
-        outcomes.append(outcome._replace(seconds=clock() - started))
-    return outcomes
+        if ":" in method or method in needed:
+            _check_code(shared, method or None)
+
+    seconds = [0.0] * len(items)
+
+    def each() -> Iterator[Item]:
+        for position, item in enumerate(watched(items)):
+            started = clock()
+            yield item
+            seconds[position] += clock() - started
+
+    built: dict[str, Scenario | InputError] = {}
+    for item in each():
+        if item.scenario.id not in built:
+            built[item.scenario.id] = _build(shared, item.scenario)
+    answers = [_solve(item, built[item.scenario.id]) for item in each()]
+    outcomes = [
+        _outcome(shared, item, built[item.scenario.id], answer) for item, answer in zip(each(), answers, strict=True)
+    ]
+    return [outcome._replace(seconds=spent) for outcome, spent in zip(outcomes, seconds, strict=True)]
 
 
 def lost_outcome(shared: Shared, item: Item, status: str, reason: str, refused: bool = False) -> Outcome:
@@ -97,18 +108,34 @@ def lost_outcome(shared: Shared, item: Item, status: str, reason: str, refused: 
     return Outcome(case_record(item.id, item.scenario.bound_id, result, False), status, reason, 0.0)
 
 
-def _solve(shared: Shared, item: Item, scenario: Scenario) -> Outcome:
-    if item.variant is None:
-        record = _scenario_record(shared, item, scenario, find_bound(scenario), {"status": "solved"})
+def _solve(item: Item, scenario: Scenario | InputError) -> Bound | Result | InputError:
+    if isinstance(scenario, InputError):
+        return scenario
+    try:
+        if item.variant is None:
+            return find_bound(scenario)
+        return solve_case(scenario, item.variant.method, item.variant.written, _JOINED_LATER)
+    except InputError as error:
+        return error
+
+
+def _outcome(
+    shared: Shared, item: Item, scenario: Scenario | InputError, answer: Bound | Result | InputError
+) -> Outcome:
+    if isinstance(answer, InputError) or isinstance(scenario, InputError):
+        return lost_outcome(shared, item, "failed", str(answer), refused=answer is scenario)
+    if isinstance(answer, Bound):
         unseen = scenario.metadata.get("notices", ()) if item.scenario.is_fitted else ()
-        return Outcome(record, "solved", " ".join(unseen), 0.0)
-    method, written, options = item.variant
-    result = solve_case(scenario, method, written, _JOINED_LATER)
+        return Outcome(
+            _scenario_record(shared, item, scenario, answer, {"status": "solved"}), "solved", " ".join(unseen), 0.0
+        )
+    assert item.variant is not None
+    method, _, options = item.variant
     certifies = find_method(method).certifies and options["horizon"] is None
     executed = executed_files() if method in shared.dynamic_methods else {}
     helpers = {os.path.relpath(path, os.path.realpath(shared.folder)): digest for path, digest in executed.items()}
-    record = case_record(item.id, item.scenario.bound_id, result, shared.trajectories, certifies, helpers)
-    return Outcome(record, result.status, result.message, 0.0)
+    record = case_record(item.id, item.scenario.bound_id, answer, shared.trajectories, certifies, helpers)
+    return Outcome(record, answer.status, answer.message, 0.0)
 
 
 def _scenario_record(
@@ -127,28 +154,33 @@ def _scenario_record(
     return scenario_record(summary, recipe, scenario if shared.trajectories else None)
 
 
-def _build(shared: Shared, spec: ScenarioSpec) -> Scenario:
-    keys, folder = shared.keys | spec.keys, Path(shared.folder)
+def _build(shared: Shared, spec: ScenarioSpec) -> Scenario | InputError:
+    """The scenario, or why it is refused. Code or files other than those of the ids end the run."""
+    keys = shared.keys | spec.keys
+    if shared.generator_code != _LOADED_CODE.of_inputs(False):
+        try:
+            found, _ = _LOADED_CODE.identify_scenario(keys, Path(shared.folder))
+        except InputError as error:
+            raise InputError(f"A worker cannot read what the study was checked with. {error}") from None
+        if found != spec.id:
+            raise _stale("an input file, or the code that reads it,")
     try:
-        found, _ = _LOADED_CODE.identify_scenario(keys, folder)
+        return build_scenario(keys, shared.folder)
     except InputError as error:
-        raise _Stale(f"A worker cannot read what the study was checked with. {error}") from None
-    if found != spec.id:
-        raise _stale("an input file, or the code that reads it,")
-    return build_scenario(keys, folder)
+        return error
 
 
 def _check_code(shared: Shared, method: str | None) -> None:
     try:
         found = _LOADED_CODE.of_method(method)
     except InputError as error:
-        raise _Stale(f"A worker cannot load the method that the study was checked with. {error}") from None
+        raise InputError(f"A worker cannot load the method that the study was checked with. {error}") from None
     if found != shared.code[method or ""]:
         raise _stale(f"the code of {method or 'the lower bound'}")
 
 
-def _stale(what: str) -> _Stale:
-    return _Stale(
+def _stale(what: str) -> InputError:
+    return InputError(
         f"On a worker, {what} differs from that at the start of the run, so its results would be stored under wrong "
         "ids. Run the study again. Workers that you started yourself need a restart, and the same files and release."
     )

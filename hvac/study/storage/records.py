@@ -7,6 +7,7 @@ A payload is a line of JSON, which lists the arrays, followed by their values as
 import json
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from hvac.model.variables import Floats
 from hvac.study.storage.store import COMPACT_JSON, Entry, encode
 
 _HISTORY, _LOOKAHEAD, _FORECAST = "history.", "lookahead.", "forecast."
+_DOUBLE = np.dtype("<f8")
 
 
 def case_record(
@@ -67,10 +69,12 @@ def joined_scalars(case: Mapping[str, Any], scenario: Mapping[str, Any]) -> dict
 
 
 def with_bound(case: Mapping[str, Any], scenario: Mapping[str, Any]) -> dict[str, Any]:
-    """The scalars of a case that rest on its scenario's bound."""
+    """The scalars of a case that rest on its scenario's bound, unless the case found a tighter one of its own."""
     objective, bound = case.get("objective", case["cost"]), scenario.get("lower_bound", math.nan)
     if math.isnan(objective):
         return {}
+    if not math.isnan(case["lower_bound"]):
+        return {"objective": objective}
     return {
         "objective": objective,
         "lower_bound": bound,
@@ -130,19 +134,26 @@ def _under(prefix: str, arrays: Mapping[str, Floats]) -> dict[str, Floats]:
 def _pack(details: Mapping[str, Any], arrays: Mapping[str, Any]) -> bytes:
     layout, parts = [], []
     for name, values in arrays.items():
-        full = np.asarray(values)
-        # A value that is spread along a dimension is stored once.
-        compact = full[tuple(slice(None if stride else 1) for stride in full.strides)]
-        layout.append([name, full.shape, compact.shape])
-        parts.append(np.asarray(compact, "<f8").tobytes())
-    return b"".join([COMPACT_JSON.encode({**details, "arrays": layout}).encode(), b"\n", *parts])
+        compact = full = np.asarray(values)
+        if 0 in full.strides:  # a value that is spread along a dimension is stored once
+            compact = full[tuple(slice(None if stride else 1) for stride in full.strides)]
+        layout.append((name, full.shape, compact.shape))
+        parts.append(np.asarray(compact, _DOUBLE).tobytes())
+    opening = COMPACT_JSON.encode(details)[:-1] + "," if details else "{"
+    return b"".join([opening.encode(), _layout_text(tuple(layout)), *parts])
+
+
+@lru_cache(64)
+def _layout_text(layout: tuple[Any, ...]) -> bytes:
+    """The end of a payload's first line, which most records of a study share."""
+    return f'"arrays":{COMPACT_JSON.encode(layout)}}}\n'.encode()
 
 
 def _unpack(payload: memoryview) -> tuple[dict[str, Any], dict[str, Floats]]:
     if not payload:
         return {}, {}
     line, _, numbers = bytes(payload).partition(b"\n")
-    details, values = json.loads(line), np.frombuffer(numbers, "<f8")
+    details, values = json.loads(line), np.frombuffer(numbers, _DOUBLE)
     arrays, start = {}, 0
     for name, shape, stored in details.pop("arrays"):
         compact = values[start : start + math.prod(stored)].reshape(stored).astype(float)
