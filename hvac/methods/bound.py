@@ -8,8 +8,8 @@ from hvac.control.feasibility import FEASIBILITY
 from hvac.model.paper.scenario import PaperScenario
 from hvac.model.scenario import Scenario, trusted
 from hvac.numerics.ordering import in_cache_order
-from hvac.numerics.paper.bound import search_bound
-from hvac.numerics.vav import bound as vav_bound
+from hvac.numerics.paper.bound import best_bound
+from hvac.numerics.vav.bound import search_bound
 from hvac.support.kernels import clock
 
 
@@ -18,20 +18,28 @@ class Bound(NamedTuple):
     seconds: float
 
 
-def lower_bound(scenario: Scenario) -> float:
-    """An objective that no schedule within all of the scenario's limits can beat. NaN if none such was found."""
-    return find_bound(trusted(scenario)).value
+def lower_bound(scenario: Scenario, tight: bool = False) -> float:
+    """An objective that no schedule within all of the scenario's limits can beat. NaN if none such was found.
+
+    `tight` asks for a closer bound, which takes longer.
+    """
+    return find_bound(trusted(scenario), tight=tight).value
 
 
-def find_bound(scenario: Scenario, deadline: float = math.inf, threads: Callable[[], int] = lambda: 1) -> Bound:
+def find_bound(
+    scenario: Scenario, deadline: float = math.inf, threads: Callable[[], int] = lambda: 1, tight: bool = False
+) -> Bound:
     """`lower_bound` with its time, or the best so far at the deadline. `threads` tells how many are free."""
     started = clock()
-    attainable = FEASIBILITY[scenario.model].attainable(in_cache_order(scenario)[0], deadline)
-    value = math.nan
-    if not attainable.widened and isinstance(scenario, PaperScenario):
-        value = search_bound(attainable.scenario, attainable.flow, attainable.temperature, deadline, threads)
+    attainable = FEASIBILITY[scenario.model].attainable
+    problem, controls, temperature, widened = attainable(in_cache_order(scenario)[0], deadline)
+    if widened:
+        value = math.nan
+    elif isinstance(scenario, PaperScenario):
+        del temperature  # a million zones need the memory
+        value = best_bound(problem, controls.flow, deadline, threads, tight)
         if value < 0 and (scenario.price >= 0).all():
             value = 0.0
-    elif not attainable.widened:
-        value = vav_bound.search_bound(*attainable[:3], deadline, threads)
+    else:
+        value = search_bound(problem, controls, temperature, deadline, threads, tight)
     return Bound(value, clock() - started)

@@ -5,5 +5,9 @@ from hvac.methods.primal_dual import paper, vav
 from hvac.methods.primal_dual.options import PrimalDualOptions
 
 METHOD = Method(
-    plans={"paper": paper.plan, "vav": vav.plan}, options=PrimalDualOptions, certifies=True, any_zone_order=True, bytes_per_zone_step=400
+    plans={"paper": paper.plan, "vav": vav.plan},
+    options=PrimalDualOptions,
+    certifies=True,
+    any_zone_order=True,
+    bytes_per_zone_step={"paper": 65, "vav": 400},
 )

@@ -22,14 +22,19 @@ from hvac.numerics.vav.search import Residuals, Search
 
 #: In shares of the objective's size: the search ends when the bound is this near the relaxation's own objective,
 #: or when its last two looks raised it by less than half of this.
-_TOLERANCE = 4e-3
+_TOLERANCE, _TIGHT_TOLERANCE = 4e-3, 2e-4
 #: The rounds after which the bound is evaluated.
 _LOOKS = (3, 4, 6, 8, 11, 15, 20, 27, 36, 48, 64, 90, 128)
 _LEAST_WEIGHT = 0.5
 
 
 def search_bound(
-    scenario: VavScenario, controls: Controls, temperature: Floats, deadline: float, threads: Callable[[], int]
+    scenario: VavScenario,
+    controls: Controls,
+    temperature: Floats,
+    deadline: float,
+    threads: Callable[[], int],
+    tight: bool,
 ) -> float:
     """The best bound found. `controls` keep every limit, and lead to `temperature` (°C, (step, zone))."""
     money = 1 / price_scale(scenario)
@@ -42,16 +47,16 @@ def search_bound(
         if residuals is None or done in _LOOKS:
             latest = lagrangian.minimum(_multipliers(search.iterate, scenario.steps))
             best.append(max(best[-1], latest))  # in this order, a NaN is passed over
-            if residuals is None or _settled(best, latest, residuals, money):
+            if residuals is None or _settled(best, latest, residuals, money, _TIGHT_TOLERANCE if tight else _TOLERANCE):
                 break
     return best[-1]
 
 
-def _settled(best: list[float], latest: float, residuals: Residuals, money: float) -> bool:
+def _settled(best: list[float], latest: float, residuals: Residuals, money: float, tolerance: float) -> bool:
     """A bound that swings below its best, or whose iteration is far from its limit, can still rise."""
-    small = _TOLERANCE * residuals.size / money
+    small = tolerance * residuals.size / money
     stalled = len(best) > 3 and best[-1] - min(best[-3], latest) <= small / 2
-    return residuals.error <= 3 * _TOLERANCE and (stalled or abs(residuals.objective / money - best[-1]) <= small)
+    return residuals.error <= 3 * tolerance and (stalled or abs(residuals.objective / money - best[-1]) <= small)
 
 
 def relaxed_search(scenario: VavScenario, box: Band, money: float, controls: Controls, temperature: Floats) -> Search:
