@@ -27,13 +27,15 @@ def _targets(given: Request) -> dict[str, Callable[[], list[Target]]]:
 
 def _parts(given: Request) -> dict[str, Callable[[], list[str]]]:
     """The other tables, by name."""
-    from benchmarks import kernels, methods, studies, vav
+    from benchmarks import environments, kernels, methods, studies, vav
 
     return {
-        "ipopt": lambda: methods.against_ipopt(given.quick, given.scenarios),
-        "scaling": lambda: methods.scaling(given.quick),
+        "ipopt": lambda: methods.against_peers(given),
+        "bound": lambda: methods.bounds(given),
+        "scaling": lambda: methods.long_runs(given.quick),
         "kernels": lambda: kernels.measure(given.quick),
         "vav": lambda: vav.measure(given),
+        "environments": lambda: environments.measure(given.quick),
         "adal": lambda: methods.adal(given.quick),
         "zones": lambda: methods.against_zones(given.quick, given.folder / "time-against-zones.png"),
         "studies": lambda: studies.measure(given.quick),

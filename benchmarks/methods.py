@@ -1,4 +1,4 @@
-"""The methods' speed: against IPOPT, against size, and ADAL's two zone solvers."""
+"""The methods' speed: against general solvers and against size, the bounds, and ADAL's two zone solvers."""
 
 from pathlib import Path
 from typing import Any
@@ -6,7 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.lines import Line2D
 
-from benchmarks.trials import Timing, Trial, duration, table, time_trials
+import hvac
+from benchmarks import peers
+from benchmarks.trials import Request, Timing, Trial, duration, table, time_trials
+from hvac.model.paper.scenario import PaperScenario
 from hvac.report.figures import style
 
 
@@ -40,53 +43,60 @@ def sized(zones: int, **keys: Any) -> dict[str, Any]:
     return {"zones": zones, "fan": "sized", **keys}
 
 
-def _megabytes(timing: Timing) -> str:
-    return f"{timing.peak_bytes / 1e6:,.0f}"
-
-
-def against_ipopt(quick: bool, files: list[Path]) -> list[str]:
-    shrink = 10 if quick else 1
-    scenarios: dict[str, Any] = {path.name: path for path in files} or {
+def _buildings(given: Request, random_zones: int) -> dict[str, Any]:
+    """The given files of the paper's model, or else buildings from a realistic one to a sparse solver's worst case."""
+    shrink = 10 if given.quick else 1
+    return {path.name: path for path in given.scenarios if isinstance(hvac.read_scenario(path), PaperScenario)} or {
         f"{30 // shrink} office zones": _office(30 // shrink),
-        f"{100 // shrink} zones, fixed fan": {"zones": 100 // shrink},
-        f"{200 // shrink} zones, fixed fan": {"zones": 200 // shrink},
-        f"{500 // shrink} zones, sized fan": sized(500 // shrink),
+        f"{200 // shrink} zones, floor grid, sized fan": sized(200 // shrink, network="grid"),
+        f"{random_zones // shrink} zones, random network, fixed fan": {"zones": random_zones // shrink},
     }
+
+
+def against_peers(given: Request) -> list[str]:
+    """A peer is stopped once it has taken longer than the fastest before it."""
     rows = []
-    for name, scenario in scenarios.items():
-        ours, ipopt = time_trials([Trial(scenario, "primal_dual"), Trial(scenario, "centralized")], 1 if quick else 3)
-        statuses = {timing.scalars["status"] for timing in (ours, ipopt)}
-        above = ours.scalars["cost"] / ipopt.scalars["cost"] - 1
-        memory = f"{_megabytes(ours)}; {_megabytes(ipopt)}"
-        ratio = f"**{ipopt.median / ours.median:,.0f} ×**"
-        rows.append(
-            [name, ours, ipopt, ratio, f"{above:+.3%}", f"{ours.scalars['gap']:.2%}", ", ".join(statuses), memory]
-        )
-    header = ["Scenario", "`primal_dual`", "`centralized`", "Ratio", "Cost against IPOPT's", "Gap", "Status", "Peak MB"]
-    return table(header, rows)
+    for name, source in _buildings(given, 100).items():
+        scenario = hvac.read_scenario(source) if isinstance(source, Path) else hvac.build_scenario(source)
+        assert isinstance(scenario, PaperScenario)
+        ours, ipopt = time_trials([Trial(source, "primal_dual"), Trial(source, "centralized")], 1)
+        if {ours.scalars["status"], ipopt.scalars["status"]} != {"solved"}:
+            raise RuntimeError(f"{name} was not solved: {ours.scalars['message']} {ipopt.scalars['message']}")
+        reference, fastest, cells = ipopt.scalars["cost"], ipopt.median, []
+        for peer in (peers.casadi_ipopt, peers.sequential_piqp):
+            seconds, cost = peer(scenario, fastest)
+            fastest = fastest if np.isnan(cost) else min(fastest, seconds)
+            cells.append(
+                f"unfinished at {duration(seconds)}"
+                if np.isnan(cost)
+                else f"{duration(seconds)}, {cost / reference - 1:+.2%}"
+            )
+        own = f"{duration(ours.median)}, {ours.scalars['cost'] / reference - 1:+.2%}"
+        ratios = f"{ipopt.median / ours.median:,.0f} ×", f"**{fastest / ours.median:,.0f} ×**"
+        rows.append([name, own, duration(ipopt.median), *cells, *ratios])
+    solvers = ["`primal_dual`", "`centralized`", "CasADi's IPOPT", "QPs in PIQP"]
+    return table(["Scenario", *solvers, "Ratio to `centralized`", "Ratio to the fastest"], rows)
 
 
-def scaling(quick: bool) -> list[str]:
-    large, long = (10_000, 100) if quick else (100_000, 1_000)
-    trials = {
-        f"{large // 10:,} zones": Trial(sized(large // 10), "primal_dual"),
-        f"{large:,} zones": Trial(sized(large), "primal_dual"),
-        f"{large:,} zones, two threads": Trial(sized(large), "primal_dual", {"threads": 2}),
-        f"{long:,} zones": Trial(sized(long), "primal_dual"),
-        f"{long:,} zones, 480 steps": Trial(sized(long, steps=480), "primal_dual"),
-    }
-    timings = time_trials(list(trials.values()), 1 if quick else 5)
-    rows = [
-        [name, timing, timing.scalars["status"], f"{timing.scalars['gap']:.3%}", _megabytes(timing)]
-        for name, timing in zip(trials, timings, strict=True)
-    ]
-    small, big, threaded, day, days = (timing.median for timing in timings)
-    return [
-        *table(["`primal_dual`, sized fan", "Time", "Status", "Gap", "Peak MB"], rows),
-        "",
-        f"Ten times the zones take {big / small:.1f} × the time, and ten times the steps {days / day:.1f} ×. "
-        f"Two threads are {big / threaded:.2f} × as fast as one.",
-    ]
+def bounds(given: Request) -> list[str]:
+    rows = []
+    for name, source in _buildings(given, 200).items():
+        trials = [Trial(source, "primal_dual"), Trial(source, "primal_dual", {"tight_bound": True})]
+        if given.release:
+            trials.append(Trial(source, "primal_dual", checkout=given.release))
+        plain, tight, *release = time_trials(trials, 1)
+        gaps = [f"{timing.scalars['gap']:.2%}" for timing in (*release, plain, tight)]
+        rows.append([name, *gaps, duration(tight.median)])
+    return table(
+        ["Scenario", *["The release's gap"] * bool(given.release), "Gap", "With `tight_bound`", "Its time"], rows
+    )
+
+
+def long_runs(quick: bool) -> list[str]:
+    zones = 100 if quick else 1_000
+    trials = [Trial(sized(zones, steps=steps), "primal_dual") for steps in (48, 480)]
+    day, days = time_trials(trials, 1 if quick else 3)
+    return [f"At {zones:,} zones with a sized fan, 480 steps take {days.median / day.median:.1f} × the time of 48."]
 
 
 def adal(quick: bool) -> list[str]:
@@ -117,8 +127,8 @@ def adal(quick: bool) -> list[str]:
 
 
 def against_zones(quick: bool, figure_path: Path) -> list[str]:
-    sizes = [5, 20, 50] if quick else [5, 20, 50, 200, 500, 2_000, 10_000]
-    largest = {"thermostat": 10_000, "primal_dual": 10_000, "dtbss": 10_000, "adal": 2_000, "centralized": 200}
+    sizes = [20, 50] if quick else [20, 50, 200, 500, 2_000, 10_000]
+    largest = {"thermostat": 10_000, "primal_dual": 10_000, "adal": 2_000, "centralized": 200}
     wanted = [(method, zones) for method, most in largest.items() for zones in sizes if zones <= most]
     timings = time_trials([Trial(sized(zones), method) for method, zones in wanted], 1)
     found = dict(zip(wanted, timings, strict=True))

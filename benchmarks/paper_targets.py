@@ -15,8 +15,9 @@ def targets(given: Request) -> dict[str, Callable[[], list[Target]]]:
         "small": partial(compared, "5 zones, all steps at once", {"zones": 5}, {}, 3),
         "receding": partial(compared, "20 zones, horizon 10", {"zones": 20}, {"horizon": 10}, 4),
         "fastest": partial(_fastest, given),
-        "large": partial(compared, f"{large:,} zones, one thread", sized(large), {}, 1.5),
+        "large": partial(compared, f"{large:,} zones, sized fan, one thread", sized(large), {}, 1.5),
         "million": partial(_tenfold, large),
+        "million-threads": partial(_on_two_threads, 10 * large),
     }
 
 
@@ -48,16 +49,16 @@ def _fastest(given: Request) -> list[Target]:
 
 
 def _tenfold(zones: int) -> list[Target]:
-    """On two threads."""
-    small, large = time_trials([Trial(sized(size), "primal_dual", {"threads": 2}) for size in (zones, 10 * zones)], 1)
+    small, large = time_trials([Trial(sized(size), "primal_dual") for size in (zones, 10 * zones)], 1)
     status, gap, ratio = large.scalars["status"], large.scalars["gap"], large.median / small.median
-    return [
-        Target(
-            f"{10 * zones:,} zones, sized fan, two threads",
-            str(large),
-            f"{zones:,} zones: {small}",
-            f"`{status}`, gap {gap:.3%}, {large.peak_bytes / 1e9:.2f} GB, {ratio:.1f} × the time",
-            "`solved`, 0.25 %, 4 GB, 12 × the time",
-            status == "solved" and gap <= 0.0025 and large.peak_bytes <= 4e9 and ratio <= 12,
-        )
-    ]
+    measured = f"`{status}`, gap {gap:.3%}, {large.peak_bytes / 1e9:.2f} GB, {ratio:.1f} × the time"
+    met = status == "solved" and gap <= 0.0025 and large.peak_bytes <= 4e9 and ratio <= 12
+    work = f"{10 * zones:,} zones, sized fan, one thread"
+    return [Target(work, str(large), f"{zones:,} zones", measured, "`solved`, 0.25 %, 4 GB, 12 × the time", met)]
+
+
+def _on_two_threads(zones: int) -> list[Target]:
+    (timing,) = time_trials([Trial(sized(zones), "primal_dual", {"threads": 2})], 1)
+    measured = f"`{timing.scalars['status']}`, {timing.peak_bytes / 1e9:.2f} GB"
+    met = timing.scalars["status"] == "solved" and timing.median <= 60 and timing.peak_bytes <= 4e9
+    return [Target(f"{zones:,} zones, sized fan, two threads", str(timing), "", measured, "A minute, 4 GB", met)]
