@@ -39,7 +39,27 @@ def checked_variable(
     shape = tuple(sizes[dim] for dim in variable.dims)
     if isinstance(values, int | float) and sizes["step"] * sizes["zone"] < 10_000:
         return _checked_number(name, variable, values, shape)
+    if (
+        isinstance(values, np.ndarray)
+        and 0 < values.size <= 100
+        and values.dtype.kind in "iuf"
+        and shape
+        and not names
+        and sizes["step"] * sizes["zone"] < 10_000
+        and all(values.strides)
+    ):
+        return _checked_small(name, variable, values.astype(float).tobytes(), values.shape, shape)
     return _checked_array(name, variable, values, shape, names)
+
+
+@lru_cache(256)
+def _checked_small(
+    name: str, variable: Variable, content: bytes, given: tuple[int, ...], shape: tuple[int, ...]
+) -> Floats | float:
+    """Small scenarios of one study share most arrays: the weather, the prices and the links."""
+    checked = np.asarray(_checked_array(name, variable, np.frombuffer(content).reshape(given), shape, {}))
+    stored = rows(checked) if checked.ndim == 2 else checked
+    return np.broadcast_to(np.frombuffer(stored.tobytes()).reshape(stored.shape), shape)
 
 
 @lru_cache(256, typed=True)
@@ -131,6 +151,18 @@ def checked_lookahead(
 
 
 def checked_links(link_from: Floats, link_to: Floats, zones: int) -> tuple[Indices, Indices]:
+    if 0 < len(link_from) <= 100:
+        return _checked_few_links(link_from.tobytes(), link_to.tobytes(), zones)
+    return _checked_links(link_from, link_to, zones)
+
+
+@lru_cache(16)
+def _checked_few_links(link_from: bytes, link_to: bytes, zones: int) -> tuple[Indices, Indices]:
+    first, second = _checked_links(np.frombuffer(link_from), np.frombuffer(link_to), zones)
+    return np.frombuffer(first.tobytes(), np.int64), np.frombuffer(second.tobytes(), np.int64)
+
+
+def _checked_links(link_from: Floats, link_to: Floats, zones: int) -> tuple[Indices, Indices]:
     for name, ends in (("link_from", link_from), ("link_to", link_to)):
         if len(wrong := np.flatnonzero((ends != np.round(ends)) | (ends < 0) | (ends >= zones))):
             link = wrong[0]
