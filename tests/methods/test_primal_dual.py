@@ -116,3 +116,10 @@ def test_short_windows_with_many_local_optima_end(seed):
     )
     result = hvac.solve(with_plenum(scenario, 2), "primal_dual", horizon=6, max_iterations=100_000)
     assert result.status == "solved"
+
+
+def test_a_tight_bound_changes_the_gap_alone():
+    plain, tight = (hvac.solve(OFFICE, "primal_dual", tight_bound=wanted) for wanted in (False, True))
+    assert np.array_equal(plain.flow, tight.flow)
+    assert 0 < tight.gap < plain.gap / 2
+    assert tight.lower_bound == hvac.lower_bound(OFFICE, tight=True)

@@ -166,10 +166,3 @@ def _settled(best: Floats, latest: float, small: float) -> bool:
     # A bound that oscillates below its best has not converged, even though its best stays the same.
     gain, earlier_gain = best[-1] - min(best[-3], latest), best[-3] - best[-5]
     return bool(gain <= (small if gain <= earlier_gain / 4 else small / 4))
-
-
-def search_bound(
-    scenario: PaperScenario, flow: Floats, _: Floats, deadline: float, threads: Callable[[], int]
-) -> float:
-    """`best_bound`, as hvac.methods.bound calls it."""
-    return best_bound(scenario, flow, deadline, threads)
