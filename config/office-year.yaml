@@ -12,14 +12,16 @@ scenario:
   emission_factor: 0.4 # kg of CO₂ for each kWh of electricity; invented, as the tariff is
   events:
     - {name: July call, from: "2023-07-18T14:00", to: "2023-07-18T18:00", price: 1.0}
+  resistance_error: 0 # the fitted model has real errors of its own against EnergyPlus, so none are added
+  capacitance_error: 0
 
 sweep:
-  forecast_error: [0, 0.1] # 0.1 is 1 K in the weather, and 10 % in loads, resistances and capacitances
+  forecast_error: [0, 0.1] # 0.1 is 1 K in the weather, and 10 % in loads
 
 methods:
   as_built: {}
   guideline36: {}
-  primal_dual: {horizon: 48, replan_every: 4} # plans a day ahead, every two hours
+  primal_dual: {horizon: 48} # plans a day ahead, every half hour
 
 report:
   title: Medium office, Chicago

@@ -103,7 +103,9 @@ def test_runs_with_and_without_forecast_error_are_never_pooled_and_the_range_cov
     for error, costs in ((0.0, [88, 88, 88]), (0.2, [91, 90, 89])):
         rows += seeds("thermostat", [100] * 3, forecast_error=error) + seeds("adal", costs, forecast_error=error)
     found = answer(rows, axes=["forecast_error"], metadata={"fit": FIT})
-    assert found.headline.startswith("On our model with forecast error = 0.2, ADAL is the cheapest: it costs 10.0 %")
+    assert found.headline.startswith(
+        "On our model with a forecast error of 20 %, ADAL is the cheapest: it costs 10.0 %"
+    )
     assert "[95 % interval: 7.52 to 12.5 %]" in found.points["Cost"]
     assert "with a perfect forecast, ADAL is the cheapest: it costs 12.0 %" in found.points["Otherwise"]
     assert "lies between 6.02 and 14.0 %" in found.points["How sure"]  # that interval ± 1.5, which holds 12 ± 1.5

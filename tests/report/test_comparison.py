@@ -132,6 +132,11 @@ def test_each_variant_of_a_baseline_has_its_own_saving():
     }
 
 
+def test_a_method_whose_code_differed_between_studies_is_labelled_with_them():
+    rows = [case("mine:plan", 2, study="old"), case("mine:plan", 1, study="new"), case("thermostat", 3, study="old")]
+    assert labels(rows) == ["mine:plan study=old", "mine:plan study=new", "thermostat"]
+
+
 def test_one_seed_says_that_it_has_no_spread():
     text = as_markdown(comparison_table(study([case("thermostat", 3), case("adal", 2)])))
     assert "±" not in text

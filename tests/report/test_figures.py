@@ -104,6 +104,12 @@ def test_saving_is_drawn_against_discomfort_along_the_margin_for_each_error():
     np.testing.assert_allclose(drawn, [[[0.1, 10], [0.05, 8]], [[0.2, 10], [0.1, 8]]])
 
 
+def test_cost_is_drawn_against_carbon_along_its_price():
+    rows = [case("primal_dual", 90 + 50 * price, carbon=400 - 300 * price, carbon_price=price) for price in (0.0, 0.1)]
+    chart, _ = tradeoff_views(study(rows, axes=["carbon_price"]))
+    np.testing.assert_allclose(chart.figure.axes[0].lines[0].get_xydata(), [[400, 90], [370, 95]])
+
+
 def test_every_methods_history_is_drawn():
     histories = [{"cost": np.ones(3), "primal_residual": np.ones(3)}, {"loss": np.ones(5), "window": np.zeros(5)}]
     cases = study([case("primal_dual", 1, iterations=3), case("mine:plan", 2), case("thermostat", 3)])
@@ -129,7 +135,8 @@ def test_a_vav_result_is_drawn_with_its_plant_in_us_units():
     result = solve(vav_like(), "thermostat")
     panels = {panel.get_ylabel().replace("\n", " "): panel for panel in result_figure(result, "us").axes}
     supply = panels["Supply air (°F)"].lines[0].get_ydata()[:-1]
-    np.testing.assert_allclose(supply, 32 + 1.8 * result.supply_temperature[:, 0])
+    running = result.scenario.by_handler(result.flow)[:, 0] > 0
+    np.testing.assert_allclose(supply, np.where(running, 32 + 1.8 * result.supply_temperature[:, 0], np.nan))
     assert panels["Electricity (kW)"].dataLim.ymax == pytest.approx(result.peak_power)
     assert "Zone reheat (kBtu/h)" in panels
 

@@ -13,6 +13,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from hvac import InputError, write_report
+
 SNAKEFILE = Path(__file__).parents[2] / "Snakefile"
 TITLE = "=<script>document.title = 'run'</script> & $x^$"
 STUDY = {
@@ -72,6 +74,19 @@ def test_snakemakes_report_lists_the_same_files(results):
 def test_a_changed_setting_reruns_the_report_alone(results):
     planned = snakemake(results.parents[1], "--dry-run", report={"currency": "EUR"})
     assert set(re.findall(r"^(?:local)?rule (\w+):", planned, re.MULTILINE)) == {"report", "all"}
+
+
+def test_several_studies_share_one_report_and_are_paired_by_scenario(results, tmp_path):
+    snakemake(tmp_path, name="other", methods={"adal": {"rho": 15}, "dtbss": {}})
+    both = [results, tmp_path / "results" / "other"]
+    write_report(both, {"baselines": ["thermostat"], "metrics": ["saving"]}, tmp_path / "both")
+    ours, theirs = (pd.read_csv(folder / "cases.csv").set_index(["method", "seed"])["cost"] for folder in both)
+    savings = pd.read_csv(tmp_path / "both/comparison.csv").set_index("method")["saving_vs_thermostat_mean"]
+    assert list(savings.index) == ["thermostat", "adal rho=1", "adal rho=5", "adal rho=15", "dtbss"]
+    assert savings["dtbss"] == pytest.approx((ours["thermostat"] - theirs["dtbss"]).mean())
+    assert (tmp_path / "both/figures/trajectories.pdf").exists()
+    with pytest.raises(InputError, match="whose own report would be lost"):
+        write_report(both, output=results)
 
 
 PROBE = """<iframe src="{page}" width="900" height="600"></iframe><pre></pre><script>

@@ -66,7 +66,8 @@ def _verdict(ranking: Ranking) -> str:
     if len(rows) == 1:
         return f"{name} costs {cases.wording.money(best['cost_mean'])} on average"
     if len(level) == len(rows):
-        return f"{_names(cases, level)} are level within the solvers' tolerance"
+        measure = when(cases.is_priced, " on the objective")
+        return f"{_names(cases, level)} are level{measure}, within the solvers' tolerance"
     second = _runner_up(ranking)
     rivals = [each.label for each in ranking.rivals(best["variant"]) if each.label not in set(level["variant"])]
     # A simple rule earns much of a saving against the building's own controls, so both stand in the headline.
@@ -102,6 +103,8 @@ def _comfort_clause(ranking: Ranking, row: Row) -> str:
     own = _own_cases(ranking, row)
     uncomfortable = own["comfort_excess"] > COMFORT_TOLERANCE
     discomfort = f"{ranking.cases.wording.amount(row['discomfort_mean'], 'discomfort')} per zone"
+    if not row["unsolved"] and uncomfortable.any() and (ranking.rows["rank"] == 1).all() and len(ranking.rows) > 1:
+        return "."  # no one of them is the sentence's subject
     if not row["unsolved"]:
         return f", with a discomfort of {discomfort}." if uncomfortable.any() else ", with comfort kept."
     cases = f"in {row['unsolved']:,} of {count(row['cases'], 'case')}"
@@ -111,12 +114,17 @@ def _comfort_clause(ranking: Ranking, row: Row) -> str:
 
 
 def _prediction(ranking: Ranking) -> str:
-    cases, best = ranking.cases, ranking.best["variant"]
-    rivals = ranking.rivals(best)
+    cases, label = ranking.cases, ranking.subject
+    rivals = ranking.rivals(label)
     if not rivals or not cases.has("predicted_cost") or cases.frame["predicted_cost"].hasnans:
         return ""
-    predicted = difference(cases, best, rivals[0].label, "predicted_cost")
-    return f"Our model predicted {predicted.words.removesuffix(f' {UNSOLVED}')}."
+    confirmed, predicted = (
+        difference(cases, label, rivals[0].label, column).words.removesuffix(f" {UNSOLVED}")
+        for column in ("cost", "predicted_cost")
+    )
+    if label == ranking.best["variant"] and not (ranking.rows["rank"] == 1).all():
+        return f"Our model predicted {predicted}."
+    return f"{cases.name(label)} costs {confirmed}, where our model predicted {predicted}."
 
 
 def _best_solved(ranking: Ranking) -> str:
@@ -175,9 +183,9 @@ def _details(ranking: Ranking) -> str:
 
 
 def _range(cases: Cases, ranking: Ranking) -> str:
-    best = ranking.best["variant"]
+    label = ranking.subject
     others = [part for part in cases.parts if part.conditions is not ranking.cases.conditions]
-    return sentences(*(saving_range([ranking.cases, *others], best, each.label) for each in ranking.rivals(best)[:1]))
+    return sentences(*(saving_range([ranking.cases, *others], label, each.label) for each in ranking.rivals(label)[:1]))
 
 
 def _certainty(ranking: Ranking) -> str:

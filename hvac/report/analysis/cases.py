@@ -100,6 +100,10 @@ class Cases:
         """Whether any case has a value of `column`."""
         return column in self.frame and bool(self.frame[column].notna().any())
 
+    def has_nonzero(self, column: str) -> bool:
+        """Whether any case has a value of `column` beyond rounding error."""
+        return column in self.frame and bool((self.frame[column].abs() > 1e-9).any())
+
     def name(self, label: str) -> str:
         """What readers see for a variant or a method."""
         return self.variants[label].name(self.wording) if label in self.variants else self.wording.method(label)
@@ -150,9 +154,14 @@ class Cases:
         errors = [key for key in FORECAST_ERRORS if key in values]
         perfect = not self.has_forecast_error and bool(errors or place)
         hidden = {"simulator", "model", *(key for key in errors if not values[key] or pd.isna(values[key]))}
-        shown = [self.wording.setting(key, value) for key, value in values.items() if key not in hidden]
+        shown = [self._condition(key, value) for key, value in values.items() if key not in hidden]
         circumstances = listing(["a perfect forecast"] * perfect + shown)
         return f"{place} {when(circumstances, f'with {circumstances}')}".strip()
+
+    def _condition(self, key: str, value: Any) -> str:
+        if key in FORECAST_ERRORS and key != "weather_error" and isinstance(value, float):  # the others are shares
+            return f"a {self.wording.key(key)} of {100 * value:.10g} %"
+        return self.wording.setting(key, value)
 
 
 def has_forecast_error(frame: pd.DataFrame) -> bool:

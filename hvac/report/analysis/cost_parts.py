@@ -18,7 +18,7 @@ from hvac.report.pages.text import decimals_for, number, sentences, when
 def cost_part_views(cases: Cases) -> Iterator[Chart | Table]:
     if not cases.has("demand_cost"):
         return
-    uses = {use.cost: use for use in END_USES if cases.frame[use.cost].any()}
+    uses = {use.cost: use for use in END_USES if cases.has_nonzero(use.cost)}
     priced = {"comfort_cost": "Priced discomfort", "objective": "Objective"} if cases.is_priced else {}
     titles = {key: use.name for key, use in uses.items()} | {"cost": "Cost"}
     titles |= {key: name for key, name in CHARGES.items() if key not in titles} | priced

@@ -69,7 +69,7 @@ def saving_range(
     fits = [each["fit"]["cost_error"] for each in parts[0].descriptions if "fit" in each]
     misled, percent = any(part.has_forecast_error for part in alike), all(each.unit == "%" for each in found)
     covered = [
-        *["the forecast errors that were tried"] * misled,
+        *["the forecast errors that were tried" + when(parts[0].seeds == 1, " (one draw of each)")] * misled,
         *["the spread over seeds"] * any(each.has_interval for each in found),
         *[f"the fit's own error (± {number(100 * max(fits, default=0), 2)} points)"] * (bool(fits) and percent),
     ]
@@ -84,9 +84,9 @@ def saving_range(
     if found and len({each.unit for each in found}) == 1:
         low, high = np.nanmin(ends) - widening, np.nanmax(ends) + widening
         if covered and number(low) != number(high):
-            words = f"The saving against {found[0].other.removesuffix(f' {UNSOLVED}')} lies between {number(low)} and "
-            words += f"{number(high)} {found[0].unit}{in_money(low, high) if in_money and percent else ''}. "
-            words += f"That covers {listing(covered)}."
+            words = f"The saving of {parts[0].name(label)} against {found[0].other.removesuffix(f' {UNSOLVED}')} "
+            words += f"lies between {number(low)} and {number(high)} {found[0].unit}"
+            words += f"{in_money(low, high) if in_money and percent else ''}. That covers {listing(covered)}."
     return sentences(words, f"Not covered: {'; '.join(omitted)}.")
 
 

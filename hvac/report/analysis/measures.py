@@ -73,7 +73,7 @@ def summarised_measures(cases: Cases) -> list[str]:
 def axis_measures(cases: Cases) -> list[str]:
     """Those that are shown along each axis."""
     wide_gap = ["gap_amount"] * bool((cases.frame["gap"] > _WIDE_GAP).any())
-    carbon = ["carbon"] * (cases.has("carbon") and bool(cases.frame["carbon"].any()))
+    carbon = ["carbon"] * cases.has_nonzero("carbon")
     return _chosen(cases, ["gap", *wide_gap, "discomfort", "peak_power", *carbon, "solve_seconds", *_effort(cases)])
 
 
@@ -86,7 +86,9 @@ def comparison_measures(cases: Cases) -> list[str]:
 
 
 def _effort(cases: Cases) -> list[str]:
-    return [*EFFORT, *own_metrics(cases)[:_MOST_OWN_METRICS]]
+    """A study on EnergyPlus asks about savings, and needs the room that communication would take."""
+    own = [key for key in own_metrics(cases) if key != THERMOSTAT_DISCOMFORT and cases.has_nonzero(key)]
+    return [*EFFORT[: 1 if cases.on_energyplus.all() else None], *own[:_MOST_OWN_METRICS]]
 
 
 def _chosen(cases: Cases, others: list[str]) -> list[str]:

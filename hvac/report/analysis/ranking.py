@@ -47,6 +47,12 @@ class Ranking:
     def best(self) -> Row:
         return self.rows.iloc[0].to_dict()
 
+    @property
+    def subject(self) -> str:
+        """The variant whose saving a reader asks about: the best that is no baseline, or not the first one."""
+        ranked, baselines = list(self.rows["variant"]), [each.label for each in self.rivals("")]
+        return min(ranked, key=lambda label: (label in baselines, label in baselines[:1]))
+
     def rivals(self, label: str) -> list[Baseline]:
         """The baselines, but for `label` itself, that are ranked too."""
         ranked = set(self.rows["variant"]) - {label}

@@ -30,7 +30,7 @@ class Account:
     alternatives: list[Cases]
     variants: list[str]
     baselines: list[Baseline]
-    subject: str  #: the variant whose saving is the headline: the best that is no baseline
+    subject: str  #: the variant whose saving is the headline
     #: The rows of `monthly_bill` by `month` and `variant`, and their totals by `variant`.
     months: pd.DataFrame
     totals: pd.DataFrame
@@ -52,7 +52,6 @@ def open_account(cases: Cases, example: Scenario, load: Loader) -> Account | Non
     baselines = [each.label for each in ranking.rivals("")]
     ranked = list(ranking.rows["variant"])
     others = [label for label in ranked if label not in baselines][: max(_MOST_VARIANTS - len(baselines), 1)]
-    subject = next(iter([*others, *(label for label in ranked if label not in baselines[:1]), *ranked]))
     frame = ranking.cases.frame
     kept = frame["variant"].isin([*baselines, *others])
     seeds = frame["seed"].unique()[: max(_MOST_LOADED * ranking.cases.seeds // kept.sum(), 1)]
@@ -74,7 +73,7 @@ def open_account(cases: Cases, example: Scenario, load: Loader) -> Account | Non
         alternatives,
         variants,
         [each for each in chosen.baselines if each.label in baselines],
-        subject,
+        ranking.subject,
         months=over_seeds(rows, ["month", "variant"]),
         totals=over_seeds(rows, ["variant"]).set_index("variant"),
         periods=[chosen.frame[chosen.frame["trial"] == trial] for trial in trials],

@@ -76,7 +76,10 @@ def power_chart(account: Account, load: Loader) -> Chart:
         scenario = results[reference].scenario
         assert scenario is not None
         curves = method_curves(account.cases, results, whole_meter=True)
-        curves = [curve._replace(look={"color": colours[label]}) for label, curve in zip(results, curves, strict=True)]
+        curves = [
+            curve._replace(look={**curve.look, "color": colours[label]})
+            for label, curve in zip(results, curves, strict=True)
+        ]
         times = step_times(scenario)
         panels.append(
             PowerPanel(f"{title}: {date_words(times[steps.start], times[steps.stop])}", Period(scenario, steps), curves)

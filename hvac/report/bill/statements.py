@@ -33,12 +33,16 @@ def _measure_cells(account: Account, rows: pd.DataFrame, keys: list[str]) -> dic
     titles = {"peak_power": "HVAC's peak (kW)", "carbon": "CO₂ (kg)"}
     cells = {}
     for key in keys:
-        if key in rows and (key == "discomfort" or rows[key].any()):
+        if key in rows and (key.endswith("discomfort") or (rows[key].abs() > 1e-6).any()):
             measure = measure_of(key, account.cases.wording)
             values = rows[key] * measure.scale
             decimals = 2 if key.endswith("discomfort") else int(values.abs().max() < 100)
             cells[titles.get(key, measure.title)] = [number(value, decimals=decimals) for value in values]
     return cells
+
+
+def _discomfort(totals: pd.DataFrame) -> str:
+    return THERMOSTAT_DISCOMFORT if THERMOSTAT_DISCOMFORT in totals else "discomfort"
 
 
 def _usage_keys(account: Account) -> list[str]:
@@ -65,9 +69,10 @@ def savings_table(account: Account) -> Table:
             ]
             data[f"{stem}_vs_{baseline.name}"] = reference - data[column]
             data[f"{stem}_percent_vs_{baseline.name}"] = percent_of(reference - data[column], reference)
-    shown = pd.DataFrame(cells | _measure_cells(account, data, ["peak_demand", "discomfort", "carbon"]))
+    shown = pd.DataFrame(cells | _measure_cells(account, data, ["peak_demand", _discomfort(data), "carbon"]))
     note = sentences(
         "A negative saving is a loss. Discomfort is the time outside the comfort band times the distance, per zone.",
+        when(THERMOSTAT_DISCOMFORT in data, "Here that band is the building's own thermostat setpoints."),
         when(
             len(kinds) > 1, "Confirmed figures are from EnergyPlus's meters, and predicted ones from our model of it."
         ),
@@ -112,7 +117,7 @@ def monthly_savings_table(account: Account) -> Table:
 
 def months_table(account: Account) -> Table:
     rows = _with_totals(account)
-    charges = {key: name for key, name in CHARGES.items() if rows[key].any()} | {"cost": "Cost"}
+    charges = {key: name for key, name in CHARGES.items() if (rows[key].abs() >= 0.005).any()} | {"cost": "Cost"}
     cells = {"Month": _month_cells(rows), "Method": [account.cases.name(label) for label in rows["variant"]]}
     cells |= {name: [money(account, amount) for amount in rows[key]] for key, name in charges.items()}
     note = when(
@@ -147,7 +152,7 @@ def cost_parts(account: Account) -> dict[str, pd.DataFrame]:
         "end use": uses.rename(columns={use.cost: use.name for use in END_USES}),
         "charge": account.totals[list(CHARGES)].rename(columns=CHARGES),
     }
-    return {kind: costs.loc[account.variants, costs.any()].T for kind, costs in parts.items()}
+    return {kind: costs.loc[account.variants, (costs.abs() >= 0.005).any()].T for kind, costs in parts.items()}
 
 
 def sources_table(account: Account, kind: str, costs: pd.DataFrame) -> Table:

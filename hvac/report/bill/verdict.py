@@ -2,9 +2,14 @@
 
 import math
 
+import pandas as pd
+
+from hvac.model.scenario import COMFORT_TOLERANCE
 from hvac.report.analysis.answer import Answer
+from hvac.report.analysis.cases import Cases
 from hvac.report.analysis.cautions import find_warnings, premises
 from hvac.report.analysis.differences import saving_range
+from hvac.report.analysis.measures import THERMOSTAT_DISCOMFORT
 from hvac.report.analysis.statistics import percent_of
 from hvac.report.analysis.statuses import unfinished_words
 from hvac.report.bill.account import Account, scalar_totals
@@ -19,6 +24,7 @@ def bill_answer(account: Account) -> Answer:
     points = {
         "The bill": _bill(account, rivals),
         "Predicted": _predicted(account, rivals),
+        "Otherwise": "\n".join(_otherwise(account, each, rivals) for each in account.alternatives[1:4]).strip(),
         "How sure": sentences(*(_range(account, rival) for rival in rivals[:1])),
         "Comfort": _comfort(account, rivals),
         "Carbon": _carbon(account, rivals),
@@ -36,6 +42,8 @@ def _money(account: Account, amount: float) -> str:
 def _against(account: Account, cost: float, reference: float, rival: str) -> str:
     percent = abs(float(percent_of(reference - cost, reference)))
     share = when(not math.isnan(percent), f" ({number(percent, decimals=1)} %)")
+    if money(account, abs(reference - cost)) == money(account, 0):
+        return f"the same as {account.cases.name(rival)}"
     side = "less" if cost <= reference else "more"
     return f"{_money(account, abs(reference - cost))}{share} {side} than {account.cases.name(rival)}"
 
@@ -81,6 +89,14 @@ def _predicted(account: Account, rivals: list[str]) -> str:
     return f"The figures above are the ones that EnergyPlus confirms. Our own model predicted {savings}."
 
 
+def _otherwise(account: Account, other: Cases, rivals: list[str]) -> str:
+    costs = scalar_totals(other, ["cost"]).get("cost", {})
+    if not rivals or not all(label in costs for label in (account.subject, *rivals)):
+        return ""
+    savings = listing([_against(account, costs[account.subject], costs[rival], rival) for rival in rivals])
+    return f"{capitalised(other.where)}, it costs {savings}."
+
+
 def _range(account: Account, rival: str) -> str:
     worth = abs(account.totals.at[rival, "cost"]) / 100
 
@@ -91,18 +107,23 @@ def _range(account: Account, rival: str) -> str:
 
 
 def _comfort(account: Account, rivals: list[str]) -> str:
-    cases, totals = account.cases, account.totals
-    if (worst := totals.at[account.subject, "comfort_excess"]) <= 1e-3:
-        return f"{cases.name(account.subject)} keeps every zone within its comfort band."
-    unit = cases.wording.unit("discomfort")
-    amounts = [
-        f"{number(unit.from_si(totals.at[label, 'discomfort']), decimals=2)} {unit.symbol} with {cases.name(label)}"
-        for label in (*rivals, account.subject)
-    ]
-    return (
-        f"The average zone is outside its comfort band for {listing(amounts)}. At worst, {cases.name(account.subject)} "
-        f"leaves a zone {cases.wording.amount(worst, 'temperature_difference')} outside."
-    )
+    cases, name, unit = account.cases, account.cases.name, account.cases.wording.unit("discomfort")
+
+    def amounts(discomfort: pd.Series) -> str:
+        shown = unit.factor * discomfort[[*rivals, account.subject]]
+        return listing(
+            [f"{number(each, decimals=2)} {unit.symbol} with {name(str(label))}" for label, each in shown.items()]
+        )
+
+    words = f"{name(account.subject)} keeps every zone within its comfort band."
+    if (worst := account.totals["comfort_excess"][account.subject]) > COMFORT_TOLERANCE:
+        words = f"Discomfort per zone is {amounts(account.totals['discomfort'])}. At worst, {name(account.subject)} "
+        words += f"leaves a zone {cases.wording.amount(worst, 'temperature_difference')} outside its comfort band."
+    if cases.has(THERMOSTAT_DISCOMFORT):
+        own = scalar_totals(cases, [THERMOSTAT_DISCOMFORT])[THERMOSTAT_DISCOMFORT]
+        words += " That band is widened to hold what the building does today. Against its own thermostat setpoints, "
+        words += f"discomfort is {amounts(own)}."
+    return words
 
 
 def _carbon(account: Account, rivals: list[str]) -> str:

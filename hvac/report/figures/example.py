@@ -64,7 +64,7 @@ def example_views(cases: Cases, example: pd.DataFrame, load: Loader) -> Iterator
     if (best := best_of_each_method(example)).empty:
         return
     chosen = "Of the scenarios that most methods gave a schedule for, this has the median cost"
-    if cases.settings.example or cases.frame["trial"].nunique() == 1:
+    if cases.settings.example or cases.parts[0].frame["trial"].nunique() == 1:
         chosen = "This is the scenario"
     yield f"{chosen}: {_describe(cases, best.iloc[0].to_dict())}."
     try:
@@ -119,9 +119,9 @@ def method_curves(cases: Cases, results: Mapping[str, Result], whole_meter: bool
         Curve(
             cases.name(label),
             each.power + (each.other_power if whole_meter and each.other_power is not None else 0),
-            {"color": colours[each.method]},
+            {"color": colours[each.method], "linewidth": 1 if place else 2.2},  # the first shows behind the others
         )
-        for label, each in results.items()
+        for place, (label, each) in enumerate(results.items())
         if each.power is not None
     ]
 

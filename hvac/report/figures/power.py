@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -63,8 +64,10 @@ def _events(period: Period) -> list[tuple[int, int]]:
 
 def _mark_dates(axes: Axes, edges: Floats) -> None:
     days = edges[-1] - edges[0]
-    hourly = days < 2
-    locator = dates.HourLocator(range(0, 24, 3 if days > 0.4 else 1)) if hourly else dates.DayLocator()
-    axes.xaxis.set_major_locator(locator if days < 9 else dates.AutoDateLocator())
-    axes.xaxis.set_major_formatter(dates.DateFormatter("%H:%M" if hourly else "%a %d %b"))
+    if days < 2:
+        axes.xaxis.set_major_locator(dates.HourLocator(range(0, 24, 3 if days > 0.4 else 1)))
+        axes.xaxis.set_major_formatter(dates.DateFormatter("%H:%M"))
+    else:  # each label starts at its day's midnight
+        midnights = np.arange(np.ceil(edges[0]), edges[-1] - 0.5)
+        axes.set_xticks(midnights, [f"{day:%a} {day.day} {day:%b}" for day in dates.num2date(midnights)], ha="left")
     axes.set_xlim(edges[0], edges[-1])

@@ -80,6 +80,8 @@ def _draw(cases: Cases, points: pd.DataFrame, measure: str, money: str, along: s
                 for value, *place in zip(own[along], x, y, strict=True)
             ]
     axes.set(xlabel=across.title, ylabel=up.title)
+    if money == SAVING:
+        axes.update_datalim([(0, 0)])
     axes.margins(0.07)
     spans, taken = np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1), np.empty((0, 2))
     for text, x, y, colour in sorted(labelled, key=lambda label: -label[1]):

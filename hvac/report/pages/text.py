@@ -81,7 +81,7 @@ def number(value: float, digits: int = 3, decimals: int | None = None) -> str:
         return NO_VALUE
     places = decimals_for(value, digits) if decimals is None else decimals
     if places > 8:
-        return f"{value:.{digits - 1}e}"
+        return f"{when(value < 0, '−')}{abs(value):.{digits - 1}e}"
     return f"{round(value, places) + 0.0:,.{places}f}".replace("-", "−")
 
 
