@@ -147,11 +147,12 @@ def test_adal_precools_and_the_thermostat_does_not(results):
     assert depth["adal", "whole day"] > 1 and depth["thermostat", "none"] < 0.01
 
 
-def test_pairs_are_matched_by_seed():
-    cost, baseline = pd.Series({0: 90.0, 1: 160.0, 2: 1.0}), pd.Series({1: 200.0, 0: 100.0, 2: math.nan})
+def test_pairs_are_matched_by_seed_and_one_that_is_missing_leaves_no_mean():
+    cost, baseline = pd.Series({0: 90.0, 1: 160.0}), pd.Series({1: 200.0, 0: 100.0})
     half = stats.t.ppf(0.975, 1) * 5
-    assert saving(cost, baseline) == pytest.approx((15, 15 - half, 15 + half, 2, 3))
-    assert excess(cost, baseline) == pytest.approx((-15, -15 - half, -15 + half, 2, 3))
+    assert saving(cost, baseline) == pytest.approx((15, 15 - half, 15 + half, 2, 2))
+    assert excess(cost, baseline) == pytest.approx((-15, -15 - half, -15 + half, 2, 2))
+    assert saving(cost, pd.Series({0: 100.0, 1: math.nan})) == pytest.approx((*[math.nan] * 3, 1, 2), nan_ok=True)
 
 
 @pytest.mark.parametrize(

@@ -77,13 +77,13 @@ def test_a_changed_setting_reruns_the_report_alone(results):
 
 
 def test_several_studies_share_one_report_and_are_paired_by_scenario(results, tmp_path):
-    snakemake(tmp_path, name="other", methods={"adal": {"rho": 15}, "dtbss": {}})
+    snakemake(tmp_path, name="other", methods={"adal": {"rho": 15}})
     both = [results, tmp_path / "results" / "other"]
     write_report(both, {"baselines": ["thermostat"], "metrics": ["saving"]}, tmp_path / "both")
     ours, theirs = (pd.read_csv(folder / "cases.csv").set_index(["method", "seed"])["cost"] for folder in both)
     savings = pd.read_csv(tmp_path / "both/comparison.csv").set_index("method")["saving_vs_thermostat_mean"]
-    assert list(savings.index) == ["thermostat", "adal rho=1", "adal rho=5", "adal rho=15", "dtbss"]
-    assert savings["dtbss"] == pytest.approx((ours["thermostat"] - theirs["dtbss"]).mean())
+    assert list(savings.index) == ["thermostat", "adal rho=1", "adal rho=5", "adal rho=15"]
+    assert savings["adal rho=15"] == pytest.approx((ours["thermostat"] - theirs["adal"]).mean())
     assert (tmp_path / "both/figures/trajectories.pdf").exists()
     with pytest.raises(InputError, match="whose own report would be lost"):
         write_report(both, output=results)

@@ -138,7 +138,7 @@ def _shared_trials(frame: pd.DataFrame) -> tuple[set[str], np.ndarray]:
 def ranking_table(cases: Cases, rankings: Sequence[Ranking]) -> Table:
     measures = [*["objective"] * cases.is_priced, "cost", *[SAVING] * bool(cases.baselines)]
     parts = [ranking.rows.assign(**ranking.cases.conditions) for ranking in rankings]
-    lines = []
+    lines: list[dict[str, str]] = []
     for rows in parts:
         tied = rows["rank"].duplicated(keep=False)
         for place, row in enumerate(rows.head(max(MOST_ROWS - len(lines), 0)).to_dict("records")):

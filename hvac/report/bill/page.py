@@ -43,10 +43,10 @@ def write_bill(cases: Cases, example: pd.DataFrame, load: Loader, folder: Path) 
     if account is None:
         return False
     saved = partial(save_parts, folder)
-    months = [charts.months_chart(account), statements.monthly_savings_table(account), statements.months_table(account)]
+    months = [statements.monthly_savings_table(account), statements.months_table(account)]
     sections = [
         Section("The saving", saved([statements.savings_table(account), *_method_notes(account)])),
-        Section("Month by month", saved(months)),
+        Section("Month by month", saved([charts.months_chart(account), *months])),
         Section("Where it comes from", saved(_sources(account))),
         Section("Power", saved([charts.power_chart(account, load), *_events(account, load)])),
         Section("Other conditions", saved(statements.alternatives_table(account) for _ in account.alternatives[1:2])),

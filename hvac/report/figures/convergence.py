@@ -1,6 +1,7 @@
 """Methods' histories: cost, residuals and the like against iteration."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -58,7 +59,7 @@ def draw_history(panel: Axes, name: str, curves: list[tuple[History, dict]], cur
 def convergence_figure(runs: Mapping[str, Mapping[str, History]], currency: str, width: float = WIDTH) -> Figure:
     """`runs` has a group's title, then a line's label, then its history. A group has a panel for each series."""
     labels = list(dict.fromkeys(label for lines in runs.values() for label in lines if label))
-    looks = {
+    looks: dict[str, dict[str, Any]] = {
         label: {"color": PALETTE[place % len(PALETTE)], "linestyle": DASHES[place % len(DASHES)]}
         for place, label in enumerate(labels)
     }

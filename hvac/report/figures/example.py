@@ -188,7 +188,8 @@ def _zone_table(cases: Cases, scenario: Scenario, results: Mapping[str, Result])
     )
     data = data.assign(**{f"discomfort_{label}": values for label, values in discomfort.items()})
     worst_first = np.argsort(-data.iloc[:, 2:].sum(axis=1).round(4).to_numpy(), kind="stable")
-    shown, heat, outside = data.iloc[worst_first[:_MOST_ZONE_ROWS]], *map(cases.wording.unit, ("heat", "discomfort"))
+    shown = data.iloc[worst_first[:_MOST_ZONE_ROWS]]
+    heat, outside = cases.wording.unit("heat"), cases.wording.unit("discomfort")
     cells = {
         "Zone": shown["zone"].map(lambda name: shorten(name, 60)),
         f"Heat gain ({heat.symbol})": shown["heat_gain"].map(heat.from_si).map(number),

@@ -1,6 +1,7 @@
 """Reheat, supply air and power over the steps of one scenario of the VAV model."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -17,7 +18,7 @@ from hvac.report.figures.style import INK, PALE, new_figure, styled
 from hvac.report.figures.trajectories import Period, draw_lines, finish_rows, shown_zones
 
 _MOST_HANDLERS = 40
-_PREDICTED = {"color": INK, "linewidth": 0.7, "linestyle": ":"}
+_PREDICTED: dict[str, Any] = {"color": INK, "linewidth": 0.7, "linestyle": ":"}
 
 
 def _powers(result: Result) -> dict[EndUse, Floats]:

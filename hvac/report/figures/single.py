@@ -67,7 +67,7 @@ def result_figure(result: Result, units: UnitSystem = "si") -> Figure:
     trajectories.draw_flows(panels[3], period, flow, colours)
     trajectories.draw_total_flow(panels[4], period, flow, [colour])
     if is_vav:
-        plant.draw_plant(panels[5:], period, result, colours, colour)
+        plant.draw_plant(list(panels[5:]), period, result, colours, colour)
     for panel in panels:
         period.mark_time(panel, 10, panel is panels[-1])
     if history:

@@ -21,7 +21,7 @@ from hvac.report.pages.text import capitalised, distinct_ends, shorten
 from hvac.report.pages.wording import Wording
 
 MOST_DOTS = 800
-HOLLOW = {"linestyle": "none", "mfc": "white", "markersize": 4}
+HOLLOW: dict[str, Any] = {"linestyle": "none", "mfc": "white", "markersize": 4}
 _MOST_MARKED_LEVELS = 40
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 #: These cannot be negative, and span decades.
