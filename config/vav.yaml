@@ -8,7 +8,7 @@ scenario:
     - {rate: 1, per: run} # per kW: two days' share of 15 a month
 
 sweep:
-  zones: [6, 18, 48] # each 6 are a floor with its own air handler
+  zones: [6, 18, 36] # each 6 are a floor with its own air handler
   season: [winter, spring, summer, autumn]
   seed: [0, 1, 2]
 

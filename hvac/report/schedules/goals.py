@@ -6,7 +6,7 @@ import numpy as np
 
 from hvac.model.scenario import Scenario, vary
 from hvac.model.state import Controls
-from hvac.model.variables import Floats
+from hvac.model.variables import Floats, Indices
 from hvac.model.vav.scenario import VavScenario
 from hvac.report.schedules.playing import COOLING, HEATING, parts_of, planned_setpoints, table_of
 from hvac.report.units import Unit
@@ -40,7 +40,7 @@ class Goals(NamedTuple):
     lowest: Floats
     highest: Floats
 
-    def part(self, index: slice | tuple[slice | int | None, ...]) -> "Goals":
+    def part(self, index: slice | tuple[slice | int | Indices | None, ...]) -> "Goals":
         return Goals(*(table[index] for table in self))
 
     def deviation(self, levels: Floats, slack_weight: float) -> Floats:

@@ -51,7 +51,7 @@ def cheapest_path(cost: Floats, from_first: bool, changes: int) -> Indices:
     best = np.zeros((steps, changes + 1), np.int64)
     changed = np.zeros((steps, changes + 1, states), np.bool_)
     for step in range(steps):
-        for used in range(changes, -1, -1):
+        for used in range(changes, -1, -1):  # downward, so that each reads the previous step's totals
             arriving = np.inf
             if used > 0:
                 best[step, used] = np.argmin(total[used - 1])
@@ -59,9 +59,9 @@ def cheapest_path(cost: Floats, from_first: bool, changes: int) -> Indices:
             for state in range(states):
                 changed[step, used, state] = arriving < total[used, state]
                 total[used, state] = min(arriving, total[used, state]) + cost[step, state]
-    path, used, state = np.empty(steps, np.int64), changes, np.argmin(total[changes])
+    path, used, state = np.empty(steps, np.int64), changes, int(np.argmin(total[changes]))
     for step in range(steps - 1, -1, -1):
         path[step] = state
         if changed[step, used, state]:
-            state, used = best[step, used], used - 1
+            state, used = int(best[step, used]), used - 1
     return path

@@ -1,6 +1,7 @@
 """The plant's part of the VAV program: fans, coils and the bill."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hvac.methods.centralized.polynomial import OBJECTIVE
 from hvac.methods.centralized.vav.formulation import Formulation, Term
@@ -23,11 +24,12 @@ def define_coils(program: Formulation) -> None:
     scenario, served = program.scenario, program.served
     heat_capacity, outdoor = scenario.air_heat_capacity, scenario.outdoor_temperature[:, None]
     total, economizing = program["total_flow"], scenario.economizer > 0
-    start, air = program.start_loads, program.start_temperature
+    start, air, supply = program.start_loads, program.start_temperature, program.start.supply_temperature
+    assert supply is not None
 
-    def define_load(name: str, mixed: Floats, known: Floats, where: Floats | bool) -> tuple[Indices, Indices, Floats]:
+    def define_load(name: str, mixed: Floats, known: Floats, where: ArrayLike) -> tuple[Indices, Indices, Floats]:
         """L = c_p·(mixed − Y·T_supply) + fan + coil_gain, still without the terms of `mixed` that are not `known`."""
-        value = heat_capacity * (mixed - start.total_flow * program.start.supply_temperature)
+        value = heat_capacity * (mixed - start.total_flow * supply)
         value += start.fan + scenario.coil_gain
         load = program.add_variables(name, value, unit=program.load_unit, where=where)
         constant, unit = -heat_capacity * known - scenario.coil_gain, program.load_unit / program.zones_served
@@ -79,7 +81,7 @@ def _define_coil(
     # Below this the curve would rise again, and a negative load would earn.
     vertex = np.divide(-linear, 2 * quadratic, out=np.full(load.shape, -np.inf), where=quadratic > 0)
     earning = program.add_variables(f"earning_{name}", np.maximum(start, 0), unit=unit, lower=vertex, where=earns)
-    share = program.add_variables(f"share_of_{name}", 1.0 * (start > 0), unit=1, lower=0, upper=1, where=earns)
+    share = program.add_variables(f"share_of_{name}", np.heaviside(start, 0), unit=1, lower=0, upper=1, where=earns)
     definition = program.add_rows(f"earning_{name}", load.shape, unit=unit, where=earns)
     program.add_term(definition, 1, earning)
     program.add_term(definition, -sign, share, load)
