@@ -94,6 +94,10 @@ def parse_yaml(text: str, where: str) -> Any:
         raise InputError(
             f"{where}{_line(error)} is not valid YAML: {problem}. Check the indentation, brackets and quotes there."
         ) from None
+    except (LookupError, OverflowError):
+        raise InputError(
+            f"{where} has a value that does not fit its !!tag, or a wrong \\U escape. Correct it."
+        ) from None
     except (TypeError, ValueError, RecursionError) as error:
         raise InputError(f"{where} may hold only numbers, text, lists and mappings: {error}.") from None
 
