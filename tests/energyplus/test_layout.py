@@ -1,0 +1,68 @@
+import hashlib
+
+import pytest
+
+import hvac
+from hvac.energyplus.layout import find_layout
+from hvac.inputs.buildings.epjson.document import Model
+from tests.energyplus.office import FILES, content, office_keys, written
+
+
+@pytest.mark.parametrize(
+    ("name", "zones", "handlers", "others", "electric_reheat"),
+    [
+        ("medium_office", 15, 3, 0, {True}),
+        ("large_office", 16, 4, 0, {False}),
+        ("primary_school", 22, 4, 3, {False}),
+        ("office_large_2019", 15, 3, 5, {False}),
+        ("outpatient", 86, 2, 0, {True, False}),
+    ],
+)
+def test_the_prototypes_systems(name, zones, handlers, others, electric_reheat):
+    layout = find_layout(Model(content(name)))
+    assert (len(layout.zones), len(layout.handlers), len(layout.other_zones)) == (zones, handlers, others)
+    assert {zone.reheat_electric for zone in layout.zones} == electric_reheat
+    assert all(len(handler.fans) == 1 and handler.cooling_coils and handler.night_cycles for handler in layout.handlers)
+
+
+def test_names_and_their_letter_case_do_not_matter():
+    model = content()
+
+    def code(name):
+        return "n" + hashlib.sha1(name.lower().encode()).hexdigest()[:8]
+
+    def scrambled(fields):
+        def value(field, given):
+            if isinstance(given, list):
+                return [scrambled(row) for row in given]
+            names = field.endswith(("name", "names", "condition_object"))
+            return code(given).upper() if names and isinstance(given, str) else given
+
+        return {field: value(field, given) for field, given in fields.items()}
+
+    renamed = {kind: {code(name): scrambled(one) for name, one in objects.items()} for kind, objects in model.items()}
+    before, after = find_layout(Model(model)), find_layout(Model(renamed))
+    assert [(code(zone.name), zone.handler) for zone in before.zones] == [(z.name, z.handler) for z in after.zones]
+    assert before.links == after.links and len(before.links) == 24  # on each floor, four to the core and four around it
+    assert [[code(fan) for fan in one.fans] for one in before.handlers] == [one.fans for one in after.handlers]
+
+
+def test_a_loop_with_a_terminal_of_another_kind_keeps_its_supply_air():
+    model, kind = content(), "AirTerminal:SingleDuct:ParallelPIU:Reheat"
+    terminal = model["AirTerminal:SingleDuct:VAV:Reheat"].pop("Core_bottom VAV Box Component")
+    model[kind] = {"Core_bottom VAV Box Component": {"supply_air_inlet_node_name": terminal["air_inlet_node_name"]}}
+    model["ZoneHVAC:AirDistributionUnit"]["Core_bottom VAV Box"]["air_terminal_object_type"] = kind
+    layout = find_layout(Model(model))
+    assert layout.other_zones == ["Core_bottom"]
+    assert [handler.serves_others for handler in layout.handlers] == [True, False, False]
+
+
+def test_a_model_without_vav_zones_is_refused():
+    with pytest.raises(hvac.InputError, match="doe:small_office has no VAV zones"):
+        hvac.build_scenario(office_keys(energyplus=FILES | {"model": "doe:small_office"}))
+
+
+def test_cooling_that_cannot_be_billed_is_refused(tmp_path):
+    model = written(tmp_path, content() | {"DistrictCooling": {"Campus": {}}})
+    with pytest.raises(hvac.InputError, match="DistrictCooling 'Campus'"):
+        hvac.build_scenario(office_keys(energyplus=FILES | {"model": model}))

@@ -1,0 +1,163 @@
+import copy
+import math
+from contextlib import closing
+
+import numpy as np
+import pytest
+import yaml
+
+import hvac
+from hvac.energyplus.simulator import EnergyPlusSimulator
+from hvac.model.state import Controls
+from hvac.model.vav.physics import simulate
+from hvac.study.dispatch import replay_schedule
+from hvac.support.notices import InputWarning
+from tests.energyplus.office import FILES, office_keys
+
+
+@pytest.fixture(scope="module")
+def own(building):
+    return hvac.solve(building, "as_built")
+
+
+def test_a_saving_holds_in_closed_loop(building, own):
+    result = hvac.solve(building, "primal_dual", horizon=48)
+    predicted, confirmed = 1 - result.predicted_cost / own.predicted_cost, 1 - result.cost / own.cost
+    assert result.status == "solved" and math.isnan(result.lower_bound)
+    assert confirmed > 0.05 and predicted == pytest.approx(confirmed, rel=0.35) and predicted != confirmed
+    assert result.metrics["thermostat_discomfort"] < own.metrics["thermostat_discomfort"] + 0.1
+    assert np.corrcoef(result.power, result.predicted_power)[0, 1] > 0.95
+
+
+def test_the_own_controls_given_as_setpoints_cost_the_same(building, own):
+    with closing(EnergyPlusSimulator(building)) as simulator:
+        simulator.advance(own.controls)
+    assert simulator.score().cost == pytest.approx(own.cost, rel=0.005)
+
+
+def test_the_estimator_finds_a_wrong_gain_the_mass_and_the_peak(building, own):
+    believed = building.replace(heat_gain=building.heat_gain - 0.5)
+    simulator = EnergyPlusSimulator(building, believed, own_controls=True)
+    for step in range(building.steps):
+        state = simulator.advance(Controls(*(values[step : step + 1] for values in own.controls)))
+    # 32 hours of operation through a filter of 12 hours
+    assert state.offsets["heat_gain"] == pytest.approx(0.5 * (1 - math.exp(-32 / 12)), rel=0.02)
+    assert state.peak == pytest.approx(own.charge_peak)
+    mass = simulate(building, own.controls)[1]
+    assert state.mass_temperature == pytest.approx(mass, abs=1e-6)
+
+
+def test_a_users_controller_gets_noisy_measurements_and_moves_the_supply_air(own):
+    seen = []
+
+    class WarmAir:
+        def step(self, state, forecast):
+            seen.append(state.temperature)
+            return hvac.Controls(forecast.flow_min[0], np.zeros(forecast.zones), forecast.supply_temperature_max[0])
+
+    noisy = hvac.build_scenario(office_keys(simulator="energyplus", measurement_noise=0.2, forecast_error=0.1))
+    result = hvac.solve(noisy, WarmAir)
+    assert np.std(np.array(seen[1 : noisy.steps]) - result.temperature[:-1]) == pytest.approx(0.2, rel=0.15)
+    warm = noisy.supply_temperature_max == 18
+    assert warm.any() and np.median(result.supply_temperature[warm]) == pytest.approx(18, abs=0.05)
+    assert result.reheat_energy < 0.8 * own.reheat_energy
+
+
+def test_a_failing_controller_is_a_failed_case(building):
+    def plan(scenario):
+        raise RuntimeError("no plan")
+
+    result = hvac.solve(building, plan)
+    assert result.status == "failed" and "no plan" in result.message
+
+
+def test_a_written_scenario_still_has_its_own_controls_and_its_building(building, office, own, tmp_path):
+    for scenario, cost in ((building, own.cost), (office, own.predicted_cost)):
+        hvac.write_scenario(scenario, tmp_path / "scenario.nc")
+        assert hvac.solve(hvac.read_scenario(tmp_path / "scenario.nc"), "as_built").cost == pytest.approx(cost)
+
+
+def test_the_environment_is_energyplus(building, own):
+    with closing(hvac.make_env(building)) as env:
+        env.reset()
+        rewards, done = [], False
+        while not done:
+            _, reward, done, _, _ = env.step(-np.ones(env.action_space.shape, np.float32))
+            rewards.append(reward)
+        with pytest.raises(Exception, match="EnergyPlus"):
+            copy.deepcopy(env)
+    # The least of every control leaves each setpoint at the band's edge, as the model's own controls do.
+    assert -sum(rewards) == pytest.approx(own.objective, rel=0.02)
+
+
+def test_a_sweep_over_simulators_on_dask_fits_once(tmp_path, monkeypatch, own):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HVAC_CACHE", str(tmp_path / "runs"))
+    study = {
+        "scenario": office_keys(),
+        "sweep": {"simulator": ["model", "energyplus"]},
+        "methods": ["as_built", "guideline36"],
+    }
+    (tmp_path / "both.yaml").write_text(yaml.safe_dump(study))
+    results = hvac.run_study("both.yaml", cores=2)
+    cases = hvac.open_study(results)
+    assert set(cases.status.values.ravel()) == {"solved"}
+    assert np.isclose(cases.cost.values, own.cost, rtol=1e-9).any()
+    assert len(list(tmp_path.glob("runs/energyplus/*.npz"))) == 2
+    assert "guideline36" in (results / "tables/confirmation.csv").read_text()
+
+
+@pytest.fixture
+def study(tmp_path):
+    path = tmp_path / "study.yaml"
+    path.write_text(yaml.safe_dump({"scenario": office_keys(), "methods": ["as_built"]}))
+    return path
+
+
+def test_a_replayed_export_gives_what_the_simulator_does(office, building, own, study, tmp_path):
+    hvac.export_schedule(hvac.solve(office, "primal_dual"), tmp_path / "schedule.csv", units="us")
+    replayed, played = replay_schedule(tmp_path / "schedule.csv", study=study), hvac.solve(building, "primal_dual")
+    assert replayed.as_built["cost"] == pytest.approx(own.cost, rel=1e-9)
+    assert replayed.played["cost"] == pytest.approx(played.cost, rel=2e-3)
+    assert replayed.played["discomfort"] == pytest.approx(played.metrics["thermostat_discomfort"], abs=0.01)
+    assert f"saves {100 * replayed.saving:.1f} %" in str(replayed)
+
+
+def test_an_undated_schedule_of_the_papers_model_plays_on_a_building_without_vav(tmp_path):
+    hvac.import_building("doe:small_office", tmp_path / "tables")
+    scenario = hvac.build_scenario({"building": {"file": str(tmp_path / "tables")}, "temperature_max": 22})
+    hvac.export_schedule(hvac.solve(scenario, "thermostat"), tmp_path / "schedule.csv")
+    files = FILES | {"model": "doe:small_office"}
+    with pytest.raises(hvac.InputError, match="--start"):
+        replay_schedule(tmp_path / "schedule.csv", **files)
+    with pytest.warns(InputWarning, match="The replay takes"):
+        replayed = replay_schedule(tmp_path / "schedule.csv", **files, start="2023-07-18")
+    assert replayed.saving < -0.03 and "% more" in str(replayed)  # 22 °C against the model's 24 °C
+
+
+HEADER = "time,end_time,zone,heating_setpoint [degC],cooling_setpoint [degC]\n"
+HOUR = "2023-04-18 08:00,2023-04-18 09:00"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (f"{HEADER}{HOUR},Core_mit,21,24", "line 2.*no zone with a thermostat named 'Core_mit'"),
+        (f"{HEADER}{HOUR},Core_mid,25,24", "heating setpoint above its cooling setpoint at 2023-04-18 08:00"),
+        (f"{HEADER}{HOUR},Core_mid,70,75", "degF"),
+        (f"{HEADER}{HOUR},Core_mid,21,24\n{HOUR},core_mid,21,23", "line 3.*another value"),
+        (f"{HEADER}2023-04-18 09:00,2023-04-18 08:00,Core_mid,21,24", "end_time must be after time"),
+        (f"{HEADER}2023-04-18 08:10,2023-04-18 09:00,Core_mid,21,24", "quarter hour"),
+        (f"time,end_time,zone,flow\n{HOUR},Core_mid,1", "no setpoints"),
+        ("time,zone,setpoint\n2023-04-18 08:00,Core_mid,24", "no column 'end_time'"),
+    ],
+)
+def test_a_faulty_schedule_is_refused(study, tmp_path, text, message):
+    (tmp_path / "schedule.csv").write_text(text)
+    with pytest.raises(hvac.InputError, match=message):
+        replay_schedule(tmp_path / "schedule.csv", study=study)
+
+
+def test_a_replay_needs_a_model(tmp_path):
+    with pytest.raises(hvac.InputError, match="--model"):
+        replay_schedule(tmp_path / "schedule.csv")
