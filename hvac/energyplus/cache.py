@@ -44,7 +44,7 @@ def cached(run: Callable[[], Mapping[str, Floats]], *inputs: object) -> Mapping[
         if (stored := _read(path)) is None:
             stored = {name: np.ascontiguousarray(values) for name, values in run().items()}
             with replacing(path) as scratch, scratch.open("wb") as file:
-                np.savez(file, allow_pickle=False, **stored)
+                np.savez(file, **stored)  # type: ignore[arg-type, unused-ignore]
     return stored
 
 

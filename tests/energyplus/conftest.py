@@ -14,6 +14,7 @@ pytest.importorskip("pyenergyplus")
 def runs(tmp_path_factory):
     root = tmp_path_factory.getbasetemp()
     folder = (root.parent if "PYTEST_XDIST_WORKER" in os.environ else root) / "energyplus-runs"
+    folder = os.environ.get("HVAC_TEST_RUNS", folder)  # set it to keep the runs between sessions
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("HVAC_CACHE", str(folder))
         yield folder

@@ -84,10 +84,11 @@ def test_the_environment_is_energyplus(building, own):
         while not done:
             _, reward, done, _, _ = env.step(-np.ones(env.action_space.shape, np.float32))
             rewards.append(reward)
-        with pytest.raises(Exception, match="EnergyPlus"):
+        with pytest.raises(hvac.InputError, match="EnergyPlus cannot be copied"):
             copy.deepcopy(env)
-    # The least of every control leaves each setpoint at the band's edge, as the model's own controls do.
-    assert -sum(rewards) == pytest.approx(own.objective, rel=0.02)
+        metered = env.unwrapped._simulator.score()
+    assert -sum(rewards) == pytest.approx(metered.objective, rel=1e-9)
+    assert metered.reheat_energy < own.reheat_energy and metered.discomfort > 0.1  # the least of every control
 
 
 def test_a_sweep_over_simulators_on_dask_fits_once(tmp_path, monkeypatch, own):

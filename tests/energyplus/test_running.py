@@ -98,9 +98,9 @@ def test_a_hang_or_a_crash_ends_only_the_run(monkeypatch, sent, message):
 
 def test_a_missing_variable_is_named():
     probes = Probes(ends=[("Zone Air Temperature", "Attic")])
-    with Process("office", ARGUMENTS, source().files(MONDAY, {}), probes) as run:
-        with pytest.raises(InputError, match="no Zone Air Temperature of Attic in office"):
-            run.exchange(np.empty((1, 0)))
+    run = Process("office", ARGUMENTS, source().files(MONDAY, {}), probes)
+    with run, pytest.raises(InputError, match="no Zone Air Temperature of Attic in office"):
+        run.exchange(np.empty((1, 0)))
 
 
 def test_without_the_wheel_the_message_says_how_to_get_it(monkeypatch):

@@ -114,7 +114,7 @@ def _fitted_values(
     scenario = _scenario(values, own)
     # Outside the handlers' hours the runs differ by when a night cycle happens to start, which no plan decides.
     seen = seen & controlled_steps(own, layout).any(axis=1)
-    values |= plant.fit_cooling(scenario, own, shaken, seen) | plant.fit_heating(scenario, own, shaken, layout, seen)
+    values |= plant.fit_cooling(scenario, own, shaken, seen) | plant.fit_heating(own, shaken, layout, seen)
     return values, mass
 
 

@@ -46,12 +46,15 @@ def limits_of(own: Record, layout: Layout, step_seconds: float) -> dict[str, Flo
     cycling = ~controlled & maximum_filter1d(~controlled & (own.flow > NO_FLOW), near, axis=0)
     lowest, highest = minimum_filter1d(own.temperature, near, axis=0), maximum_filter1d(own.temperature, near, axis=0)
     served = membership(layout)
+    # Our model takes air above the least to be return air. Where a handler heats only outdoor air, it would not be.
+    all_outdoor = (own.outdoor_air > 0.98 * (own.flow @ served)) & (own.heating > np.maximum(own.cooling, NO_FLOW))
+    may_open = has_damper & (all_outdoor @ served.T == 0)
     outdoor_share = np.minimum(_least_outdoor_air(own) / np.maximum(flow_min @ served, NO_FLOW), 1)
     return {
         "temperature_min": np.minimum(heating, np.where(cycling, lowest, own.temperature)),
         "temperature_max": np.maximum(cooling, np.where(cycling, highest, own.temperature)),
         "flow_min": flow_min,
-        "flow_max": np.where(has_damper, np.maximum(most, own.flow), own.flow),
+        "flow_max": np.where(may_open, np.maximum(most, own.flow), own.flow),
         "ventilation": flow_min * (outdoor_share @ served.T),
         **_supply_limits(own, layout, controlled @ served > 0),
     }

@@ -106,19 +106,16 @@ def _within_drawn(linear: Floats, curvature: float, loads: Floats, size: Floats,
     }
 
 
-def fit_heating(
-    scenario: VavScenario, own: Record, shaken: Record, layout: Layout, seen: NDArray[np.bool_]
-) -> dict[str, Any]:
+def fit_heating(own: Record, shaken: Record, layout: Layout, seen: NDArray[np.bool_]) -> dict[str, Any]:
     """Δ(heating's electricity and fuel) = Δreheat/reheat_efficiency + Δcentral heat/heating_efficiency.
 
     The model has one fuel for all reheat and one for all central heating. Each takes that of most of its heat.
     """
-    before, after = (handler_loads(scenario, run.controls, run.temperature).heating for run in (own, shaken))
     electric = [
         _mostly([zone.reheat_electric for zone in layout.zones], shaken.reheat),
         _mostly([handler.heating_electric for handler in layout.handlers], shaken.heating),
     ]
-    features = np.column_stack([(shaken.reheat - own.reheat).sum(axis=1), (after - before).sum(axis=1)])
+    features = np.column_stack([(shaken.reheat - own.reheat).sum(axis=1), (shaken.heating - own.heating).sum(axis=1)])
     change = shaken.heating_power + shaken.fuel - own.heating_power - own.fuel
     prior = np.where(electric, 1, 1 / FUEL_EFFICIENCY)
     found, _ = nonnegative_fit(features[seen], change[seen], prior, 0.2 * np.abs(features).max() + 1e-3)
