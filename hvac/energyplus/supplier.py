@@ -78,10 +78,11 @@ def source_of(scenario: VavScenario) -> tuple[Source, Period]:
 
 
 def _discomfort_price(scenario: VavScenario) -> float:
-    """The price of a K·h at which no zone gains by leaving its band.
+    """The price of a K·h at which a zone seldom gains by leaving its band.
 
     No real building keeps a band to a thousandth of a kelvin, so it cannot be a hard limit. A kelvin spares the largest
-    zone at most its conductance in kW, valued here as electricity at the highest price and demand rate.
+    zone at most its conductance in kW, valued as electricity at the highest price, plus the highest demand rate
+    spread over a peak of six hours.
     """
     conductance = scenario.network.diagonal + scenario.air_heat_capacity * scenario.flow_max.max(axis=0)
     dearest = max(np.abs(prices).max() for prices in objective_prices(scenario))

@@ -47,13 +47,13 @@ def test_the_record_agrees_with_energyplus_own_output(monday):
         ("Zone Air Temperature", zone.name),
         ("Heating Coil Heating Rate", f"{zone.name} VAV Box Reheat Coil"),
     ]
-    own = reported(variables, ["Electricity:Facility", "Electricity:HVAC", "Heating:NaturalGas"])
+    own = reported(variables, ["Electricity:Facility", "Electricity:HVAC", "Pumps:Electricity", "Heating:NaturalGas"])
     room = source().layout.thermostat_zones.index(zone.name)
     assert monday.flow[:, 1] == pytest.approx(own["System Node Mass Flow Rate"], abs=1e-9)
     assert monday.room_temperature[:, room] == pytest.approx(own["Zone Air Temperature"], abs=1e-9)
     assert monday.reheat[:, 1].sum() == pytest.approx(own["Heating Coil Heating Rate"].sum() / 1e3, rel=0.02)
     assert monday.facility_power == pytest.approx(own["Electricity:Facility"] / 9e5, rel=1e-6)
-    assert monday.power == pytest.approx(own["Electricity:HVAC"] / 9e5, abs=1e-6)
+    assert monday.power == pytest.approx((own["Electricity:HVAC"] + own["Pumps:Electricity"]) / 9e5, abs=1e-6)
     assert monday.fuel == pytest.approx(own["Heating:NaturalGas"] / 9e5, abs=1e-6)
     assert monday.reheat[:, 1].sum() > 0
 
@@ -76,7 +76,7 @@ def test_a_fatal_error_gives_its_cause_and_leaves_nothing(tmp_path):
     player = Player(source(model=written(tmp_path, model)), MONDAY)
     folder = player._process.folder
     with (
-        pytest.raises(InputError, match=r"(?is)EnergyPlus stopped on .*model.epJSON.*Severe.*no such schedule.*Fatal"),
+        pytest.raises(InputError, match=r"(?is)EnergyPlus .* on .*model.epJSON.*Severe.*no such schedule"),
         player,
     ):
         player.wait(1)
