@@ -90,7 +90,7 @@ def test_where_discomfort_has_a_price_the_objective_ranks():
         "ADAL is the best on the objective: it costs 10.0 % less than Thermostat, "
         "with a discomfort of 2.00 K·h per zone."
     )
-    assert "3.60 °F·h" in answer(rows, units="us").headline
+    assert "3.60 °F·h" in answer(rows, units="US").headline
 
 
 def test_a_winner_with_perfect_foresight_is_followed_by_the_best_receding_one():
@@ -109,7 +109,7 @@ def test_runs_with_and_without_forecast_error_are_never_pooled_and_the_range_cov
     assert "[95 % interval: 7.52 to 12.5 %]" in found.points["Cost"]
     assert "with a perfect forecast, ADAL is the cheapest: it costs 12.0 %" in found.points["Otherwise"]
     assert "lies between 6.02 and 14.0 %" in found.points["How sure"]  # that interval ± 1.5, which holds 12 ± 1.5
-    assert "Not covered: the gap between EnergyPlus and the real building" in found.points["How sure"]
+    assert "Not covered: what EnergyPlus would confirm" in found.points["How sure"]
 
 
 def test_energyplus_gives_the_headline_against_both_baselines_with_the_prediction_beside_it():
@@ -142,4 +142,5 @@ def test_warnings_and_defaults_stand_beside_the_headline_with_the_gravest_first(
         "ADAL, in 1 case: Hm.",
         "In the report's settings, names has entries that match nothing shown: adla.",
     ]
+    assert answer([case("adal", 9, message=hot)]).headline.endswith("but a zone's temperature is not plausible.")
     assert found.points["Defaults"].endswith("COP = 3.5; supply temperature = 59 °F.")

@@ -9,7 +9,7 @@ from tests.report.studies import case, page, study
 from tests.scenarios import office_like, paper_like
 
 SHAPES = {
-    "one case": ([case("adal", 12.5)], {}, "ADAL costs 12.50 on average, with comfort kept."),
+    "one case": ([case("adal", 12.5)], {}, "ADAL costs 12.50, with comfort kept."),
     "no baseline": ([case("adal", 10), case("primal_dual", 9)], {}, "it costs 10.0 % less than ADAL"),
     "no schedule": (
         [case("centralized", math.nan, "unavailable", message="Install it.", cop=cop) for cop in (1, 2)],

@@ -8,7 +8,7 @@ import pandas as pd
 
 from hvac.model.scenario import COMFORT_TOLERANCE
 from hvac.report.analysis.cases import Cases
-from hvac.report.analysis.cautions import find_warnings, premises
+from hvac.report.analysis.cautions import find_warnings, is_implausible, premises
 from hvac.report.analysis.cells import UNSOLVED, Row
 from hvac.report.analysis.differences import difference, saving_range
 from hvac.report.analysis.ranking import Ranking
@@ -64,7 +64,7 @@ def _verdict(ranking: Ranking) -> str:
     cases, rows, best = ranking.cases, ranking.rows, ranking.best
     name, level = cases.name(best["variant"]), rows[rows["rank"] == 1]
     if len(rows) == 1:
-        return f"{name} costs {cases.wording.money(best['cost_mean'])} on average"
+        return f"{name} costs {cases.wording.money(best['cost_mean'])}{when(ranking.scenarios > 1, ' on average')}"
     if len(level) == len(rows):
         measure = when(cases.is_priced, " on the objective")
         return f"{_names(cases, level)} are level{measure}, within the solvers' tolerance"
@@ -101,6 +101,8 @@ def _own_cases(ranking: Ranking, row: Row) -> pd.DataFrame:
 
 def _comfort_clause(ranking: Ranking, row: Row) -> str:
     own = _own_cases(ranking, row)
+    if is_implausible(own).any():
+        return ", but a zone's temperature is not plausible."
     uncomfortable = own["comfort_excess"] > COMFORT_TOLERANCE
     discomfort = f"{ranking.cases.wording.amount(row['discomfort_mean'], 'discomfort')} per zone"
     if not row["unsolved"] and uncomfortable.any() and (ranking.rows["rank"] == 1).all() and len(ranking.rows) > 1:

@@ -32,7 +32,7 @@ def find_warnings(cases: Cases) -> list[str]:
     notices.sort(key=lambda notice: "overstate" not in notice)
 
     noted = cases.frame.loc[cases.frame["message"].fillna("") != "", ["method", "message", "solved"]]
-    implausible = noted[noted["message"].str.contains("not plausible", regex=False)]
+    implausible = noted[is_implausible(noted)]
     found = implausible["message"].map(lambda message: " ".join(_IMPLAUSIBLE.findall(message)))
     solved = noted[noted["solved"]]
     caveats = solved["message"].str.replace(_IMPLAUSIBLE, "", regex=True).str.strip()
@@ -44,6 +44,11 @@ def find_warnings(cases: Cases) -> list[str]:
         *_unused_settings(cases),
     ]
     return [shorten(warning, _LONGEST_WARNING) for warning in warnings]
+
+
+def is_implausible(frame: pd.DataFrame) -> pd.Series:
+    """For each case, whether a zone reached a temperature that no building would."""
+    return frame["message"].str.contains("not plausible", regex=False, na=False)
 
 
 def _of_each_kind(texts: Iterable[str], most: int = 3) -> list[str]:

@@ -75,6 +75,7 @@ def saving_range(
     ]
     omitted = [
         *["forecast error, as every forecast was perfect"] * (not misled),
+        *["what EnergyPlus would confirm, which may be far less"] * (bool(fits) and not parts[0].on_energyplus.any()),
         "the gap between EnergyPlus and the real building" if fits else "the error of the model itself",
         "other weather, use and prices than these",
     ]
@@ -84,7 +85,8 @@ def saving_range(
     if found and len({each.unit for each in found}) == 1:
         low, high = np.nanmin(ends) - widening, np.nanmax(ends) + widening
         if covered and number(low) != number(high):
-            words = f"The saving of {parts[0].name(label)} against {found[0].other.removesuffix(f' {UNSOLVED}')} "
+            words = f"The {when(parts[0].seeds > 1, 'mean ')}saving of {parts[0].name(label)} "
+            words += f"against {found[0].other.removesuffix(f' {UNSOLVED}')} "
             words += f"lies between {number(low)} and {number(high)} {found[0].unit}"
             words += f"{in_money(low, high) if in_money and percent else ''}. That covers {listing(covered)}."
     return sentences(words, f"Not covered: {'; '.join(omitted)}.")

@@ -7,7 +7,7 @@ import pandas as pd
 from hvac.model.scenario import COMFORT_TOLERANCE
 from hvac.report.analysis.answer import Answer
 from hvac.report.analysis.cases import Cases
-from hvac.report.analysis.cautions import find_warnings, premises
+from hvac.report.analysis.cautions import find_warnings, is_implausible, premises
 from hvac.report.analysis.differences import saving_range
 from hvac.report.analysis.measures import THERMOSTAT_DISCOMFORT
 from hvac.report.analysis.statistics import percent_of
@@ -55,8 +55,10 @@ def _headline(account: Account, rivals: list[str]) -> str:
     opening = capitalised(", ".join(filter(None, [cases.where, f"over {period}"])))
     own = cases.frame[cases.frame["variant"] == account.subject]
     fault = when(not own["solved"].all(), ", but it did not keep every limit")
-    if (own["status"] == "infeasible").any() and (own["comfort_excess"] > 0).any():
+    if (own["status"] == "infeasible").any() and (own["comfort_excess"] > COMFORT_TOLERANCE).any():
         fault = ", but it did not always keep comfort"
+    if is_implausible(own).any():
+        fault = ", but a zone's temperature is not plausible"
     return (
         f"{opening}, {cases.name(account.subject)} costs {savings or _money(account, costs[account.subject])}{fault}."
     )

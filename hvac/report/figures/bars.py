@@ -12,7 +12,7 @@ from hvac.model.variables import Floats
 from hvac.report.analysis.cells import spread_note
 from hvac.report.analysis.ranking import Ranking
 from hvac.report.analysis.summary import amount_name, saving_name
-from hvac.report.figures.style import CHARACTER_WIDTH, GREY, Chart, method_colours, new_figure, styled
+from hvac.report.figures.style import CHARACTER_WIDTH, GREY, Chart, method_colours, new_figure, styled, text_width
 from hvac.report.pages.text import distinct_ends, sentences, shorten, when
 
 MOST_BARS = 24
@@ -59,7 +59,7 @@ def stacked_figure(
 
 def _bar_figure(names: Sequence[str], width: float, legend: Sequence[Artist] = ()) -> tuple[Figure, Axes]:
     labels = distinct_ends(names, int(0.45 * width / CHARACTER_WIDTH))
-    left = 0.25 + CHARACTER_WIDTH * max(map(len, labels))
+    left = 0.25 + min(max(map(text_width, labels)), 0.65 * width)
     figure, ((panel,),) = new_figure(width=width, height=0.25 * len(labels) + 0.1, left=left, top=0.1, legend=legend)
     panel.axvline(0, color=GREY, linewidth=0.8)
     panel.set_yticks(range(len(labels)), labels, fontsize=8)

@@ -23,7 +23,7 @@ _SUFFIXES = (".png", ".pdf", ".svg")
 
 def plot_result(result: Result, path: str | os.PathLike[str], units: UnitSystem = "si") -> None:
     """Draw the price, weather, temperatures, controls and convergence of `result` into a PNG, PDF or SVG file."""
-    ReportSettings.parse({"units": units}, "plot")
+    units = ReportSettings.parse({"units": units}, "plot").units
     if Path(path).suffix.lower() not in _SUFFIXES:
         raise InputError(f"Cannot draw into {path}. Give a name that ends in one of {', '.join(_SUFFIXES)}.")
     if result.scenario is None:

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from hvac.report.figures.style import CHARACTER_WIDTH, GREY, columns_for, new_figure, styled
+from hvac.report.figures.style import GREY, columns_for, new_figure, styled, text_width
 from hvac.report.pages.text import capitalised, shorten
 from hvac.report.pages.wording import Wording
 
@@ -19,7 +19,7 @@ def sobol_figure(panels: Sequence[tuple[str, pd.DataFrame, str]], wording: Wordi
     legend = [Patch(color=GREY, alpha=0.45, linewidth=0, label="First order"), Patch(color=GREY, label="Total")]
     width = wording.settings.column_width
     columns = columns_for(len(panels), width, 3.4)
-    margins = {"left": 0.25 + CHARACTER_WIDTH * max(map(len, factors)), "top": 0.4, "between": 0.9}
+    margins = {"left": 0.25 + min(max(map(text_width, factors)), 0.65 * width), "top": 0.4, "between": 0.9}
     figure, grid = new_figure(
         -(-len(panels) // columns), columns, width=width, height=0.26 * len(factors) + 0.2, legend=legend, **margins
     )

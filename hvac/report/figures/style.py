@@ -4,6 +4,7 @@ import functools
 import itertools
 import math
 import re
+import unicodedata
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -112,6 +113,11 @@ def method_colours(methods: Iterable[str]) -> dict[str, str]:
     return _OUR_COLOURS | {name: _USER_COLOURS[place % len(_USER_COLOURS)] for place, name in enumerate(own)}
 
 
+def text_width(text: str) -> float:
+    """Inches, at the size of labels. Chinese, Japanese and Korean characters are wide."""
+    return CHARACTER_WIDTH * sum(1.75 if unicodedata.east_asian_width(each) in "WF" else 1 for each in text)
+
+
 def line_looks(methods: Sequence[str], colours: Mapping[str, str]) -> list[dict[str, Any]]:
     """A style for each line, given its method. Up to 12 differ in both colour and marker.
 
@@ -154,7 +160,7 @@ def new_figure(
     They are fixed because an automatic layout would draw each figure twice more.
     """
     labels = [shorten(entry.get_label(), 60) for entry in legend]
-    widths = [0.55 + 0.9 * CHARACTER_WIDTH * len(label) for label in labels]
+    widths = [0.55 + 0.9 * text_width(label) for label in labels]
     across = max(len(labels) if sum(widths) < width else int(width / max(widths)), 1)
     bottom = below + 0.17 * math.ceil(len(labels) / across) + 0.1 * bool(labels)
     gap = below + 0.1 if between is None else between

@@ -49,7 +49,7 @@ def _views(cases: Cases, measure: str, money: str, along: str | None) -> Iterato
             when(
                 along, f"A line runs through the values of “{cases.wording.axis(along or '')}”, which label its points."
             ),
-            spread_note(points, "bars"),
+            spread_note(points, "bars") if money == SAVING else "The points are means.",
             note,
         )
         yield Chart(name, title, caption, _draw(lined, points, measure, money, along, looks))
@@ -71,10 +71,11 @@ def _draw(cases: Cases, points: pd.DataFrame, measure: str, money: str, along: s
         (x, left, right), (y, low, high) = across.estimate(own), up.estimate(own)
         axes.plot(x, y, **look)
         axes.plot(x[own["unsolved"] > 0], y[own["unsolved"] > 0], **look | HOLLOW)
-        whiskers = {"color": look["color"], "linewidth": 0.6, "alpha": 0.35, "zorder": 1.5}
-        axes.vlines(x, low, high, **whiskers)
-        axes.hlines(y, np.maximum(left, 0), right, **whiskers)
-        if along and len(own) > 1 and len(points) <= _MOST_LABELS:
+        if money == SAVING:  # a cost's interval is not paired, and would swamp the differences
+            whiskers = {"color": look["color"], "linewidth": 0.6, "alpha": 0.35, "zorder": 1.5}
+            axes.vlines(x, low, high, **whiskers)
+            axes.hlines(y, np.maximum(left, 0), right, **whiskers)
+        if along and (np.ptp(x) or np.ptp(y)) and len(points) <= _MOST_LABELS:
             labelled += [
                 (cases.wording.value(along, value), *place, look["color"])
                 for value, *place in zip(own[along], x, y, strict=True)

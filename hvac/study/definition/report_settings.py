@@ -50,6 +50,11 @@ class ReportSettings(Settings):
     def _listed(cls, value: Any) -> Any:
         return [value] if isinstance(value, str) else value
 
+    @field_validator("units", mode="before")
+    @classmethod
+    def _in_any_case(cls, units: Any) -> Any:
+        return units.lower() if isinstance(units, str) else units
+
     @field_validator("metrics")
     @classmethod
     def _known_metrics(cls, metrics: list[str] | None) -> list[str] | None:
