@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hvac.control.plans import Context, Plan
-from hvac.control.vav.repair import NEARLY, driven_outside, into_band, no_further_outside
+from hvac.control.vav.repair import NEARLY, driven_outside, into_band, no_further_outside, repair_comfort
 from hvac.control.vav.tracking import Tracked
 from hvac.methods.primal_dual.options import PrimalDualOptions
+from hvac.model.state import Controls
 from hvac.model.variables import Floats
 from hvac.model.vav.billing import objective_prices
 from hvac.model.vav.physics import simulate
@@ -24,7 +25,7 @@ from hvac.model.vav.scoring import score_metered
 from hvac.numerics.vav import layout as at
 from hvac.numerics.vav.packing import Band, narrowed, pack, unpack, zone_sizes
 from hvac.numerics.vav.schedules import planned, search_after, search_from, try_other_supply
-from hvac.numerics.vav.search import ROUND, Residuals, Search
+from hvac.numerics.vav.search import FIRST_WEIGHT, ROUND, Residuals, Search
 
 #: K inside a band that is a limit at which the iteration aims, so that what is left of its residual breaks no bound.
 _MARGIN = 5e-4
@@ -32,6 +33,8 @@ _MARGIN = 5e-4
 _EXPLORING_ROUNDS = 4
 #: A search that has not converged by this round has its schedule tried then, and whenever its length has doubled.
 _FIRST_LOOK = 16
+#: It gives up after this many, if none of those schedules kept the band.
+_MOST_BROKEN_LOOKS = 7
 #: The attempts at anticipation before it is cheaper to iterate on.
 _PASSES = 2
 #: The share of a control's range from which it counts as in use.
@@ -79,9 +82,10 @@ class _Run:
         """A round at each of `weights`, in which idle handlers try both ends of their supply temperatures."""
         for weight in weights:
             self.search.weight = weight
-            if self.round():
-                try_other_supply(self.search)
-        self.search.weight = 2 * self.search.least_weight
+            if not self.round():
+                break
+            try_other_supply(self.search)
+        self.search.weight = FIRST_WEIGHT
 
     def converge(self) -> list[_Schedule]:
         """Rounds until the residuals are within the tolerance and the plan can be realised. Returns the schedules."""
@@ -104,11 +108,13 @@ class _Run:
         return looks if self.search.overflowed else [*looks, _realise(self.scenario, self.search)]
 
     def _stalled(self, objectives: list[float], slack: float) -> bool:
-        """Whether two doublings of the iterations have saved less than `slack`."""
+        """Whether two doublings of the iterations have saved less than `slack`, or no plan can be realised."""
         if len(objectives) < 3:
             return False
         if math.isinf(min(objectives)):
-            return self.context.widened  # such a band leaves so little room that more iterations would be wasted
+            # A widened band leaves so little room that more iterations would be wasted.
+            self.stopped = not self.context.widened and len(objectives) == _MOST_BROKEN_LOOKS
+            return self.context.widened or self.stopped
         return min(objectives[:-2]) - min(objectives) <= slack
 
 
@@ -116,7 +122,7 @@ def plan(scenario: VavScenario, options: PrimalDualOptions, context: Context) ->
     """The iteration's limit as exactly feasible controls. Where local optima differ, annealing looks for a second."""
     assert context.feasible is not None
     cold = context.warm_start is None
-    schedules = [_scored(scenario, Tracked(context.feasible, simulate(scenario, context.feasible)[0]))] if cold else []
+    schedules = [_simulated(scenario, context.feasible)] if cold else []
     run = _Run(scenario, options, context, _start(scenario, context, schedules))
     if not run.search.base_price:
         return Plan(*context.feasible, communication_rounds=0, messages=0)
@@ -128,10 +134,15 @@ def plan(scenario: VavScenario, options: PrimalDualOptions, context: Context) ->
         schedules += run.converge()
     if run.search.overflowed and not converged:
         return Plan(*context.feasible, iterations=run.search.iterations, converged=False, message=_OVERFLOW)
+    if math.isinf(schedules[-1].objective):
+        repaired = repair_comfort(scenario, schedules[-1].tracked.controls, context.feasible)
+        schedules.append(_simulated(scenario, repaired))
     best = min(schedules, key=lambda schedule: schedule.objective).tracked
 
     iterations = run.search.iterations
     unfinished = f"The cost was still moving after {iterations} iterations. Raise max_iterations or tolerance."
+    if iterations < options.max_iterations and context.seconds_left() > 0:
+        unfinished = f"After {iterations} iterations no plan kept the band exactly. Widen it, or set discomfort_price."
     return Plan(
         *best.controls,
         iterations=iterations,
@@ -141,7 +152,7 @@ def plan(scenario: VavScenario, options: PrimalDualOptions, context: Context) ->
         communication_rounds=_EXCHANGES * iterations,
         messages=_messages(scenario) * iterations,
         history=_history(run.history, context.price_scale) if context.wants_history else {},
-        warm_start=_Previous(run.search, scenario.steps) if context.receding else None,
+        warm_start=_Previous(run.search, scenario.steps) if context.receding and not run.search.overflowed else None,
     )
 
 
@@ -174,13 +185,9 @@ def _start(scenario: VavScenario, context: Context, schedules: list[_Schedule]) 
         limits, price = (-unlimited, unlimited), money * scenario.discomfort_price * hours
     else:
         # The margin has a price, high but finite, as a band that can be kept may have no room for it.
-        dearest = (
-            hours * sum(np.abs(prices).max() for prices in objective_prices(scenario)) + scenario.demand_rate.sum()
-        )
-        limits, price = (
-            (scenario.temperature_min, scenario.temperature_max),
-            10 * money * dearest * zone_sizes(scenario),
-        )
+        dearest = hours * sum(np.abs(prices).max() for prices in objective_prices(scenario))
+        price = 10 * money * (dearest + scenario.demand_rate.sum()) * zone_sizes(scenario)
+        limits = (scenario.temperature_min, scenario.temperature_max)
     band = Band(*narrowed(scenario, _MARGIN * math.isinf(scenario.discomfort_price)), *limits, price)
     if (previous := context.warm_start) is None:
         return search_from(scenario, band, money, *schedules[0].tracked)
@@ -201,13 +208,19 @@ def _realise(scenario: VavScenario, search: Search) -> _Schedule:
 
 
 def _forbid(scenario: VavScenario, search: Search, warm: Floats, cold: Floats) -> None:
-    """Make the band a limit where the plan drove a zone out of it. The others are NaN in `warm` and `cold`, which
-    hold the °C that can be kept there."""
+    """Make the band a limit where the plan drove a zone out of it.
+
+    `warm` and `cold` hold the °C that can be kept there, and NaN elsewhere.
+    """
     limits = search.problem.limits
     ceiling = np.fmin(unpack(limits, at.CEILING, scenario.steps), np.maximum(warm, scenario.temperature_max))
     floor = np.fmax(unpack(limits, at.FLOOR, scenario.steps), np.minimum(cold, scenario.temperature_min))
     pack(limits, at.CEILING, ceiling, scenario.steps)
     pack(limits, at.FLOOR, floor, scenario.steps)
+
+
+def _simulated(scenario: VavScenario, controls: Controls) -> _Schedule:
+    return _scored(scenario, Tracked(controls, simulate(scenario, controls)[0]))
 
 
 def _scored(scenario: VavScenario, tracked: Tracked) -> _Schedule:

@@ -10,5 +10,5 @@
 | `step_sizes` | Diagonal preconditioning |
 | `search` | Restarts, residuals, threads and the deadline |
 | `schedules` | Controls into and out of an iterate, and from one window to the next |
-| `box`, `bound` | The temperatures that can be reached, and the proof of the bound |
+| `box`, `lagrangian`, `bound` | What a schedule can reach, the proof of the bound, and the search for its multipliers |
 """

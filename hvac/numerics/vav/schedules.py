@@ -17,7 +17,7 @@ from hvac.support.kernels import kernel
 
 PASSES = Passes(size_steps, exact.update_zones, exact.update_handlers, (update_worth,), exact.repeat)
 #: A lower primal weight would leave the bilinear terms undamped.
-LEAST_WEIGHT = 1.0
+_LEAST_WEIGHT = 0.3
 #: The share of the largest flow of any handler and step below which a handler counts as idle.
 _IDLE = 1e-3
 
@@ -32,7 +32,7 @@ def search_from(scenario: VavScenario, band: Band, money: float, controls: Contr
     pack(zones, at.FLOW, controls.flow, scenario.steps, scenario.air_heat_capacity)
     pack(zones, at.REHEAT, controls.reheat, scenario.steps)
     pack(values_of(iterate.supply), 0, controls.supply_temperature, scenario.steps)
-    return Search(problem, iterate, PASSES, base_price(scenario, band, money), LEAST_WEIGHT)
+    return Search(problem, iterate, PASSES, base_price(scenario, band, money), _LEAST_WEIGHT)
 
 
 def search_after(scenario: VavScenario, band: Band, money: float, previous: Search, origin: Indices) -> Search:
@@ -45,7 +45,7 @@ def search_after(scenario: VavScenario, band: Band, money: float, previous: Sear
     iterate.demand[at.VALUE] *= (
         problem.windows[:, 0] * np.repeat(problem.charges[:, at.RATE] > 0, problem.slabs)[:, None]
     )
-    return Search(problem, iterate, PASSES, base_price(scenario, band, money), LEAST_WEIGHT)
+    return Search(problem, iterate, PASSES, base_price(scenario, band, money), _LEAST_WEIGHT)
 
 
 @kernel()

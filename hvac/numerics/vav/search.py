@@ -24,8 +24,8 @@ _PULLS, _PLAIN = 1 / np.arange(2, ROUND + 1, dtype=np.float32), np.full(1, -1, n
 _WORK_PER_CALL = 5_000_000
 #: Below this many records, handing work to a thread costs more than it saves.
 _LEAST_THREADED_RECORDS = 16_384
-#: The primal weight, in 1/K, starts at twice its least.
-_MOST_WEIGHT = 100.0
+#: The primal weight, in 1/K.
+FIRST_WEIGHT, _MOST_WEIGHT = 2.0, 100.0
 #: The least weight doubles every so many iterations, which ends a cycle between local optima.
 _DAMPING_ITERATIONS = 2_000
 #: K: an objective below the base price of this much heat in every zone and step counts as that much.
@@ -66,7 +66,7 @@ class Search:
     overflowed: bool = False
 
     def __post_init__(self) -> None:
-        self.weight = 2 * self.least_weight
+        self.weight = FIRST_WEIGHT
         steps = float(self.problem.tariff[:, at.IN_RUN].sum())
         self._negligible = _NEGLIGIBLE * self.base_price * steps * float(self.problem.zone[:, at.SIZE].sum())
         publish(self.problem, self.iterate)
@@ -88,7 +88,7 @@ class Search:
         size = max(min(abs(objective), turnover), turnover / 10, self._negligible)
         # Residual balancing: a higher weight takes longer dual steps, which reduce the violation.
         balance = min(max((violation + 1e-30) / (slope + 1e-30), 1 / 4), 4) ** 0.25
-        least = self.least_weight * 2 ** min(self.iterations / _DAMPING_ITERATIONS, 5)
+        least = self.least_weight * 2 ** min(self.iterations / _DAMPING_ITERATIONS, 7)
         self.weight = min(max(self.weight * balance, least), _MOST_WEIGHT)
         return Residuals(violation / size, slope / size, objective, size)
 
