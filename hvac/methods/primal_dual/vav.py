@@ -191,7 +191,7 @@ def _start(scenario: VavScenario, context: Context, schedules: list[_Schedule]) 
     band = Band(*narrowed(scenario, _MARGIN * math.isinf(scenario.discomfort_price)), *limits, price)
     if (previous := context.warm_start) is None:
         return search_from(scenario, band, money, *schedules[0].tracked)
-    origin = context.shifted(np.arange(previous.steps), scenario.steps)
+    origin = context.shifted(np.arange(previous.steps), scenario.steps).astype(np.int64)
     return search_after(scenario, band, money, previous.search, origin)
 
 

@@ -79,8 +79,8 @@ def relaxed_search(scenario: VavScenario, box: Band, money: float, controls: Con
 
 def _multipliers(iterate: Iterate, steps: int) -> Multipliers:
     prices = values_of(iterate.prices, at.PRICE_VARIABLES)
-    return Multipliers(
-        unpack(values_of(iterate.worth), 0, steps),
-        *(unpack(prices, field, steps) for field in (at.AIR_PRICE, at.COOLING_PRICE, at.HEATING_PRICE)),
-        demand=unpack(values_of(iterate.demand), 0, steps),
+    air, cooling, heating = (
+        unpack(prices, field, steps) for field in (at.AIR_PRICE, at.COOLING_PRICE, at.HEATING_PRICE)
     )
+    worth, demand = (unpack(values_of(group), 0, steps) for group in (iterate.worth, iterate.demand))
+    return Multipliers(worth, air, cooling, heating, demand)

@@ -19,7 +19,7 @@ from hvac.support.kernels import clock, kernel
 #: Iterations from one restart to the next.
 ROUND = 48
 #: The anchor's weight in each iteration but the last, which is a plain one and measures the residuals.
-_PULLS, _PLAIN = 1 / np.arange(2, ROUND + 1, dtype=np.float32), np.full(1, -1, np.float32)
+_PULLS, _PLAIN = (1 / np.arange(2, ROUND + 1)).astype(np.float32), np.full(1, -1, np.float32)
 #: Zone-steps times iterations between two looks at the clock: some milliseconds.
 _WORK_PER_CALL = 5_000_000
 #: Below this many records, handing work to a thread costs more than it saves.
