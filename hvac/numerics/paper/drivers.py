@@ -3,6 +3,8 @@
 On a small problem Python's overhead would be most of the time, so a kernel calls the driver, and it is compiled whole.
 Otherwise Python runs it. Its arrays then get huge pages, and a `Runner` gives it threads and a deadline.
 All sums are in kernels, so both ways give the same bits.
+
+Numba compiles a function again for each literal that it is called with. `int(np.int64(…))` hides one from it.
 """
 
 import math
