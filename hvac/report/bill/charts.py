@@ -25,12 +25,12 @@ def months_chart(account: Account) -> Chart:
     cases, colours = account.cases, _colours(account)
     costs = account.months.pivot(index="month", columns="variant", values="cost")
     legend = [Patch(color=colour, label=cases.name(label)) for label, colour in colours.items()]
-    figure, ((panel,),) = new_figure(height=1.9, legend=legend, top=0.1, below=0.35)
+    figure, ((panel,),) = new_figure(height=1.9, legend=legend, top=0.1, below=0.45)
     places, width = np.arange(len(costs)), 0.8 / len(colours)
     for turn, (label, colour) in enumerate(colours.items()):
         panel.bar(places - 0.4 + (turn + 0.5) * width, costs[label], 0.92 * width, color=colour)
     every = -(-len(costs) // 12)
-    panel.set_xticks(places[::every], pd.PeriodIndex(costs.index).strftime("%b %y")[::every])
+    panel.set_xticks(places[::every], pd.PeriodIndex(costs.index).strftime("%b\n%Y")[::every])
     panel.set(ylabel=f"Cost ({cases.settings.currency})", xlim=(-0.6, max(len(costs), 4) - 0.4))
     return Chart("bill_months", "Cost by month", "The HVAC's part of the bill.", figure)
 
