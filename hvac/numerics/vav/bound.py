@@ -18,12 +18,12 @@ from hvac.numerics.vav.box import flow_range
 from hvac.numerics.vav.lagrangian import Lagrangian, Multipliers, reachable_band
 from hvac.numerics.vav.layout import Iterate
 from hvac.numerics.vav.packing import Band, base_price, blank_iterate, pack, pack_problem, unpack, values_of
-from hvac.numerics.vav.search import Residuals, Search
+from hvac.numerics.vav.search import Search
 
 #: In shares of the objective's size: the search ends when the bound is this near the relaxation's own objective,
 #: or when its last two looks raised it by less than half of this.
 _TOLERANCE, _TIGHT_TOLERANCE = 4e-3, 2e-4
-#: The rounds after which the bound is evaluated.
+#: The rounds after which the bound is evaluated, besides those whose residuals are within the tolerance.
 _LOOKS = (3, 4, 6, 8, 11, 15, 20, 27, 36, 48, 64, 90, 128)
 _LEAST_WEIGHT = 0.5
 
@@ -41,22 +41,24 @@ def search_bound(
     box = reachable_band(scenario, money)
     lagrangian = Lagrangian(scenario, box, money)
     search = relaxed_search(scenario, box, money, controls, temperature)
-    best = [lagrangian.minimum(_multipliers(search.iterate, scenario.steps))]
+    tolerance, looks = _TIGHT_TOLERANCE if tight else _TOLERANCE, []
+    best = lagrangian.minimum(_multipliers(search.iterate, scenario.steps))
     for done in range(1, _LOOKS[-1] + 1 if search.base_price else 0):
         residuals = search.round(deadline, threads())
-        if residuals is None or done in _LOOKS:
-            latest = lagrangian.minimum(_multipliers(search.iterate, scenario.steps))
-            best.append(max(best[-1], latest))  # in this order, a NaN is passed over
-            if residuals is None or _settled(best, latest, residuals, money, _TIGHT_TOLERANCE if tight else _TOLERANCE):
-                break
-    return best[-1]
-
-
-def _settled(best: list[float], latest: float, residuals: Residuals, money: float, tolerance: float) -> bool:
-    """A bound that swings below its best, or whose iteration is far from its limit, can still rise."""
-    small = tolerance * residuals.size / money
-    stalled = len(best) > 3 and best[-1] - min(best[-3], latest) <= small / 2
-    return residuals.error <= 3 * tolerance and (stalled or abs(residuals.objective / money - best[-1]) <= small)
+        if residuals and residuals.error > tolerance and done not in _LOOKS:
+            continue
+        latest = lagrangian.minimum(_multipliers(search.iterate, scenario.steps))
+        best = max(best, latest)  # in this order, a NaN is passed over
+        if residuals is None:
+            break
+        small, stalled = tolerance * residuals.size / money, False
+        if done in _LOOKS:
+            looks.append(best)
+            # A bound that swings below its best can still rise.
+            stalled = len(looks) > 2 and best - min(looks[-3], latest) <= small / 2
+        if residuals.error <= 3 * tolerance and (stalled or abs(residuals.objective / money - best) <= small):
+            break
+    return best
 
 
 def relaxed_search(scenario: VavScenario, box: Band, money: float, controls: Controls, temperature: Floats) -> Search:
