@@ -41,7 +41,8 @@ def search_bound(
     box = reachable_band(scenario, money)
     lagrangian = Lagrangian(scenario, box, money)
     search = relaxed_search(scenario, box, money, controls, temperature)
-    tolerance, looks = _TIGHT_TOLERANCE if tight else _TOLERANCE, []
+    tolerance = _TIGHT_TOLERANCE if tight else _TOLERANCE
+    looks: list[float] = []
     best = lagrangian.minimum(_multipliers(search.iterate, scenario.steps))
     for done in range(1, _LOOKS[-1] + 1 if search.base_price else 0):
         residuals = search.round(deadline, threads())
