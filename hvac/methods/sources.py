@@ -105,8 +105,8 @@ def _locations(top_name: str) -> list[Path]:
     """Where `import top_name` leads now. Nothing is imported."""
     with suppress(ImportError, ValueError):
         if spec := find_spec(top_name):
-            places = spec.submodule_search_locations or ([spec.origin] if spec.has_location else [])
-            return [Path(place) for place in places if place]
+            places = spec.submodule_search_locations or ([str(spec.origin)] if spec.has_location else [])
+            return [Path(place) for place in places]
     return []
 
 

@@ -5,7 +5,7 @@ mapping as text. So each value is traced to where it was written, and read from 
 """
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -29,19 +29,30 @@ class _Reading(NamedTuple):
     ours: Any
 
     def under(self, key: Any) -> "_Reading | None":
+        """Ours keeps its key, which may differ from theirs too."""
         if not (isinstance(self.theirs, Mapping) and isinstance(self.ours, Mapping) and key in self.theirs):
             return None
         own_key = key if key in self.ours else dict(zip(self.theirs, self.ours, strict=False)).get(key)
         return _Reading(self.theirs[key], {own_key: self.ours[own_key]}) if own_key in self.ours else None
 
+    def within(self, keys: Sequence[str]) -> "_Reading | None":
+        if not keys:
+            return self
+        entry = self.under(keys[0])
+        return _Reading(entry.theirs, *entry.ours.values()).within(keys[1:]) if entry else None
+
 
 def read_config(
-    config: Mapping[str, Any], files: Sequence[Path], overrides: Mapping[str, Any], default: Path | None
+    config: Mapping[str, Any],
+    files: Sequence[Path],
+    overrides: Mapping[str, Any],
+    default: Path | None,
+    block: Sequence[str] = (),
 ) -> tuple[Study, Machine, bool]:
     """The study, the machine and `retry_failed`.
 
     `files` are the config files, lowest layer first, and `overrides` are those of `--config`. The `default` study
-    is used only if nothing but `overrides` was given.
+    is used only if nothing but `overrides` was given. `block` has the keys under which a module's study stands in them.
     """
     if default and not files and config == overrides:
         files, config = [default], load_configfile(default)
@@ -54,13 +65,14 @@ def read_config(
             f"The config has an unknown key '{unknown[0]}'. {suggest(unknown[0], known)} "
             "Settings for your own rules go under `user`."
         )
-    blocks = [block for file in files for block in _study_blocks(file, config)]
-    readings = [*(reading for _, _, reading in blocks), _Reading(overrides, _typed(overrides))]
+    parts = {file: part for file in files if (part := _read_file(file).within(block))}
+    layers = {file: part for file, part in parts.items() if _feeds(part.theirs, config)}
+    readings = [*parts.values(), *filter(None, [_Reading(overrides, _typed(overrides)).within(block)])]
     values = _as_written({key: value for key, value in config.items() if key not in ("user", "pathvars")}, readings)
     machine, retry_failed = values.pop("machine", None), _switch(values.pop("retry_failed", False))
 
-    used = list(dict.fromkeys(file for file, _, _ in blocks))
-    first_name, first = (blocks[0][1], blocks[0][2].ours) if blocks else ("", {})
+    used, first = list(layers), next(iter(layers.values())).ours if layers else {}
+    first_name = block[-1] if block else used[0].stem if used else ""
     amended = any(value != first.get(key) for key, value in values.items() if key != "name") and len(used) < 2
     where = " + ".join(source_of(used)["files"]) or "The config"
     folder = used[0].absolute().parent if used else Path.cwd()
@@ -69,16 +81,15 @@ def read_config(
     return study, Machine.parse(machine, "machine") if inline else load_machine(machine and str(machine)), retry_failed
 
 
-def _study_blocks(file: Path, config: Mapping[str, Any]) -> Iterator[tuple[Path, str, _Reading]]:
-    """The part of a file that `config` draws on, with its name: all of it, or one block for a module."""
+def _read_file(file: Path) -> _Reading:
     theirs = load_configfile(file)
     is_template = "__use_yte__" in file.read_text(encoding="utf-8")
-    ours = _plain(theirs) if is_template else read_yaml(file, "study")
-    blocks = [name for name, block in theirs.items() if block == config and name in ours]
-    if blocks:
-        yield file, blocks[0], _Reading(theirs[blocks[0]], ours[blocks[0]])
-    elif theirs.keys() & config.keys() & Definition.model_fields.keys() or theirs.keys() <= config.keys():
-        yield file, file.stem, _Reading(theirs, ours)
+    return _Reading(theirs, _plain(theirs) if is_template else read_yaml(file, "study"))
+
+
+def _feeds(layer: Any, config: Mapping[str, Any]) -> bool:
+    """Whether a file holds part of the study. It may hold only machine settings, or be another module's."""
+    return isinstance(layer, Mapping) and not (layer.keys() & config.keys()).issubset(_OTHER_KEYS)
 
 
 def _as_written(value: Any, readings: Sequence[_Reading]) -> Any:

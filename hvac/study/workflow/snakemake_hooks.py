@@ -15,11 +15,12 @@ class Invocation(NamedTuple):
     #: Snakemake reads the Snakefile again in each job that it starts elsewhere.
     is_main_process: bool
     is_module: bool
+    block: tuple[str, ...]  #: the keys that lead to a module's `config` within the whole workflow's
     prefix: Path  #: that a `module` statement puts before our paths
     uses_conda: bool
 
 
-def invocation_of(workflow: Any) -> Invocation:
+def invocation_of(workflow: Any, config: Mapping[str, Any]) -> Invocation:
     given = [Path(file) for file in workflow.config_settings.configfiles]
     declared = [Path(file) for file in workflow.configfiles[len(given) :]]
     return Invocation(
@@ -29,6 +30,16 @@ def invocation_of(workflow: Any) -> Invocation:
         is_dry_run=workflow.output_settings.dryrun,
         is_main_process=workflow.is_main_process,
         is_module=not workflow.modifier.is_main_snakefile(),
+        block=_keys_to(config, workflow.modifier_stack[0].globals["config"]) or (),
         prefix=Path(workflow.modifier.path_modifier.replace_prefix("results")).parent,
         uses_conda=any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method),
     )
+
+
+def _keys_to(part: object, whole: object) -> tuple[str, ...] | None:
+    if part is whole:
+        return ()
+    for key, inner in whole.items() if isinstance(whole, Mapping) else ():
+        if (keys := _keys_to(part, inner)) is not None:
+            return key, *keys
+    return None

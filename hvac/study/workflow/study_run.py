@@ -35,7 +35,7 @@ from hvac.support.locks import Lock
 from hvac.support.notices import notify
 from hvac.support.terminal import never_fail_on_text, plain_warnings
 
-_runs: dict[tuple[int, str, Path], "StudyRun"] = {}
+_runs: dict[tuple[int, str], "StudyRun"] = {}
 _locks: dict[Path, Lock] = {}
 
 
@@ -51,7 +51,8 @@ class Untracked:
 
 def study_run(workflow: Any, config: Mapping[str, Any]) -> "StudyRun":
     """Each `use rule` statement reads a module's Snakefile again, and must find the same run."""
-    key = id(workflow), repr(config), invocation_of(workflow).prefix
+    invocation = invocation_of(workflow, config)
+    key = id(workflow), repr((config, invocation.block, invocation.prefix))
     if key not in _runs:
         _runs[key] = StudyRun(workflow, config)
     return _runs[key]
@@ -63,7 +64,7 @@ class StudyRun:
     def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:
         collect_garbage_rarely()
         self._workflow = workflow  # kept, so that its id stays its own
-        self._invocation = invocation = invocation_of(workflow)
+        self._invocation = invocation = invocation_of(workflow, config)
         self._handover = Handover.received() or Handover(command=shlex.join(["snakemake", *sys.argv[1:]]))
         self._handover.import_path = [os.path.abspath(entry) for entry in sys.path if is_users(Path(entry).resolve())]
         self._keys: dict[str, str] = {}
@@ -164,7 +165,7 @@ class StudyRun:
             return
         default = None if invocation.is_module else workflow_folder() / "config" / "default.yaml"
         self.study, self.machine, handover.retry_failed = read_config(
-            config, invocation.config_files, invocation.overrides, default
+            config, invocation.config_files, invocation.overrides, default, invocation.block
         )
         handover.machine = self.machine.model_dump(exclude_defaults=True)
 
