@@ -8,6 +8,10 @@ from hvac.inputs.series import TimeGrid, read_series
 JULY_15 = datetime(2023, 7, 15)
 #: No two alike and in no order, so that a value in the wrong place shows.
 VALUES = [float(100 + 37 * row % 307) for row in range(300)]
+HOUR = timedelta(hours=1)
+#: Files start at 06:00 on the day before, so that a wrong clock gives wrong values rather than an error.
+EVE = JULY_15 - 18 * HOUR
+DAY_VALUES = VALUES[18:42]
 
 
 def times(count, start=JULY_15, minutes=60):
@@ -25,6 +29,10 @@ def hourly(folder, header, values, start=JULY_15, minutes=60, name="data.csv"):
     stamps = times(len(values), start, minutes)
     rows = [f"{time},{value}" for time, value in zip(stamps, values, strict=True) if value is not None]
     return write(folder, f"time,{header}", rows, name)
+
+
+def loads(folder, header, row, footer=()):
+    return write(folder, header, [*(row(t, VALUES[n]) for n, t in enumerate(times(60, EVE))), *footer])
 
 
 def grid(start=JULY_15, steps=24, minutes=60, lookahead=0, timezone=None):

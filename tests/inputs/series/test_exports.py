@@ -8,17 +8,9 @@ import pytest
 from hvac.inputs.series import first_day
 from hvac.support.errors import InputError
 from hvac.support.notices import InputWarning
-from tests.inputs.series.files import JULY_15, VALUES, grid, hourly, read, times, write
+from tests.inputs.series.files import DAY_VALUES, HOUR, JULY_15, VALUES, grid, hourly, loads, read, times, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::hvac.support.notices.InputWarning")
-
-HOUR = timedelta(hours=1)
-EVE = JULY_15 - 18 * HOUR
-DAY_VALUES = VALUES[18:42]
-
-
-def loads(folder, header, row, footer=()):
-    return write(folder, header, [*(row(t, VALUES[n]) for n, t in enumerate(times(60, EVE))), *footer])
 
 
 @pytest.mark.parametrize(

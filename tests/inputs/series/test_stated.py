@@ -8,16 +8,21 @@ import pytest
 
 from hvac.support.errors import InputError
 from hvac.support.notices import InputWarning
-from tests.inputs.series.files import JULY_15, VALUES, epw, grid, hourly, read, times, weather_days, write
-
-HOUR = timedelta(hours=1)
-#: Files start at 06:00 on the day before, so that a wrong clock gives wrong values rather than an error.
-EVE = JULY_15 - 18 * HOUR
-DAY_VALUES = VALUES[18:42]
-
-
-def loads(folder, header, row, footer=()):
-    return write(folder, header, [*(row(t, VALUES[n]) for n, t in enumerate(times(60, EVE))), *footer])
+from tests.inputs.series.files import (
+    DAY_VALUES,
+    EVE,
+    HOUR,
+    JULY_15,
+    VALUES,
+    epw,
+    grid,
+    hourly,
+    loads,
+    read,
+    times,
+    weather_days,
+    write,
+)
 
 
 @pytest.mark.parametrize(

@@ -47,7 +47,7 @@ def zone_terminals(model: Model) -> dict[Entry, list[Entry]]:
 
 def _supplied_nodes(model: Model) -> dict[str, Entry]:
     """The air loop of each node that a supply path ends in."""
-    loop_at = {}
+    loop_at: dict[str, Entry] = {}
     for loop in model.all("AirLoopHVAC"):
         listed = model.find(loop.text("demand_side_inlet_node_names"), "NodeList")
         inlets = [row.word("node_name") for row in listed.rows("nodes")] if listed else []

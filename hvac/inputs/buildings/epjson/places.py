@@ -58,7 +58,8 @@ def multipliers(model: Model) -> dict[Entry, float]:
 
 def air_capacity_multipliers(model: Model) -> dict[Entry, float]:
     """How many times its own heat capacity each zone's air has. An object that names no zone is for all others."""
-    usual, named = 1.0, {}
+    usual = 1.0
+    named: dict[Entry, float] = {}
     for entry in model.all("ZoneCapacitanceMultiplier:ResearchSpecial"):
         factor = entry.positive("temperature_capacity_multiplier", 1)
         if entry.text(*PLACE_FIELDS):
