@@ -19,6 +19,9 @@ from hvac.model.vav.scenario import VavScenario
 from hvac.support.errors import InputError
 from hvac.support.notices import notify
 
+#: The fitted variables that a study may well set, since they only say what a controller may do.
+_CHOICES = {"step_seconds", "temperature_min", "temperature_max", "supply_temperature", "supply_temperature_max"}
+
 
 def fitted_scenario(keys: Keys, folder: Folder) -> Scenario:
     """The scenario of `keys` that hold `energyplus`."""
@@ -44,6 +47,8 @@ def _supply(keys: Keys, timeline: Timeline) -> Supplied:
         source, start, timeline.steps, len(timeline.clock) - timeline.steps, timeline.step_seconds, value["seed"]
     )
     _tell_assumptions(source, fit.period)
+    if replaced := sorted(keys.keys() & fit.values.keys() - _CHOICES):
+        notify(f"{replaced[0]} takes the place of a fitted value in our model only. EnergyPlus does not follow it.")
     if fit.errors["poor"]:
         notify(f"{source.label}: {fit.errors['summary']}")
     origin = {

@@ -101,6 +101,11 @@ def test_other_prices_seeds_and_errors_reuse_the_runs(office, monkeypatch):
     assert again.discomfort_price == again.forecast.discomfort_price == 7
 
 
+def test_a_key_that_energyplus_would_not_follow_is_told(office):
+    with pytest.warns(InputWarning, match="cop takes the place of a fitted value in our model only"):
+        hvac.build_scenario(office_keys(cop=5, temperature_max=27))
+
+
 def test_a_start_within_the_day_and_an_hourly_step_stay_aligned(office, building):
     hourly = hvac.build_scenario(office_keys(start="2023-04-18T05:30", days=1, step_seconds=3600))
     expected = hvac.solve(building, "as_built")
