@@ -5,7 +5,7 @@ coil's floor or negative prices.
 """
 
 import time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -47,7 +47,9 @@ def casadi_ipopt(scenario: PaperScenario, time_limit: float) -> PeerRun:
     network, zones, terms = scenario.network, scenario.zones, cost_terms(scenario, scenario.price)
     matrix, warming, start = casadi.DM(_dynamics(scenario)), disturbance(scenario), least_air(scenario)
     now, cost, constraints = casadi.SX.sym("temperature", zones), 0, []
-    variables = [(now, *[scenario.initial_temperature] * 3)]  # each with its bounds and its start
+    variables: list[tuple[Any, ...]] = [
+        (now, *[scenario.initial_temperature] * 3)
+    ]  # each with its bounds and its start
     for step in range(scenario.steps):
         flow, total, after = casadi.SX.sym("flow", zones), casadi.SX.sym("total"), casadi.SX.sym("temperature", zones)
         variables += [
