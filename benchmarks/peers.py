@@ -64,7 +64,7 @@ def casadi_ipopt(scenario: PaperScenario, time_limit: float) -> PeerRun:
         now = after
 
     program = {"x": casadi.vertcat(*(entry[0] for entry in variables)), "f": cost, "g": casadi.vertcat(*constraints)}
-    options = {"print_level": 0, "sb": "yes", "tol": 1e-6, "max_wall_time": time_limit}
+    options: Any = {"print_level": 0, "sb": "yes", "tol": 1e-6, "max_wall_time": time_limit}
     solve = casadi.nlpsol("p1", "ipopt", program, {"print_time": False, "ipopt": options})
     low, high, guess = (
         np.concatenate([np.broadcast_to(entry[column], entry[0].numel()) for entry in variables])
