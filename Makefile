@@ -23,6 +23,7 @@ lint: env
 	$(PYTHON_M) snakemake --lint
 
 benchmark: env
+	$(PYTHON_M) pip install --quiet --disable-pip-version-check --root-user-action=ignore --editable '.[benchmark]'
 	$(PYTHON_M) benchmarks $(ARGS)
 
 paper: env

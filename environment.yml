@@ -5,30 +5,31 @@ channels:
   - nodefaults
 dependencies:
   - python=3.12
-  - numpy
+  - numpy>=1.26.4
   - scipy>=1.15
   - numba>=0.60,<0.69
   - osqp>=1
   - cyipopt
-  - xarray
-  - netcdf4
-  - pandas
-  - dask-core
-  - distributed
+  - xarray>=2024.7
+  - netcdf4>=1.7.2
+  - pandas>=2.2
+  - dask-core>=2025.1
+  - distributed>=2025.1,<2027
   - dask-jobqueue>=0.9
   - cloudpickle
   - cryptography
   - pydantic>=2
   - ruamel.yaml
   - psutil
-  - filelock
+  - filelock>=3.30
   - tqdm
-  - matplotlib-base
+  - matplotlib-base>=3.10
   - jinja2
   - openpyxl
   - pint>=0.24.4
   - pvlib
   - lazy-loader
+  - holidays
   - tzdata
   - packaging<26 # Snakemake's own limit
   - pytest>=8
@@ -37,4 +38,4 @@ dependencies:
   - mypy=1.20
   - pip
   - pip:
-      - snakemake>=9,<10
+      - snakemake>=9.13,<10

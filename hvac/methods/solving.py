@@ -102,6 +102,10 @@ def _plan_and_bound(
             plan = plan_run(scenario, method, settings.model_copy(update={"threads": planning}), context)
             planning = 0  # the bound takes longer, and now has them all
             return plan, finding.result(), clock() - started
+    if bound is None and certifies and settings.time_limit is None:
+        # First, so that its memory does not add to the plan's.
+        bound = search(scenario, context.deadline, lambda: threads)
+        started = clock()
     plan = plan_run(scenario, method, settings, context, simulator)
     seconds = clock() - started
     bound = bound or search(scenario, context.deadline, lambda: threads)
