@@ -17,8 +17,8 @@ from hvac.model.vav.scenario import VavScenario
 _HELD_OUT_EVERY = 4
 #: A kWh of fuel counts as this much electricity, about the ratio of their prices.
 _FUEL_WORTH = 0.3
-#: A fit is poor above either: the error in the change of power, as a share of that change, or `cost_error`.
-POOR_POWER_ERROR, POOR_COST_ERROR = 0.6, 0.1
+#: A fit is poor above either: the error in the change of load or of power, as a share of that change, or `cost_error`.
+POOR_CHANGE_ERROR, POOR_COST_ERROR = 0.6, 0.1
 
 
 def held_out_steps(day: NDArray[np.int64], controlled: NDArray[np.bool_]) -> NDArray[np.bool_]:
@@ -60,11 +60,14 @@ def judge(
         "cost_error": _share(np.abs(np.bincount(day[unseen], error[unseen])).sum(), bought[unseen].sum()),
     }
     judged = len(np.unique(day[unseen]))
-    poor = errors["power_error"] > POOR_POWER_ERROR or errors["cost_error"] > POOR_COST_ERROR
+    poor = (
+        max(errors["load_error"], errors["power_error"]) > POOR_CHANGE_ERROR or errors["cost_error"] > POOR_COST_ERROR
+    )
     summary = (
         f"On {judged} days that it did not see, under random setpoints, the fitted model was "
-        f"{errors['temperature_error']:.2f} K off in air temperature, {100 * errors['power_error']:.0f} % off in the "
-        f"change of power, and {100 * errors['cost_error']:.1f} % off in a day's energy."
+        f"{errors['temperature_error']:.2f} K off in air temperature, {100 * errors['load_error']:.0f} % off in the "
+        f"change of load, {100 * errors['power_error']:.0f} % in that of power, "
+        f"and {100 * errors['cost_error']:.1f} % in a day's energy."
     )
     if poor:
         summary += " That is a poor fit: trust only the savings that EnergyPlus confirms."
