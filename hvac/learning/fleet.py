@@ -90,4 +90,5 @@ class Fleet:
             served = np.tile(first.zone_handler >= 0, len(scenarios))
             values["zone_handler"] = np.where(served, joined("zone_handler", first.handlers), -1)
         unused = [name for name, entry in first.variables().items() if entry.required and name not in values]
-        return validated(type(first), sizes, **values, **dict.fromkeys(unused, 0) | {"cop": 1})
+        values |= dict.fromkeys(unused, 0) | {"cop": 1}
+        return validated(type(first), sizes, **values)

@@ -27,7 +27,7 @@ def end_effect_caveat(
     believed = scenario.forecast and window(scenario.forecast, state, length)
     tail = vary(window(scenario, state, length), forecast=believed)
     alone = plan_run(tail, method, options.model_copy(update={"horizon": None, "replan_every": 1}), context)
-    paid = score(tail, *(None if values is None else values[first:] for values in applied)).objective
+    paid = score(tail, applied.flow[first:], *(None if one is None else one[first:] for one in applied[1:])).objective
     excess = paid - score(tail, *alone.controls).objective
     if alone.timed_out or not excess > _MATTERS * abs(objective) > 0:
         return ""
