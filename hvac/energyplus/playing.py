@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hvac.control.vav.setpoints import Setpoints
 from hvac.energyplus.cache import cached
@@ -20,10 +21,10 @@ class Player:
     and follows that run where it is left to the building. Without `own`, no setpoint can be given.
     """
 
-    def __init__(self, source: Source, period: Period, own: Record | None = None, takes_over: Floats | None = None):
+    def __init__(self, source: Source, period: Period, own: Record | None = None, takes_over: ArrayLike = ()):
         layout, self._label = source.layout, source.label
         self._period, self._own, self._sensors = period, own, Sensors(layout)
-        self._handlers = [] if takes_over is None else np.flatnonzero(takes_over).tolist()
+        self._handlers = np.flatnonzero(takes_over).tolist()
         self.timestep = 0
         actuators, nodes = [], {}
         if own is not None:

@@ -192,7 +192,7 @@ class Sensors:
         rise = np.maximum(read.pop("outlet") - read.pop("inlet"), 0)
         read["reheat"] = AIR_HEAT_CAPACITY * read["flow"] * rise * self._has_coil
         total = read["flow"] @ self._membership
-        read["scheduled"] = (total > NO_FLOW) * np.maximum(1 - read.pop("night_cycle") / _CYCLING, 0)
+        read["scheduled"] = np.where(total > NO_FLOW, np.maximum(1 - read.pop("night_cycle") / _CYCLING, 0), 0.0)
         for name, none in (("heating_setpoint", -np.inf), ("cooling_setpoint", np.inf)):
             read[name] = np.where(read[name] == 0, none, read[name])  # how EnergyPlus reports a missing setpoint
         read |= {name: read[name] / 1e3 for name in ("fan", "cooling", "heating", "facility_power")}

@@ -79,7 +79,7 @@ def fit_model(source: Source, start: datetime, steps: int, lookahead: int, step_
     values |= {"auxiliary_power": own.power - modelled.power, "other_power": own.facility_power - own.power}
 
     rows = slice(first, first + steps + lookahead)
-    by_step = {name for name in VavScenario.along("step") if np.shape(values.get(name))[:1] == (own.steps,)}
+    by_step = {name for name in VavScenario.along("step") if np.shape(values.get(name, 0.0))[:1] == (own.steps,)}
     values |= {name: values[name][rows] for name in by_step}
     values |= {"initial_temperature": own.temperature[first - 1], "initial_mass_temperature": mass[first - 1]}
     names = [handler.name for handler in layout.handlers]
