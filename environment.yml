@@ -38,4 +38,4 @@ dependencies:
   - mypy=1.20
   - pip
   - pip:
-      - snakemake>=9.13,<10
+      - snakemake>=9.20,<10
