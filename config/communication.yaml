@@ -1,5 +1,6 @@
 # How many iterations does ADAL need, and what does its schedule cost, by penalty, network and packet loss?
 # The figures to print are figures/by_rho.pdf and figures/by_packet_loss.pdf. docs/report.md describes the settings.
+# On `line` and `small_world`, ADAL without losses stalls for hundreds of iterations, so there losses shorten the run.
 name: communication
 
 scenario:
