@@ -63,8 +63,8 @@ def test_each_way_that_a_scheduler_is_of_no_use_is_named(dask_scheduler, dask_wo
     (other / "hvac.py").touch()  # stands first on the worker's path, as the unrelated package of this name would
     with dask_scheduler() as (address, process):
         machine = partial(Machine, cluster="scheduler", address=address)
-        with pytest.raises(InputError, match=f"No worker arrived in 0.5 s.*dask worker {address}"):
-            run([[1]], machine(worker_timeout=0.5), tmp_path)
+        with pytest.raises(InputError, match=f"No worker arrived in 3 s.*dask worker {address}"):
+            run([[1]], machine(worker_timeout=3), tmp_path)
 
         with (
             dask_worker(address, "--no-nanny", cwd=other),
