@@ -1,19 +1,16 @@
 """One method on EnergyPlus, with what our own model predicts for it."""
 
-import math
 from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
 from hvac.energyplus.simulator import EnergyPlusSimulator
-from hvac.methods.bound import Bound
+from hvac.methods.bound import NO_BOUND
 from hvac.methods.registry import MethodName, find_method
 from hvac.methods.solving import solve_case
 from hvac.model.result import Result
 from hvac.model.vav.scenario import VavScenario
-
-NO_BOUND = Bound(math.nan, 0.0)
 
 
 def solve_on_energyplus(scenario: VavScenario, named: MethodName, options: Mapping[str, Any]) -> Result:

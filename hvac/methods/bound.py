@@ -18,6 +18,9 @@ class Bound(NamedTuple):
     seconds: float
 
 
+NO_BOUND = Bound(math.nan, 0.0)
+
+
 def lower_bound(scenario: Scenario, tight: bool = False) -> float:
     """An objective that no schedule within all of the scenario's limits can beat. NaN if none such was found.
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from hvac.control.loop import MeteredSimulator, Simulator
 from hvac.control.plans import Context, Plan
-from hvac.methods.bound import Bound, find_bound
+from hvac.methods.bound import NO_BOUND, Bound, find_bound
 from hvac.methods.end_effect import end_effect_caveat
 from hvac.methods.interface import BaseOptions, Method
 from hvac.methods.registry import MethodName, check_model, find_method, name_of
@@ -46,7 +46,7 @@ def solve_case(
         return Result(**identity, status="unavailable", message=missing)
     _check_fits(scenario, name, method, settings)
     if simulator is not None:
-        bound = Bound(math.nan, 0.0)  # it would hold only for our model
+        bound = NO_BOUND  # it would hold only for our model
 
     started = clock()
     context = Context(deadline=started + (settings.time_limit or math.inf), price_scale=price_scale(scenario))

@@ -16,7 +16,7 @@ from hvac.inputs.keys.dates import parse_start
 from hvac.inputs.keys.energyplus import check_energyplus
 from hvac.inputs.keys.values import Folder, Keys
 from hvac.methods import bound, solving
-from hvac.methods.bound import Bound
+from hvac.methods.bound import NO_BOUND, Bound
 from hvac.methods.registry import MethodName
 from hvac.model.result import Result
 from hvac.model.scenario import Scenario
@@ -60,7 +60,7 @@ def solve_case(scenario: Scenario, named: MethodName, options: Mapping[str, Any]
 
 def find_bound(scenario: Scenario, deadline: float = math.inf) -> Bound:
     """NaN on EnergyPlus, since a bound holds only for our model."""
-    return Bound(math.nan, 0.0) if _on_energyplus(scenario) else bound.find_bound(scenario, deadline)
+    return NO_BOUND if _on_energyplus(scenario) else bound.find_bound(scenario, deadline)
 
 
 def simulator_of(scenario: Scenario) -> EnergyPlusSimulator | None:

@@ -49,4 +49,3 @@ class PaperScenario(Scenario):
 
 
 VARIABLES = PaperScenario.variables()
-STEP_VARIABLES = PaperScenario.along("step")
