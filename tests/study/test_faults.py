@@ -80,7 +80,8 @@ def test_a_run_is_alone_on_its_results_and_finishes_after_all_of_it_is_killed(fo
         for process in [psutil.Process(first.pid), *psutil.Process(first.pid).children(recursive=True)]:
             with suppress(psutil.NoSuchProcess):
                 process.kill()
-    assert not hvac.study_status(results).running
+    # A killed process keeps its locks until its last thread has exited.
+    wait_until(lambda: not hvac.study_status(results).running, "the locks are free", seconds=60)
     finish_and_check(table_only(), folder)
 
 
