@@ -1,8 +1,9 @@
 """One call of a planning function, between the search for a feasible problem and the repair of its answer."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
-from operator import attrgetter
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from hvac.model.scenario import Scenario, vary
 from hvac.model.scoring import checked_controls, score
 from hvac.model.state import Controls
 from hvac.model.variables import rows
+from hvac.model.vav.scenario import VavScenario
 
 PlanFunction = Callable[[Any, Context], Plan]
 
@@ -53,22 +55,33 @@ def plan_by_rule(function: PlanFunction, scenario: Scenario, context: Context, r
     return plan.with_controls(FEASIBILITY[scenario.model].within_limits(scenario, controls) if repair else controls)
 
 
-def plan_by_optimiser(function: PlanFunction, scenario: Scenario, context: Context, repair: bool) -> Plan:
-    """The optimiser is given a band that can be kept, and repair restores comfort too."""
-    model = FEASIBILITY[scenario.model]
-    keepable, feasible, widened = attrgetter("scenario", "controls", "widened")(
-        model.attainable(scenario, context.deadline)  # its temperatures need not stay in memory
-    )
+def plan_by_optimiser(
+    function: PlanFunction, scenario: Scenario, context: Context, repair: bool, keeps_limits: bool = False
+) -> Plan:
+    """The optimiser is given a band that can be kept, and repair restores comfort too, unless it `keeps_limits`."""
+    keepable, context = _solvable(scenario, context)
     if context.seconds_left() <= 0:
-        return Plan(*feasible, timed_out=True)
-    plan = function(keepable, replace(context, feasible=feasible, widened=widened))
+        return Plan(*context.feasible, timed_out=True)
+    plan = function(keepable, context)
+    if keeps_limits and not plan.timed_out:
+        return plan
     controls = checked_controls(scenario, *plan.controls)
     if repair:
-        controls = model.repair(keepable, controls, feasible)
+        controls = FEASIBILITY[scenario.model].repair(keepable, controls, context.feasible)
     if plan.timed_out and repair:
-        controls = min(controls, feasible, key=lambda schedule: score(scenario, *schedule).objective)
+        controls = min(controls, context.feasible, key=lambda schedule: score(scenario, *schedule).objective)
     # A wider band's P2 is not this one's.
-    return plan.with_controls(controls, relaxed_cost=np.nan if widened else plan.relaxed_cost)
+    return plan.with_controls(controls, relaxed_cost=np.nan if context.widened else plan.relaxed_cost)
+
+
+def _solvable(scenario: Scenario, context: Context) -> tuple[Scenario, Context]:
+    """A problem that has a solution, and a context that gives one."""
+    model = FEASIBILITY[scenario.model]
+    if isinstance(scenario, VavScenario) and math.isfinite(scenario.discomfort_price):
+        # The band is no limit, and a window with a warm start seldom needs these controls.
+        return scenario, replace(context, find_feasible=cache(lambda: model.least_effort(scenario)))
+    keepable, feasible, _, widened = model.attainable(scenario, context.deadline)
+    return keepable, replace(context, find_feasible=lambda: feasible, widened=widened)
 
 
 def with_margin(scenario: Scenario, margin: float) -> Scenario:

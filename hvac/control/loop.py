@@ -36,8 +36,11 @@ class MeteredSimulator(Simulator, Protocol):
         """What was metered, once every step has been applied."""
 
 
-def run_loop(controller: Controller, simulator: Simulator, believed: Scenario) -> Controls:
-    """Control `simulator` through every step, with forecasts from `believed`. Returns the controls applied."""
+def run_loop(controller: Controller, simulator: Simulator, believed: Scenario, metered: bool = False) -> Controls:
+    """Control `simulator` through every step, with forecasts from `believed`. Returns the controls applied.
+
+    No decision rests on where the last controls lead, so they are played only if the simulator is `metered`.
+    """
     applied = []
     state = simulator.state
     while (steps_left := believed.steps - state.step) > 0:
@@ -45,5 +48,7 @@ def run_loop(controller: Controller, simulator: Simulator, believed: Scenario) -
         whole = length is None and state.step == 0
         forecast = believed if whole else window(believed, state, length or steps_left)
         applied.append(controller.step(replace(state, time=believed.time_of(state.step)), forecast).first(steps_left))
+        if applied[-1].steps == steps_left and not metered:
+            break
         state = simulator.advance(applied[-1])
     return joined(applied)

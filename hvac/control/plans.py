@@ -1,7 +1,7 @@
 """What a planning function is given, and what it gives back."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -30,16 +30,18 @@ class Context:
     elapsed: int = 1
     #: The whole run's `price_scale`, so that multipliers keep their meaning from window to window.
     price_scale: float = 1.0
-    #: For an optimising method, controls that keep every limit of the scenario it is given.
-    feasible: Controls | None = None
+    #: For an optimising method, gives `feasible`.
+    find_feasible: Callable[[], Controls] | None = None
     #: Whether the band was widened to hold the least discomfort, which leaves little room to save cost.
     widened: bool = False
     #: Whether the history of this call is kept.
     wants_history: bool = True
 
     @property
-    def feasible_flow(self) -> Floats | None:
-        return None if self.feasible is None else self.feasible.flow
+    def feasible(self) -> Controls:
+        """Controls that keep every limit of an optimiser's scenario. They may be found only when first asked for."""
+        assert self.find_feasible is not None
+        return self.find_feasible()
 
     def seconds_left(self) -> float:
         return self.deadline - clock()

@@ -55,6 +55,8 @@ class Method:
     options: type[BaseOptions]
     #: An optimiser is given a comfort band that can be kept, and repair restores comfort as well as the other limits.
     optimises: bool = True
+    #: Whether an optimiser's own plans keep every limit, and so need no repair.
+    keeps_limits: bool = False
     #: Whether it reacts to the true building, and so is not misled by a wrong forecast.
     feedback: bool = False
     #: Whether the lower bound is part of its answer, and so of its time. It then has the option `threads`.

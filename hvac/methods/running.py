@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from hvac.control.feasibility import plan_by_optimiser, plan_by_rule, with_margin
@@ -27,7 +28,7 @@ def plan_run(
     scenario, position = in_cache_order(scenario) if reorders else (scenario, None)
     believed = scenario if method.feedback else scenario.forecast or scenario
     planner = planner_of(scenario, method, options, context, simulator is not None or scenario.measurement_noise > 0)
-    plan = planner.summary(run_loop(planner, simulator or ModelSimulator(scenario), believed))
+    plan = planner.summary(run_loop(planner, simulator or ModelSimulator(scenario), believed, metered=bool(simulator)))
     if position is not None:
         reheat = None if plan.reheat is None else plan.reheat.take(position, axis=1)
         plan = plan.with_controls(Controls(plan.flow.take(position, axis=1), reheat, plan.supply_temperature))
@@ -52,7 +53,7 @@ def planner_of(
 ) -> Planner:
     """`uncertain` says that measurements may differ from what the scenario's own equations give."""
     shared, plan = loop_options(method, options), method.plans[scenario.model]
-    repaired = plan_by_optimiser if method.optimises else plan_by_rule
+    repaired = partial(plan_by_optimiser, keeps_limits=method.keeps_limits) if method.optimises else plan_by_rule
     shares = (
         DemandShares(scenario) if method.optimises and isinstance(scenario, VavScenario) and scenario.charges else None
     )

@@ -74,8 +74,10 @@ def rows(values: Floats) -> Floats:
 
     A kernel reads step t as `values[t % len(values)]`.
     """
-    compact = np.ascontiguousarray(values[:1] if values.strides[0] == 0 else values).view()
-    compact.flags.writeable = False
+    compact = np.ascontiguousarray(values if values.strides[0] else values[:1])
+    if compact.flags.writeable:
+        compact = compact.view()
+        compact.setflags(write=False)
     return compact
 
 

@@ -21,12 +21,10 @@ _OSQP_BYTES_PER_STAGE = 4_500
 
 
 def plan(scenario: PaperScenario, options: AdalOptions, context: Context) -> Plan:
-    feasible_flow = context.feasible_flow
-    assert feasible_flow is not None  # every optimiser is given one
     relaxation = relax(scenario, scaled_price(scenario, context.price_scale))
     rho = 1.0 if options.rho == "adaptive" else options.rho
     if context.warm_start is None:
-        start = cold_start(scenario, relaxation, feasible_flow)
+        start = cold_start(scenario, relaxation, context.feasible.flow)
     else:
         previous, rho = context.warm_start
         start = Point(*(context.shifted(values, scenario.steps) for values in previous))

@@ -29,13 +29,12 @@ class _Solution(NamedTuple):
 
 
 def plan(scenario: PaperScenario, options: CentralizedOptions, context: Context) -> Plan:
-    assert context.feasible_flow is not None
     program = PaperProgram(scenario, scaled_price(scenario, context.price_scale))
     warm = context.warm_start and _warm_start(program, context)
     run = solve_program(program, warm, lambda: _mid_band(program), options, context.deadline)
     flow, temperature, *_ = program.split(run.vector)
     if options.repair and not run.converged:
-        flow = _cheapest_feasible(scenario, flow, context.feasible_flow)
+        flow = _cheapest_feasible(scenario, flow, context.feasible.flow)
     return run.as_plan(Controls(flow), context, _solution(program, temperature, run.multipliers), context.price_scale)
 
 

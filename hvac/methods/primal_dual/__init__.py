@@ -7,6 +7,7 @@ from hvac.methods.primal_dual.options import PrimalDualOptions
 METHOD = Method(
     plans={"paper": paper.plan, "vav": vav.plan},
     options=PrimalDualOptions,
+    keeps_limits=True,
     certifies=True,
     any_zone_order=True,
     bytes_per_zone_step={"paper": 65, "vav": 400},

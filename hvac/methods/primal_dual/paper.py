@@ -25,7 +25,6 @@ _COLD = WarmStart(np.empty((0, 0)), np.empty(0))
 
 
 def plan(scenario: PaperScenario, options: PrimalDualOptions, context: Context) -> Plan:
-    assert context.feasible_flow is not None
     price = scaled_price(scenario, context.price_scale)
     lowest_price = min(price.tolist())
     rules = Rules(
@@ -41,7 +40,7 @@ def plan(scenario: PaperScenario, options: PrimalDualOptions, context: Context) 
     found = (search if runner else compiled_search)(
         conditions_of(scenario),
         costs_of(scenario, price),
-        context.feasible_flow,
+        context.feasible.flow,
         rules,
         context.warm_start or _COLD,
         runner,

@@ -12,7 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from hvac.control.plans import Context, Plan
-from hvac.control.vav.repair import NEARLY, driven_outside, into_band, no_further_outside, repair_comfort
+from hvac.control.vav.repair import (
+    EXACT,
+    NEARLY,
+    comfort_excess,
+    driven_outside,
+    into_band,
+    no_further_outside,
+    repair_comfort,
+)
 from hvac.control.vav.tracking import Tracked
 from hvac.methods.primal_dual.options import PrimalDualOptions
 from hvac.model.state import Controls
@@ -120,7 +128,6 @@ class _Run:
 
 def plan(scenario: VavScenario, options: PrimalDualOptions, context: Context) -> Plan:
     """The iteration's limit as exactly feasible controls. Where local optima differ, annealing looks for a second."""
-    assert context.feasible is not None
     cold = context.warm_start is None
     schedules = [_simulated(scenario, context.feasible)] if cold else []
     run = _Run(scenario, options, context, _start(scenario, context, schedules))
@@ -137,14 +144,16 @@ def plan(scenario: VavScenario, options: PrimalDualOptions, context: Context) ->
     if math.isinf(schedules[-1].objective):
         repaired = repair_comfort(scenario, schedules[-1].tracked.controls, context.feasible)
         schedules.append(_simulated(scenario, repaired))
-    best = min(schedules, key=lambda schedule: schedule.objective).tracked
+    controls, temperature = min(schedules, key=lambda schedule: schedule.objective).tracked
+    if math.isinf(scenario.discomfort_price) and comfort_excess(scenario, temperature) > EXACT:
+        controls = repair_comfort(scenario, controls, context.feasible)
 
     iterations = run.search.iterations
     unfinished = f"The cost was still moving after {iterations} iterations. Raise max_iterations or tolerance."
     if iterations < options.max_iterations and context.seconds_left() > 0:
         unfinished = f"After {iterations} iterations no plan kept the band exactly. Widen it, or set discomfort_price."
     return Plan(
-        *best.controls,
+        *controls,
         iterations=iterations,
         converged=converged,
         timed_out=run.stopped and iterations < options.max_iterations and context.seconds_left() <= 0,

@@ -34,7 +34,6 @@ class _Solution(NamedTuple):
 
 def plan(scenario: VavScenario, options: CentralizedOptions, context: Context) -> Plan:
     feasible, previous = context.feasible, context.warm_start
-    assert feasible is not None
     program = build_program(scenario, _following(scenario, previous, context) if previous else feasible)
     warm = previous and (program.start, program.multipliers_from(previous.multipliers, context.shifted))
 
