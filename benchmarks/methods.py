@@ -79,14 +79,18 @@ def against_peers(given: Request) -> list[str]:
 
 
 def bounds(given: Request) -> list[str]:
-    rows = []
-    for name, source in _buildings(given, 200).items():
+    rows, on_paper = [], _buildings(given, 200)
+    on_vav = {path.name: path for path in given.scenarios if path.name not in on_paper} or {
+        f"VAV, 18 zones, {season}": {"model": "vav", "zones": 18, "season": season}
+        for season in ("summer", "spring", "winter")[: 1 if given.quick else 3]
+    }
+    for name, source in (on_paper | on_vav).items():
         trials = [Trial(source, "primal_dual"), Trial(source, "primal_dual", {"tight_bound": True})]
-        if given.release:
+        if given.release and name in on_paper:
             trials.append(Trial(source, "primal_dual", checkout=given.release))
         plain, tight, *release = time_trials(trials, 1)
         gaps = [f"{timing.scalars['gap']:.2%}" for timing in (*release, plain, tight)]
-        rows.append([name, *gaps, duration(tight.median)])
+        rows.append([name, *[""] * bool(given.release and not release), *gaps, duration(tight.median)])
     return table(
         ["Scenario", *["The release's gap"] * bool(given.release), "Gap", "With `tight_bound`", "Its time"], rows
     )

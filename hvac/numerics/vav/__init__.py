@@ -11,4 +11,5 @@
 | `search` | Restarts, residuals, threads and the deadline |
 | `schedules` | Controls into and out of an iterate, and from one window to the next |
 | `box`, `lagrangian`, `bound` | What a schedule can reach, the proof of the bound, and the search for its multipliers |
+| `tight` | The tighter bound |
 """

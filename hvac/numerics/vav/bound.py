@@ -19,6 +19,7 @@ from hvac.numerics.vav.lagrangian import Lagrangian, Multipliers, reachable_band
 from hvac.numerics.vav.layout import Iterate
 from hvac.numerics.vav.packing import Band, base_price, blank_iterate, pack, pack_problem, unpack, values_of
 from hvac.numerics.vav.search import Search
+from hvac.numerics.vav.tight import DualFunction, tightened
 
 #: In shares of the objective's size: the search ends when the bound is this near the relaxation's own objective,
 #: or when its last two looks raised it by less than half of this.
@@ -43,9 +44,9 @@ def search_bound(
     search = relaxed_search(scenario, box, money, controls, temperature)
     tolerance = _TIGHT_TOLERANCE if tight else _TOLERANCE
     looks: list[float] = []
-    best = lagrangian.minimum(_multipliers(search.iterate, scenario.steps))
-    for done in range(1, _LOOKS[-1] + 1 if search.base_price else 0):
-        residuals = search.round(deadline, threads())
+    best = -np.inf
+    for done in range(1, _LOOKS[-1] + 1):
+        residuals = search.round(deadline, threads()) if search.base_price else None
         if residuals and residuals.error > tolerance and done not in _LOOKS:
             continue
         latest = lagrangian.minimum(_multipliers(search.iterate, scenario.steps))
@@ -59,6 +60,11 @@ def search_bound(
             stalled = len(looks) > 2 and best - min(looks[-3], latest) <= small / 2
         if residuals.error <= 3 * tolerance and (stalled or abs(residuals.objective / money - best) <= small):
             break
+    if best == -np.inf:  # it overflowed at once
+        return lagrangian.minimum(Multipliers(*map(np.zeros_like, _multipliers(search.iterate, scenario.steps))))
+    if tight and search.base_price:
+        start, scales = (_multipliers(search.iterate, scenario.steps, role) for role in (at.VALUE, at.SCALE))
+        best = max(best, tightened(DualFunction(lagrangian), start, scales, deadline))
     return best
 
 
@@ -80,10 +86,10 @@ def relaxed_search(scenario: VavScenario, box: Band, money: float, controls: Con
     return Search(problem, iterate, relaxed.PASSES, base_price(scenario, box, money), _LEAST_WEIGHT)
 
 
-def _multipliers(iterate: Iterate, steps: int) -> Multipliers:
-    prices = values_of(iterate.prices, at.PRICE_VARIABLES)
+def _multipliers(iterate: Iterate, steps: int, role: int = at.VALUE) -> Multipliers:
+    prices = values_of(iterate.prices, at.PRICE_VARIABLES, role)
     air, cooling, heating = (
         unpack(prices, field, steps) for field in (at.AIR_PRICE, at.COOLING_PRICE, at.HEATING_PRICE)
     )
-    worth, demand = (unpack(values_of(group), 0, steps) for group in (iterate.worth, iterate.demand))
-    return Multipliers(worth, air, cooling, heating, demand)
+    balance, demand = (unpack(values_of(group, 1, role), 0, steps) for group in (iterate.multiplier, iterate.demand))
+    return Multipliers(balance, air, cooling, heating, demand)

@@ -7,6 +7,8 @@ The mass is a first-order filter of the air's temperature, F_t = retention·F_{t
 
 from typing import Any
 
+import numpy as np
+
 from hvac.numerics.lanes import from_next_lane, from_previous_lane, greater, load, spread, store
 from hvac.numerics.vav import layout as at
 from hvac.numerics.vav.layout import Iterate, Packed, Problem
@@ -39,7 +41,18 @@ def advance(group: Packed, place: int, old: Any, proposed: Any, pull: float) -> 
 
 @kernel(**INLINED)
 def zones_of(part: int, parts: int, zones: int) -> range:
-    return range(part * zones // parts, (part + 1) * zones // parts)
+    """The compiler can tell that none is negative."""
+    return range(max(part * zones // parts, 0), (part + 1) * zones // parts)
+
+
+@kernel(**INLINED)
+def _from_neighbours(problem: Problem, zone: int, values: Packed, first: int, stride: int) -> Any:
+    """Σ conductance·x_j, where a record's x is vector `first + stride·record` of `values`."""
+    total, entry, end = spread(0.0), problem.offsets[zone], problem.offsets[zone + 1]
+    while entry < end:
+        total += problem.conductance[entry] * load(values, 0, first + stride * problem.neighbour[entry])
+        entry += np.uint64(1)
+    return total
 
 
 @kernel(**INLINED)
@@ -79,16 +92,15 @@ def transpose_product(problem: Problem, group: Packed, role: int, zone: int, out
     for slab in range(slabs - 1, -1, -1):
         own = load(group, role, first + slab)
         product = diagonal * own - storage * later - release * filtered
-        for entry in range(problem.offsets[zone], problem.offsets[zone + 1]):
-            product -= problem.conductance[entry] * load(group, role, problem.neighbour[entry] + slab)
+        product -= _from_neighbours(problem, zone, group, role * group.shape[1] + slab, 1)
         store(out, part, slab, product)
         later, filtered = own, retention * filtered + own
 
 
 @kernel(**LEAN)
-def update_worth(problem: Problem, iterate: Iterate, pull: float, part: int) -> None:
+def update_multipliers(problem: Problem, iterate: Iterate, pull: float, part: int) -> None:
     """The dual step of one part of the zones: y ← y + σ·(g − K·T − c·(T − T_supply) + reheat), all extrapolated."""
-    slabs, coefficients, ahead, worth = problem.slabs, problem.zone, iterate.extrapolated, iterate.worth
+    slabs, coefficients, ahead, multiplier = problem.slabs, problem.zone, iterate.extrapolated, iterate.multiplier
     for zone in zones_of(part, len(iterate.scratch), len(coefficients)):
         first, retention = zone * slabs, coefficients[zone, at.RETENTION]
         diagonal, storage = coefficients[zone, at.DIAGONAL], coefficients[zone, at.STORAGE]
@@ -103,8 +115,7 @@ def update_worth(problem: Problem, iterate: Iterate, pull: float, part: int) -> 
             own, supply = load(ahead, record, at.TEMPERATURE), load(iterate.signals, handler + slab, at.NEXT_SUPPLY)
             surplus = load(ahead, record, at.OWN_HEAT) + load(ahead, record, at.FLOW) * supply
             surplus += storage * earlier + release * filtered - diagonal * own
-            for entry in range(problem.offsets[zone], problem.offsets[zone + 1]):
-                surplus += problem.conductance[entry] * load(ahead, problem.neighbour[entry] + slab, at.TEMPERATURE)
-            old = load(worth, at.VALUE, record)
-            advance(worth, record, old, old + load(worth, at.STEP, record) * surplus, pull)
+            surplus += _from_neighbours(problem, zone, ahead, slab * ahead.shape[1] + at.TEMPERATURE, ahead.shape[1])
+            old = load(multiplier, at.VALUE, record)
+            advance(multiplier, record, old, old + load(multiplier, at.STEP, record) * surplus, pull)
             earlier, filtered = own, retention * filtered + own

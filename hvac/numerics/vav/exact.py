@@ -4,7 +4,7 @@ from typing import Any
 
 from hvac.numerics.lanes import clip, load, store
 from hvac.numerics.vav import layout as at
-from hvac.numerics.vav.dynamics import INLINED, LEAN, advance, transpose_product, update_worth, zones_of
+from hvac.numerics.vav.dynamics import INLINED, LEAN, advance, transpose_product, update_multipliers, zones_of
 from hvac.numerics.vav.layout import Iterate, Packed, Problem
 from hvac.numerics.vav.plant import clear_sums, gather_sums, update_prices
 from hvac.support.kernels import kernel
@@ -30,20 +30,23 @@ def update_zones(problem: Problem, iterate: Iterate, pull: float, part: int) -> 
     signals, sums, ahead = iterate.signals, iterate.sums, iterate.extrapolated
     clear_sums(sums, len(signals), part)
     for zone in zones_of(part, len(iterate.scratch), len(problem.zone)):
-        transpose_product(problem, iterate.worth, at.VALUE, zone, iterate.scratch, part)
+        transpose_product(problem, iterate.multiplier, at.VALUE, zone, iterate.scratch, part)
         discomfort, first_handler_record = problem.zone[zone, at.DISCOMFORT], problem.handler[zone]
         for slab in range(slabs):
             record, handler = zone * slabs + slab, first_handler_record + slab
             first, own_sums = record * at.ZONE_VARIABLES, part * len(signals) + handler
-            worth, old = load(iterate.worth, at.VALUE, record), load(variables, at.VALUE, first + at.TEMPERATURE)
+            multiplier, old = (
+                load(iterate.multiplier, at.VALUE, record),
+                load(variables, at.VALUE, first + at.TEMPERATURE),
+            )
             supply, coil = load(iterate.supply, at.VALUE, handler), load(signals, handler, at.COIL)
             outdoor_air, ventilation = load(signals, handler, at.OUTDOOR_AIR), load(limits, record, at.VENTILATION)
-            margin = coil - worth
+            margin = coil - multiplier
 
             slope = load(signals, handler, at.AIR) - outdoor_air * supply + margin * (old - supply)
             least, most = load(limits, record, at.FLOW_MIN), load(limits, record, at.FLOW_MAX)
             flow, next_flow = descend(variables, first + at.FLOW, slope, least, most, pull)
-            slope = load(signals, handler, at.REHEAT_PRICE) + worth
+            slope = load(signals, handler, at.REHEAT_PRICE) + multiplier
             _, reheat = descend(variables, first + at.REHEAT, slope, 0.0, load(limits, record, at.REHEAT_MAX), pull)
 
             step = load(variables, at.STEP, first + at.TEMPERATURE)
@@ -83,4 +86,4 @@ def repeat(problem: Problem, iterate: Iterate, pulls: Packed) -> None:
             update_zones(problem, iterate, pulls[index], part)
         update_handlers(problem, iterate, pulls[index])
         for part in range(len(iterate.scratch)):
-            update_worth(problem, iterate, pulls[index], part)
+            update_multipliers(problem, iterate, pulls[index], part)

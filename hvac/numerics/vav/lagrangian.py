@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hvac.model.variables import Floats, rows
+from hvac.model.vav.network import VavNetwork
 from hvac.model.vav.physics import VavConditions, conditions_of
 from hvac.model.vav.scenario import VavScenario
 from hvac.numerics.vav import layout as at
@@ -22,11 +23,37 @@ from hvac.support.kernels import kernel
 class Multipliers(NamedTuple):
     """In the layout's units, and step first."""
 
-    worth: Floats
+    balance: Floats
     air: Floats
     cooling: Floats
     heating: Floats
     demand: Floats
+
+
+class Candidates(NamedTuple):
+    """Points among which a function of one variable is least, and its values there. Both are candidate first."""
+
+    values: Floats
+    points: Floats
+
+    def best(self) -> Floats:
+        return np.take_along_axis(self.points, self.values.argmin(axis=0)[None], axis=0)[0]
+
+
+class Meter(NamedTuple):
+    value: Floats  #: its terms of the Lagrangian
+    price: Floats  #: of a kW of electricity, demand included, (step,)
+    reheat_price: Floats  #: (step,)
+
+
+class Plant(NamedTuple):
+    """The handlers' minimum, and their signals: a zone's air costs air − outdoor_air·T_supply + coil·(T − T_supply)."""
+
+    value: Floats
+    air: Floats
+    outdoor_air: Floats
+    coil: Floats
+    minimisers: tuple[Candidates, ...]  #: the kg/s of air, and the kW of cooling load and of heating load
 
 
 def reachable_band(scenario: VavScenario, money: float) -> Band:
@@ -61,7 +88,7 @@ class Lagrangian:
         ):
             lift = air - supply[:, scenario.network.handler]
             carried = pick(scenario.flow_min * lift, scenario.flow_max * lift) - scenario.ventilation * air
-            gains = self._fan(flow) + scenario.coil_gain
+            gains = self.fan(flow) + scenario.coil_gain
             least_outdoor_air.append(heat_capacity * scenario.by_handler(carried) + self.ventilation_gain + gains)
             all_outdoor_air.append(heat_capacity * pick(*(y * (outdoor - supply) for y in self.flows)) + gains)
         self.cooling_loads = np.where(scenario.economizer > 0, all_outdoor_air, least_outdoor_air)
@@ -69,57 +96,90 @@ class Lagrangian:
 
     def minimum(self, multipliers: Multipliers) -> float:
         """In the objective's unit."""
-        scenario, tariff, rate = self.scenario, self.tariff, self.money * self.scenario.demand_rate
-        worth, air, cooling, heating, demand = multipliers
-        demand = np.maximum(demand, 0) * scenario.demand_window
-        demand *= np.minimum(rate / np.maximum(demand.sum(axis=0), 1e-300), 1)
-        price = tariff[at.PRICE] + demand.sum(axis=1)
-        outdoor_air = cooling * scenario.economizer
-        coil = cooling - outdoor_air - heating
-
-        ends = np.zeros((2, scenario.steps, scenario.handlers))
+        scenario = self.scenario
+        meter = self.meter(multipliers.demand)
+        plant = self.plant(meter.price, multipliers.air, multipliers.cooling, multipliers.heating)
         supply = np.array([scenario.supply_temperature, scenario.supply_temperature_max])
-        per_flow = air + outdoor_air * (scenario.outdoor_temperature[:, None] - supply)
-        reheat_price = price * tariff[at.REHEAT_POWER] + tariff[at.REHEAT_FUEL]
-        signals = (supply, per_flow, np.ascontiguousarray(coil), reheat_price)
-        _zone_minima(conditions_of(scenario), self.corners, self.discomfort_price, self.gain, worth, *signals, ends)
+        ends = np.zeros(supply.shape)
+        zones = (conditions_of(scenario), self.corners, self.discomfort_price, multipliers.balance)
+        signals = (supply, plant.air - plant.outdoor_air * supply, plant.coil, meter.reheat_price)
+        _zone_minima(*zones, temperature_slopes(scenario.network, multipliers.balance), *signals, ends)
+        return self.total(meter, multipliers.balance, ends.min(axis=0), plant.value)
 
-        heat_price = price * tariff[at.HEATING_POWER] + tariff[at.HEATING_FUEL]
-        per_step = price[:, None]
-        terms = (
-            ends.min(axis=0),
-            _load_minimum(per_step / scenario.cop, per_step * scenario.cooling_curvature, cooling, self.cooling_loads),
-            _load_minimum(heat_price[:, None], 0.0, heating, self.heating_loads),
-            self._fan_minimum(per_step + cooling - heating, air * scenario.air_heat_capacity),
-            (cooling - heating) * scenario.coil_gain + coil * self.ventilation_gain,
-            price * scenario.auxiliary_power + demand.sum(axis=1) * scenario.other_power,
-            (rate - demand.sum(axis=0)) * scenario.demand_floor,
-        )
+    def total(self, meter: Meter, balance: Floats, *minima: Floats) -> float:
+        """The zones' and the handlers' `minima` with the terms that no control moves, less what rounding can add."""
+        terms = (*minima, meter.value, np.einsum("sz,sz->s", balance, self.gain))
         rounding = 1e-11 * sum(np.abs(term).sum() for term in terms)
         return float(sum(term.sum() for term in terms) + self.constant - rounding) / self.money
 
-    def _fan(self, flow: Floats) -> Floats:
+    def meter(self, demand: Floats) -> Meter:
+        """`demand`, (step, charge), is first scaled into {ν ≥ 0, Σ ν ≤ rate}."""
+        scenario, tariff, rate = self.scenario, self.tariff, self.money * self.scenario.demand_rate
+        demand = np.maximum(demand, 0) * scenario.demand_window
+        demand *= np.minimum(rate / np.maximum(demand.sum(axis=0), 1e-300), 1)
+        price = tariff[at.PRICE] + demand.sum(axis=1)
+        unmoved = price * scenario.auxiliary_power + demand.sum(axis=1) * scenario.other_power
+        value = np.concatenate([unmoved, (rate - demand.sum(axis=0)) * scenario.demand_floor])
+        return Meter(value, price, price * tariff[at.REHEAT_POWER] + tariff[at.REHEAT_FUEL])
+
+    def plant(self, price: Floats, air: Floats, cooling: Floats, heating: Floats) -> Plant:
+        """`price` is the meter's. The multipliers are (…, step, handler), and so is all that is returned."""
+        scenario, per_step = self.scenario, price[:, None]
+        heat_price = (price * self.tariff[at.HEATING_POWER] + self.tariff[at.HEATING_FUEL])[:, None]
+        outdoor_air = cooling * scenario.economizer
+        coil = cooling - outdoor_air - heating
+        curve = (per_step / scenario.cop, per_step * scenario.cooling_curvature)
+        parts = (
+            self._fan_minimum(per_step + cooling - heating, air * scenario.air_heat_capacity),
+            _load_minimum(*curve, cooling, self.cooling_loads),
+            _load_minimum(heat_price, 0.0, heating, self.heating_loads),
+        )
+        value = sum(values.min(axis=0) for values, _ in parts)
+        value = value + (cooling - heating) * scenario.coil_gain + coil * self.ventilation_gain
+        return Plant(value, air + outdoor_air * scenario.outdoor_temperature[:, None], outdoor_air, coil, parts)
+
+    def fan(self, flow: Floats) -> Floats:
+        """kW at a handler's kg/s."""
         scenario = self.scenario
         return flow * (scenario.fan_linear + flow * (scenario.fan_quadratic + flow * scenario.fan_coefficient))
 
-    def _fan_minimum(self, price: Floats, air_price: Floats) -> Floats:
+    def _fan_minimum(self, price: Floats, air_price: Floats) -> Candidates:
         """The least of price·fan(Y) − air_price·Y: at an end of Y's range, or where its slope vanishes."""
-        scenario = self.scenario
+        scenario, (least, most) = self.scenario, self.flows
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             excess = np.maximum(air_price / price - scenario.fan_linear, 0)
             root = scenario.fan_quadratic + np.sqrt(scenario.fan_quadratic**2 + 3 * scenario.fan_coefficient * excess)
-            level = np.fmin(np.fmax(excess / root, self.flows[0]), self.flows[1])
-        flows = np.array([*self.flows, level])
-        return np.min(price * self._fan(flows) - air_price * flows, axis=0)
+            level = excess / root
+        flows = np.empty((3, *level.shape))
+        flows[0], flows[1], flows[2] = least, most, np.fmin(np.fmax(level, least), most)
+        return Candidates(price * self.fan(flows) - air_price * flows, flows)
 
 
-def _load_minimum(linear: Floats, quadratic: Floats | float, multiplier: Floats, ends: Floats) -> Floats:
+def _load_minimum(linear: Floats, quadratic: Floats | float, multiplier: Floats, ends: Floats) -> Candidates:
     """The least of linear·Q + quadratic·Q² − multiplier·load, with Q = max(0, load) and the load between `ends`."""
+    loads = np.empty((4, *multiplier.shape))
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        level = (multiplier - linear) / (2 * quadratic)
-    loads = np.fmin(np.fmax([*ends, np.zeros(level.shape), level], ends[0]), ends[1])
+        loads[0], loads[1], loads[2], loads[3] = *ends, 0.0, (multiplier - linear) / (2 * quadratic)
+    loads = np.fmin(np.fmax(loads, ends[0]), ends[1])
     served = np.maximum(loads, 0)
-    return np.min(served * (linear + quadratic * served) - multiplier * loads, axis=0)
+    return Candidates(served * (linear + quadratic * served) - multiplier * loads, loads)
+
+
+@kernel()
+def temperature_slopes(network: VavNetwork, balance: Floats) -> Floats:
+    """−Kᵀ·y: the slope of the dualised heat balances in each temperature, but for the supply air's part."""
+    steps, zones = balance.shape
+    slopes, filtered = np.empty((steps, zones)), np.zeros(zones)
+    for step in range(steps - 1, -1, -1):
+        for zone in range(zones):
+            own = balance[step, zone]
+            release = network.to_mass[zone] ** 2 * network.mass_retention[zone] * network.mass_response[zone]
+            slope = release * filtered[zone] - network.diagonal[zone] * own
+            slope += network.air_storage[zone] * balance[step + 1, zone] if step + 1 < steps else 0.0
+            for entry in range(np.uint64(network.offsets[zone]), np.uint64(network.offsets[zone + 1])):
+                slope += network.conductance[entry] * balance[step, np.uint64(network.neighbour[entry])]
+            slopes[step, zone], filtered[zone] = slope, network.mass_retention[zone] * filtered[zone] + own
+    return slopes
 
 
 @kernel()
@@ -127,8 +187,8 @@ def _zone_minima(
     conditions: VavConditions,
     corners: tuple[Floats, ...],
     discomfort_price: float,
-    gain: Floats,
-    worth: Floats,
+    balance: Floats,
+    slopes: Floats,
     supply: Floats,
     per_flow: Floats,
     coil: Floats,
@@ -136,24 +196,16 @@ def _zone_minima(
     ends: Floats,
 ) -> None:
     """Add each zone's minimum to `ends`, (end, step, handler)."""
-    network, heat_capacity = conditions.network, conditions.air_heat_capacity
-    steps, zones = worth.shape
-    filtered, (floor, low, high, ceiling) = np.zeros(zones), corners
-    for step in range(steps - 1, -1, -1):
+    heat_capacity, (floor, low, high, ceiling) = conditions.air_heat_capacity, corners
+    for step in range(len(balance)):
         least = conditions.flow_min[step % len(conditions.flow_min)]
         most = conditions.flow_max[step % len(conditions.flow_max)]
         reheat_max = conditions.reheat_max[step % len(conditions.reheat_max)]
         ventilation = conditions.ventilation[step % len(conditions.ventilation)]
-        for zone in range(zones):
-            own, handler = worth[step, zone], max(network.handler[zone], 0)
-            release = network.to_mass[zone] ** 2 * network.mass_retention[zone] * network.mass_response[zone]
-            per_kelvin = release * filtered[zone] - network.diagonal[zone] * own
-            per_kelvin += network.air_storage[zone] * worth[step + 1, zone] if step + 1 < steps else 0.0
-            for entry in range(network.offsets[zone], network.offsets[zone + 1]):
-                per_kelvin += network.conductance[entry] * worth[step, network.neighbour[entry]]
-            per_kelvin -= coil[step, handler] * heat_capacity * ventilation[zone]
-            filtered[zone] = network.mass_retention[zone] * filtered[zone] + own
-            fixed = own * gain[step, zone] + min(reheat_price[step] + own, 0.0) * reheat_max[zone]
+        for zone in range(balance.shape[1]):
+            own, handler = balance[step, zone], max(conditions.network.handler[zone], 0)
+            per_kelvin = slopes[step, zone] - coil[step, handler] * heat_capacity * ventilation[zone]
+            reheat = min(reheat_price[step] + own, 0.0) * reheat_max[zone]
             margin, inner = coil[step, handler] - own, (low[step, zone], high[step, zone])
             for end in range(2):
                 best = np.inf
@@ -161,4 +213,4 @@ def _zone_minima(
                     slope = heat_capacity * (per_flow[end, step, handler] + margin * (air - supply[end, step, handler]))
                     discomfort = discomfort_price * max(air - inner[1], inner[0] - air)
                     best = min(best, per_kelvin * air + min(slope * least[zone], slope * most[zone]) + discomfort)
-                ends[end, step, handler] += fixed + best
+                ends[end, step, handler] += reheat + best

@@ -51,7 +51,7 @@ class Problem(NamedTuple):
     constant: float  #: of the objective: auxiliary power, less the charges on the peaks without the HVAC
     zone: Packed  #: (zone, field)
     handler: Indices  #: the first record of the zone's handler, (zone,)
-    offsets: Indices
+    offsets: NDArray[np.uint64]  #: unsigned, which spares Numba's test for negative indices
     neighbour: Indices
     conductance: Packed  #: kW/K
     limits: Packed  #: (zone record, field, lane)
@@ -66,7 +66,7 @@ class Iterate(NamedTuple):
 
     zones: Packed  #: primal
     supply: Packed  #: primal, by handler
-    worth: Packed  #: the multiplier of a zone's heat balance: what a kW of cooling is worth there
+    multiplier: Packed  #: of a zone's heat balance: what a kW of cooling is worth there
     prices: Packed  #: the multipliers of a handler's flow and loads
     demand: Packed  #: the multipliers that share a charge's rate among its steps
     extrapolated: Packed  #: 2·x̂ − x, (zone record, field, lane)

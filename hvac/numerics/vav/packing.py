@@ -58,9 +58,9 @@ def unpack(packed: Packed, field: int, steps: int) -> Floats:
     return by_step.reshape(slabs * WIDTH, -1)[:steps]
 
 
-def values_of(group: Packed, variables: int = 1) -> Packed:
-    """A view of a group's values as (record, variable, lane)."""
-    return group[at.VALUE].reshape(-1, variables, WIDTH)
+def values_of(group: Packed, variables: int = 1, role: int = at.VALUE) -> Packed:
+    """A view of a group's values, or of another role, as (record, variable, lane)."""
+    return group[role].reshape(-1, variables, WIDTH)
 
 
 def zone_sizes(scenario: VavScenario) -> Floats:
@@ -108,7 +108,7 @@ def pack_problem(scenario: VavScenario, band: Band, money: float) -> Problem:
         constant=float(tariff[at.PRICE] @ scenario.auxiliary_power - money * charges_without_hvac(scenario)),
         zone=zone,
         handler=np.maximum(network.handler, 0) * slabs,  # a zone on none has no flow, and so may count as the first's
-        offsets=network.offsets,
+        offsets=network.offsets.astype(np.uint64),
         neighbour=network.neighbour.astype(np.int64) * slabs,
         conductance=network.conductance.astype(np.float32),
         limits=_pack_limits(scenario, band, slabs),
@@ -195,7 +195,7 @@ def blank_iterate(
     return Iterate(
         zones=blank(4, records * zone_variables),
         supply=blank(4, handler_records),
-        worth=blank(4, records),
+        multiplier=blank(4, records),
         prices=blank(4, handler_records * at.PRICE_VARIABLES),
         demand=blank(4, len(problem.windows)),
         extrapolated=blank(records, handed_on),

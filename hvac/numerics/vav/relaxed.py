@@ -15,7 +15,15 @@ from typing import Any
 from hvac.numerics.lanes import clip, greater, lesser, load, spread, store, where_less
 from hvac.numerics.vav import layout as at
 from hvac.numerics.vav import step_sizes
-from hvac.numerics.vav.dynamics import INLINED, LEAN, advance, magnitude, transpose_product, update_worth, zones_of
+from hvac.numerics.vav.dynamics import (
+    INLINED,
+    LEAN,
+    advance,
+    magnitude,
+    transpose_product,
+    update_multipliers,
+    zones_of,
+)
 from hvac.numerics.vav.exact import add_to, descend
 from hvac.numerics.vav.layout import Iterate, Packed, Problem
 from hvac.numerics.vav.plant import clear_sums, gather_sums, update_prices
@@ -68,18 +76,18 @@ def update_zones(problem: Problem, iterate: Iterate, pull: float, part: int) -> 
     count = variables.shape[1] // len(limits)
     clear_sums(sums, len(signals), part)
     for zone in zones_of(part, len(iterate.scratch), len(problem.zone)):
-        transpose_product(problem, iterate.worth, at.VALUE, zone, iterate.scratch, part)
+        transpose_product(problem, iterate.multiplier, at.VALUE, zone, iterate.scratch, part)
         discomfort, first_handler_record = problem.zone[zone, at.DISCOMFORT], problem.handler[zone]
         for slab in range(slabs):
             record, handler = zone * slabs + slab, first_handler_record + slab
             first, own_sums = record * count, part * len(signals) + handler
-            worth, coil = load(iterate.worth, at.VALUE, record), load(signals, handler, at.COIL)
+            multiplier, coil = load(iterate.multiplier, at.VALUE, record), load(signals, handler, at.COIL)
             low, high = load(limits, record, at.LOW), load(limits, record, at.HIGH)
             least, most = load(limits, record, at.FLOW_MIN), load(limits, record, at.FLOW_MAX)
-            ventilation, margin = load(limits, record, at.VENTILATION), coil - worth
+            ventilation, margin = load(limits, record, at.VENTILATION), coil - multiplier
             per_kelvin = 0.0 - coil * ventilation - load(iterate.scratch, part, slab)
 
-            slope = load(signals, handler, at.REHEAT_PRICE) + worth
+            slope = load(signals, handler, at.REHEAT_PRICE) + multiplier
             _, reheat = descend(variables, first + REHEAT, slope, 0.0, load(limits, record, at.REHEAT_MAX), pull)
             add_to(sums, own_sums, at.TOTAL_REHEAT, reheat)
             outside = outside_heat = spread(0.0)
@@ -154,7 +162,7 @@ def repeat(problem: Problem, iterate: Iterate, pulls: Packed) -> None:
         for part in range(len(iterate.scratch)):
             mix_ends(problem, iterate, pulls[index], part)
         for part in range(len(iterate.scratch)):
-            update_worth(problem, iterate, pulls[index], part)
+            update_multipliers(problem, iterate, pulls[index], part)
 
 
 @kernel(**LEAN)
@@ -165,11 +173,11 @@ def size_steps(problem: Problem, iterate: Iterate, base: float, weight: float) -
     step_sizes.scale_prices(problem, iterate, base)
     step_sizes.clear_rows(sums, len(plant))
     for zone in range(len(problem.zone)):
-        transpose_product(problem, iterate.worth, at.SCALE, zone, iterate.scratch, 0)
+        transpose_product(problem, iterate.multiplier, at.SCALE, zone, iterate.scratch, 0)
         size, diagonal = problem.zone[zone, at.SIZE], problem.zone[zone, at.DIAGONAL]
         for slab in range(slabs):
             record, handler = zone * slabs + slab, problem.handler[zone] + slab
-            first, price = record * count, load(iterate.worth, at.SCALE, record)
+            first, price = record * count, load(iterate.multiplier, at.SCALE, record)
             in_run, low, high = (
                 load(problem.tariff, slab, at.IN_RUN),
                 load(limits, record, at.LOW),
@@ -203,7 +211,7 @@ def size_steps(problem: Problem, iterate: Iterate, base: float, weight: float) -
             apart += magnitude(load(iterate.extrapolated, record, MORE_HEAT))
             apart = where_less(lowest, highest, apart, 0.0)
             through_air = 2.0 * cooling + least + most * outside + _SHARE_SCALE * apart
-            set_step(iterate.worth, record, price, (size * (1.0 + outside) + through_air + reheat) / weight)
+            set_step(iterate.multiplier, record, price, (size * (1.0 + outside) + through_air + reheat) / weight)
             add_to(sums, handler, at.SUPPLIED, where_less(least, most, through_air / lift, 0.0))
             add_to(sums, handler, at.RETURNED, through_air)
             add_to(sums, handler, at.TOTAL_REHEAT, reheat)
@@ -213,4 +221,4 @@ def size_steps(problem: Problem, iterate: Iterate, base: float, weight: float) -
     step_sizes.size_plant_steps(problem, iterate, weight)
 
 
-PASSES = Passes(size_steps, update_zones, update_handlers, (mix_ends, update_worth), repeat)
+PASSES = Passes(size_steps, update_zones, update_handlers, (mix_ends, update_multipliers), repeat)

@@ -8,14 +8,14 @@ from hvac.model.vav.scenario import VavScenario
 from hvac.numerics.lanes import WIDTH
 from hvac.numerics.vav import exact
 from hvac.numerics.vav import layout as at
-from hvac.numerics.vav.dynamics import update_worth
+from hvac.numerics.vav.dynamics import update_multipliers
 from hvac.numerics.vav.layout import Packed
 from hvac.numerics.vav.packing import Band, base_price, blank_iterate, pack, pack_problem, unpack, values_of
 from hvac.numerics.vav.search import Passes, Search
 from hvac.numerics.vav.step_sizes import size_steps
 from hvac.support.kernels import kernel
 
-PASSES = Passes(size_steps, exact.update_zones, exact.update_handlers, (update_worth,), exact.repeat)
+PASSES = Passes(size_steps, exact.update_zones, exact.update_handlers, (update_multipliers,), exact.repeat)
 #: A lower primal weight would leave the bilinear terms undamped.
 _LEAST_WEIGHT = 0.3
 #: The share of the largest flow of any handler and step below which a handler counts as idle.

@@ -133,7 +133,9 @@ def _anchor(group: Packed, scratch: Packed) -> float:
 def _restart(iterate: Iterate) -> tuple[float, float]:
     """One plain iteration after the last restart, this returns the violation and the slope in the objective's unit."""
     scratch = iterate.scratch
-    violation = _anchor(iterate.worth, scratch) + _anchor(iterate.prices, scratch) + _anchor(iterate.demand, scratch)
+    violation = (
+        _anchor(iterate.multiplier, scratch) + _anchor(iterate.prices, scratch) + _anchor(iterate.demand, scratch)
+    )
     return violation, _anchor(iterate.zones, scratch) + _anchor(iterate.supply, scratch)
 
 

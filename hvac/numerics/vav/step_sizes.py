@@ -51,7 +51,7 @@ def scale_prices(problem: Problem, iterate: Iterate, base: float) -> None:
     slabs, tariff, prices = problem.slabs, problem.tariff, iterate.prices
     for first in range(0, len(problem.limits), slabs):
         for slab in range(slabs):
-            _follow(iterate.worth, first + slab, base * load(tariff, slab, at.IN_RUN), 1.0)
+            _follow(iterate.multiplier, first + slab, base * load(tariff, slab, at.IN_RUN), 1.0)
     for slab in range(slabs):
         store(iterate.meter, slab, at.POWER, spread(0.0))
     for charge in range(len(problem.charges)):
@@ -132,11 +132,11 @@ def size_steps(problem: Problem, iterate: Iterate, base: float, weight: float) -
     scale_prices(problem, iterate, base)
     clear_rows(sums, len(plant))
     for zone in range(len(problem.zone)):
-        transpose_product(problem, iterate.worth, at.SCALE, zone, iterate.scratch, 0)
+        transpose_product(problem, iterate.multiplier, at.SCALE, zone, iterate.scratch, 0)
         size, diagonal = problem.zone[zone, at.SIZE], problem.zone[zone, at.DIAGONAL]
         for slab in range(slabs):
             record, handler = zone * slabs + slab, problem.handler[zone] + slab
-            first, price = record * at.ZONE_VARIABLES, load(iterate.worth, at.SCALE, record)
+            first, price = record * at.ZONE_VARIABLES, load(iterate.multiplier, at.SCALE, record)
             in_run, air = load(problem.tariff, slab, at.IN_RUN), load(variables, at.VALUE, first + at.TEMPERATURE)
             most = load(limits, record, at.FLOW_MAX)
             lowest, highest = load(plant, handler, at.SUPPLY_MIN), load(plant, handler, at.SUPPLY_MAX)
@@ -149,7 +149,7 @@ def size_steps(problem: Problem, iterate: Iterate, base: float, weight: float) -
 
             through_air = cooling + flow * (1.0 + supply)
             row = size + through_air + reheat
-            set_step(iterate.worth, record, price, row / weight)
+            set_step(iterate.multiplier, record, price, row / weight)
             column = 2.0 * diagonal * price - load(iterate.scratch, 0, slab) + flow * heat_price
             # The flow can reach its limit within a round, and τ·σ·(size + flow)² must stay below 1 even then.
             column = greater(column, price * (size + most) * (size + most) / row)

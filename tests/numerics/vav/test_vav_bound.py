@@ -10,6 +10,7 @@ from hvac.model.state import Controls
 from hvac.model.vav.physics import simulate
 from hvac.numerics.vav.box import temperature_box
 from hvac.numerics.vav.lagrangian import Lagrangian, Multipliers, reachable_band
+from hvac.numerics.vav.tight import _LEAST_LIFT, _Limits, _Terms, _zone_minimum
 from tests.scenarios import random_controls, vav_like
 
 
@@ -95,3 +96,36 @@ def test_the_gap_closes_on_a_linear_program():
 def test_a_deadline_that_has_passed_still_gives_a_bound():
     scenario = vav_like()
     assert -np.inf < find_bound(scenario, deadline=0).value < find_bound(scenario).value
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_tight_bound_is_below_feasible_objectives_and_no_looser(seed):
+    scenario = random_scenario(seed)
+    if np.isinf(scenario.discomfort_price) or seed % 2:
+        scenario = around(scenario.replace(discomfort_price=np.inf), random_controls(scenario, seed))
+    best = hvac.solve(scenario, "primal_dual", tight_bound=True)
+    assert best.status == "solved"
+    assert hvac.lower_bound(scenario) - 1e-3 * abs(best.objective) <= best.lower_bound <= best.objective
+
+
+def test_the_tight_bound_closes_much_of_the_gap_to_ipopt_where_supply_air_is_free():
+    scenario = hvac.build_scenario({"model": "vav", "zones": 6, "season": "spring"})
+    best = hvac.solve(scenario, "centralized")
+    assert 0 < best.objective - hvac.lower_bound(scenario, tight=True) < 0.7 * (best.objective - best.lower_bound)
+
+
+def test_a_zones_minimum_is_that_of_a_fine_grid():
+    random = np.random.default_rng(0)
+    for _ in range(300):
+        terms = _Terms(*random.normal(0, [3, 5, 0.2, 0.5]), random.choice([0, 2.0]))
+        floor, low, high, ceiling = np.sort(random.uniform(12, 30, 4))
+        least, most = np.sort(random.uniform(0, 1, 2))
+        inflow = 2 * floor + least * max(floor - 15, 0) + random.uniform(0, 30)
+        limits = _Limits(floor, low, high, ceiling, least, most, random.choice([0, 3.0]), 2.0, inflow, 15.0)
+        air, flow = np.meshgrid(np.r_[np.linspace(floor, ceiling, 300), low, high], np.linspace(least, most, 300))
+        needed = np.where(air > 15 + _LEAST_LIFT, np.maximum(2 * air + flow * (air - 15) - inflow, 0), 0)
+        reheat = limits.reheat_max if terms.per_reheat < 0 else needed
+        values = terms.per_kelvin * air + flow * (terms.per_flow + terms.margin * air) + terms.per_reheat * reheat
+        values += terms.discomfort_price * np.maximum(np.maximum(air - high, low - air), 0)
+        gridded = values[needed <= limits.reheat_max].min()
+        assert gridded - 0.5 <= _zone_minimum(terms, limits)[0] <= gridded + 1e-9

@@ -21,7 +21,7 @@ def unlimited(scenario):
 def at_controls(scenario, controls):
     """A search whose primal steps are zero and whose dual steps are one, so that it only evaluates residuals."""
     search = search_from(scenario, unlimited(scenario), 1.0, controls, simulate(scenario, controls)[0])
-    pack(search.iterate.worth[at.STEP][:, None], 0, np.ones((1, scenario.zones)), scenario.steps)
+    pack(search.iterate.multiplier[at.STEP][:, None], 0, np.ones((1, scenario.zones)), scenario.steps)
     search.iterate.prices[at.STEP] = 1
     return search
 
@@ -45,7 +45,7 @@ def test_a_simulated_schedule_has_no_residual_and_the_scorers_power(steps):
     controls = Controls(*random_controls(scenario))
     search = at_controls(scenario, controls)
     iterate_once(search)
-    assert np.abs(search.iterate.worth[at.VALUE]).max() < 1e-4
+    assert np.abs(search.iterate.multiplier[at.VALUE]).max() < 1e-4
     power = unpack(search.iterate.meter, at.POWER, steps)[:, 0] - scenario.other_power
     np.testing.assert_allclose(power, score(scenario, *controls).power, atol=1e-3)
 
@@ -54,20 +54,20 @@ def test_a_simulated_schedule_has_no_residual_and_the_scorers_power(steps):
 def test_the_slope_in_temperature_is_the_transpose_of_the_residuals_change(steps):
     scenario = vav_like(steps=steps, step_seconds=1800)
     controls = Controls(*random_controls(scenario))
-    change, worth = np.random.default_rng(1).normal(size=(2, steps, scenario.zones))
+    change, multiplier = np.random.default_rng(1).normal(size=(2, steps, scenario.zones))
     temperature = simulate(scenario, controls)[0]
 
     forward = at_controls(scenario, controls)
     pack(values_of(forward.iterate.zones, 3), at.TEMPERATURE, temperature + change, steps)
     iterate_once(forward)
-    residual = unpack(values_of(forward.iterate.worth), 0, steps)
+    residual = unpack(values_of(forward.iterate.multiplier), 0, steps)
 
     backward = at_controls(scenario, controls)
-    pack(values_of(backward.iterate.worth), 0, worth, steps)
-    pack(backward.iterate.zones[at.STEP].reshape(-1, 3, 16), at.TEMPERATURE, np.ones(worth.shape), steps)
+    pack(values_of(backward.iterate.multiplier), 0, multiplier, steps)
+    pack(backward.iterate.zones[at.STEP].reshape(-1, 3, 16), at.TEMPERATURE, np.ones(multiplier.shape), steps)
     iterate_once(backward)
     slope = temperature - planned(backward, scenario)[1]
-    assert (slope * change).sum() == pytest.approx((worth * residual).sum(), rel=1e-3)
+    assert (slope * change).sum() == pytest.approx((multiplier * residual).sum(), rel=1e-3)
 
 
 def test_the_next_window_starts_from_the_shifted_plan():
@@ -76,5 +76,5 @@ def test_the_next_window_starts_from_the_shifted_plan():
     before.round(np.inf)
     after = search_after(short, unlimited(short), 1.0, before, np.arange(7, 27))
     assert np.array_equal(planned(after, short)[1], planned(before, long)[1][7:27])
-    worth = unpack(values_of(before.iterate.worth), 0, 40)
-    assert np.array_equal(unpack(values_of(after.iterate.worth), 0, 20), worth[7:27])
+    multiplier = unpack(values_of(before.iterate.multiplier), 0, 40)
+    assert np.array_equal(unpack(values_of(after.iterate.multiplier), 0, 20), multiplier[7:27])
