@@ -8,6 +8,7 @@ import pytest
 
 from hvac.report.pages.tables import Table, as_csv, as_latex, as_markdown, write_table
 from hvac.report.pages.text import distinct_ends, number
+from hvac.report.pages.wording import Wording
 
 AWKWARD = ["=1+1", "@x", "-z", "a|b\nc", "<b>&*x*", r"[1] \input{x} 50% $a_b^c$ ~#", "_x_ primal_dual"]
 TABLE = Table("trial", "A & B", pd.DataFrame({"=name": AWKWARD, "ρ (°C)": "−1.0 ± 0.5 †"}), notes=["5 % ‡"])
@@ -60,3 +61,15 @@ def test_long_names_keep_the_part_in_which_they_differ():
     names = [f'{{"file": "weather/stations/{city}.epw", "column": "dry bulb"}}' for city in ("oslo", "lima")]
     first, second = distinct_ends(names, 20)
     assert "oslo" in first and "lima" in second
+
+
+@pytest.mark.parametrize(
+    ("label", "shown"),
+    [
+        ('{"model": "doe:hospital", "weather": "a.epw"}', "doe:hospital in a.epw"),
+        ('{"model": "b.idf", "seed": 2, "weather": "a.epw"}', "b.idf in a.epw, seed 2"),
+        ("my building", "my building"),
+    ],
+)
+def test_a_swept_energyplus_model_is_named_in_words(label, shown):
+    assert Wording().value("energyplus", label) == shown

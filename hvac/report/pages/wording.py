@@ -1,5 +1,6 @@
 """What readers see for a study's methods, keys and values: plain names, and their units."""
 
+import json
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -51,6 +52,15 @@ _QUANTITIES: dict[str, Quantity] = {"degC": "temperature", "K": "temperature_dif
 _SYMBOLS = {"1": "", "1/kWh": "per kWh", "1/kW": "per kW", "1/kg": "per kg", "1/(K h)": "per K·h"}
 
 
+def _model_and_weather(label: str) -> str:
+    """The JSON of the key `energyplus` in words."""
+    with suppress(ValueError, KeyError, TypeError, AttributeError):
+        rest = json.loads(label)
+        place = f"{rest.pop('model')} in {rest.pop('weather')}"
+        return ", ".join([place, *(f"{name} {value}" for name, value in rest.items())])
+    return label
+
+
 @dataclass(frozen=True)
 class Wording:
     settings: ReportSettings = field(default_factory=ReportSettings)
@@ -75,6 +85,8 @@ class Wording:
         if isinstance(value, str):
             if name := self.settings.names.get(value) or (self.plain and _VALUES.get(key, {}).get(value)):
                 return name
+            if self.plain and key == "energyplus":
+                value = _model_and_weather(value)
             with suppress(ValueError):  # a number in a column that also holds text
                 value = float(value)
         if isinstance(value, float | int) and (unit := self.unit_of_key(key)).factor != 1:
