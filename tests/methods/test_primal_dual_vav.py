@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import hvac
-from hvac.numerics.vav import packing, search
+from hvac.numerics.vav import layout, packing, search
+from hvac.numerics.vav.schedules import search_after
 from tests.scenarios import vav_like
 
 
@@ -111,3 +112,31 @@ def test_history_and_communication_are_reported():
     assert result.history["primal_residual"][-1] + result.history["dual_residual"][-1] <= 1e-3
     assert result.communication_rounds == 4 * result.iterations
     assert result.messages == (4 * 4 + 2 * 5 + 2 * 2) * result.iterations
+
+
+def light_rooms_with_much_air_by_day():
+    """Each window's new last step may have a flow far above its rooms' other conductances."""
+    by_day = (np.arange(24) >= 12)[:, None] * np.array([1.4, 1.4, 1.4, 1.4, 0])
+    light = {"capacitance": 27, "mass_capacitance": 0, "mass_resistance": np.inf, "link_resistance": np.inf}
+    plant = {"flow_min": by_day, "flow_max": by_day, "ventilation": 0, "total_flow_max": np.inf, "reheat_max": 20}
+    return vav_like(heat_gain=0.1, mass_gain=0, discomfort_price=5, **light, **plant)
+
+
+def test_a_flow_that_jumps_at_a_windows_end_is_planned_as_ipopt_plans_it():
+    scenario = light_rooms_with_much_air_by_day()
+    ours, ipopt = (hvac.solve(scenario, method, horizon=6) for method in ("primal_dual", "centralized"))
+    assert ours.status == "solved"
+    assert ours.objective == pytest.approx(ipopt.objective, rel=0.01)
+
+
+@pytest.mark.parametrize("multiplier", [1e6, 1e7, 1e8, np.nan])
+def test_an_iterate_that_diverged_is_not_called_converged(monkeypatch, multiplier):
+    def diverged(*arguments):
+        found = search_after(*arguments)
+        found.iterate.multiplier[layout.VALUE, 0] = multiplier
+        return found
+
+    monkeypatch.setattr("hvac.methods.primal_dual.vav.search_after", diverged)
+    scenario = vav_like(discomfort_price=5)
+    result = hvac.solve(scenario, "primal_dual", horizon=12, replan_every=12)
+    assert (result.status, result.feasible) == ("not_converged", True)

@@ -47,13 +47,15 @@ _MOST_BROKEN_LOOKS = 7
 _PASSES = 2
 #: The share of a control's range from which it counts as in use.
 _IN_USE = 0.01
+#: °C
+_ABSURD = 1e4
 #: The primal weights of the rounds that look for a better local optimum. The first leave the iterate free to move
 #: between optima, and it then freezes slowly.
 _ANNEALING = np.geomspace(0.03, 0.5, 80)
 #: In each iteration: zones to their handler, handlers to the meter, and back down both ways. The exchanges between
 #: neighbours, of temperatures and then of multipliers, go on at the same time.
 _EXCHANGES = 4
-_OVERFLOW = "The iteration overflowed single precision. Check the scenario's units, or use centralized."
+_DIVERGED = "The iteration diverged. Check the scenario's units, or use centralized."
 
 
 class _Previous(NamedTuple):
@@ -105,6 +107,9 @@ class _Run:
             if not (due or small):
                 continue
             schedule, slack = _realise(self.scenario, self.search), tolerance * residuals.size * unit
+            if self.search.diverged:
+                self.stopped = True
+                break
             if small and schedule.objective <= residuals.objective * unit + slack:
                 return [*looks, schedule]
             if small:
@@ -113,7 +118,7 @@ class _Run:
                 looks.append(schedule)
                 if self._stalled([look.objective for look in looks], slack):
                     return looks
-        return looks if self.search.overflowed else [*looks, _realise(self.scenario, self.search)]
+        return looks if self.search.diverged else [*looks, _realise(self.scenario, self.search)]
 
     def _stalled(self, objectives: list[float], slack: float) -> bool:
         """Whether two doublings of the iterations have saved less than `slack`, or no plan can be realised."""
@@ -139,8 +144,8 @@ def plan(scenario: VavScenario, options: PrimalDualOptions, context: Context) ->
     if cold and converged and _far_from_convex(scenario, schedules[-1].tracked):
         run.explore(_ANNEALING)
         schedules += run.converge()
-    if run.search.overflowed and not converged:
-        return Plan(*context.feasible, iterations=run.search.iterations, converged=False, message=_OVERFLOW)
+    if run.search.diverged and not converged:
+        return Plan(*context.feasible, iterations=run.search.iterations, converged=False, message=_DIVERGED)
     if math.isinf(schedules[-1].objective):
         repaired = repair_comfort(scenario, schedules[-1].tracked.controls, context.feasible)
         schedules.append(_simulated(scenario, repaired))
@@ -161,7 +166,7 @@ def plan(scenario: VavScenario, options: PrimalDualOptions, context: Context) ->
         communication_rounds=_EXCHANGES * iterations,
         messages=_messages(scenario) * iterations,
         history=_history(run.history, context.price_scale) if context.wants_history else {},
-        warm_start=_Previous(run.search, scenario.steps) if context.receding and not run.search.overflowed else None,
+        warm_start=_Previous(run.search, scenario.steps) if context.receding and not run.search.diverged else None,
     )
 
 
@@ -207,6 +212,8 @@ def _start(scenario: VavScenario, context: Context, schedules: list[_Schedule]) 
 def _realise(scenario: VavScenario, search: Search) -> _Schedule:
     """The iterate as exact controls."""
     controls, temperature = planned(search, scenario)
+    # Residuals are shares of the iterate's own objective, so they do not show this.
+    search.diverged = not np.abs(temperature).max() < _ABSURD
     if math.isinf(scenario.discomfort_price):
         return _scored(scenario, into_band(scenario, controls, temperature, _PASSES))
     warm, cold = driven_outside(scenario, controls, temperature)

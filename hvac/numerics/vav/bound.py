@@ -60,7 +60,7 @@ def search_bound(
             stalled = len(looks) > 2 and best - min(looks[-3], latest) <= small / 2
         if residuals.error <= 3 * tolerance and (stalled or abs(residuals.objective / money - best) <= small):
             break
-    if best == -np.inf:  # it overflowed at once
+    if best == -np.inf:  # it diverged at once
         return lagrangian.minimum(Multipliers(*map(np.zeros_like, _multipliers(search.iterate, scenario.steps))))
     if tight and search.base_price:
         start, scales = (_multipliers(search.iterate, scenario.steps, role) for role in (at.VALUE, at.SCALE))

@@ -42,6 +42,9 @@ def search_after(scenario: VavScenario, band: Band, money: float, previous: Sear
     variables = (at.ZONE_VARIABLES, 1, 1, at.PRICE_VARIABLES, 1)
     for old, new, count in zip(previous.iterate, iterate, variables, strict=False):
         _carry(old, previous.problem.slabs, origin, count, new)
+    # Step sizes rest on the flows, so one that a new step's limits move far would make the iteration diverge.
+    flow = values_of(iterate.zones, at.ZONE_VARIABLES)[:, at.FLOW]
+    np.minimum(np.maximum(flow, problem.limits[:, at.FLOW_MIN]), problem.limits[:, at.FLOW_MAX], out=flow)
     iterate.demand[at.VALUE] *= (
         problem.windows[:, 0] * np.repeat(problem.charges[:, at.RATE] > 0, problem.slabs)[:, None]
     )

@@ -63,7 +63,7 @@ class Search:
     base_price: float  #: of a kW of cooling for one step, in order of magnitude
     least_weight: float
     iterations: int = 0
-    overflowed: bool = False
+    diverged: bool = False
 
     def __post_init__(self) -> None:
         self.weight = FIRST_WEIGHT
@@ -72,7 +72,7 @@ class Search:
         publish(self.problem, self.iterate)
 
     def round(self, deadline: float, threads: int = 1, most: int = ROUND) -> Residuals | None:
-        """Iterate up to the next restart. None if the deadline or `most` iterations come first, or it overflows."""
+        """Iterate up to the next restart. None if the deadline or `most` iterations come first, or it diverges."""
         problem, iterate = self.problem, self.iterate
         self.passes.size_steps(problem, iterate, self.base_price, self.weight)
         _restart(iterate)
@@ -83,7 +83,7 @@ class Search:
         violation, slope = _restart(iterate)
         objective, turnover = _planned_objective(problem, iterate)
         if not math.isfinite(violation + slope + objective):
-            self.overflowed = True
+            self.diverged = True
             return None
         size = max(min(abs(objective), turnover), turnover / 10, self._negligible)
         # Residual balancing: a higher weight takes longer dual steps, which reduce the violation.
