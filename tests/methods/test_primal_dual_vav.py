@@ -130,13 +130,26 @@ def test_a_flow_that_jumps_at_a_windows_end_is_planned_as_ipopt_plans_it():
 
 
 @pytest.mark.parametrize("multiplier", [1e6, 1e7, 1e8, np.nan])
-def test_an_iterate_that_diverged_is_not_called_converged(monkeypatch, multiplier):
+def test_a_search_that_diverges_starts_again(monkeypatch, multiplier):
     def diverged(*arguments):
         found = search_after(*arguments)
         found.iterate.multiplier[layout.VALUE, 0] = multiplier
         return found
 
-    monkeypatch.setattr("hvac.methods.primal_dual.vav.search_after", diverged)
     scenario = vav_like(discomfort_price=5)
+    undisturbed = hvac.solve(scenario, "primal_dual", horizon=12, replan_every=12)
+    monkeypatch.setattr("hvac.methods.primal_dual.vav.search_after", diverged)
     result = hvac.solve(scenario, "primal_dual", horizon=12, replan_every=12)
-    assert (result.status, result.feasible) == ("not_converged", True)
+    assert result.status == "solved"
+    assert result.objective == pytest.approx(undisturbed.objective, rel=0.003)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_light_rooms_that_overheat_while_their_air_is_off_cost_what_ipopt_finds(seed):
+    usual, on = vav_like(seed=seed), np.random.default_rng(seed).random((24, 1)) < 0.6
+    light = {"capacitance": usual.capacitance / 10, "mass_capacitance": 0, "mass_resistance": np.inf}
+    air = {"flow_min": 0, "ventilation": 0, "flow_max": 5 * on * usual.flow_max, "total_flow_max": np.inf}
+    scenario = usual.replace(discomfort_price=4, **light, **air)
+    ours, ipopt = (hvac.solve(scenario, method) for method in ("primal_dual", "centralized"))
+    assert ours.status == "solved"
+    assert ours.objective <= 1.005 * ipopt.objective

@@ -6,7 +6,7 @@ temperature. A handler uses its zones' sums and the meter's price.
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +47,9 @@ _MOST_BROKEN_LOOKS = 7
 _PASSES = 2
 #: The share of a control's range from which it counts as in use.
 _IN_USE = 0.01
+#: Where comfort is far out of reach, multipliers and their steps can drive each other up. A search that diverged
+#: starts again with steps that follow them only up to these shares of a kelvin's price over the zone's size.
+_STEP_CAPS = (1 / 16, 1 / 256)
 #: °C
 _ABSURD = 1e4
 #: The primal weights of the rounds that look for a better local optimum. The first leave the iterate free to move
@@ -80,6 +83,8 @@ class _Run:
     stopped: bool = False
 
     def round(self) -> Residuals | None:
+        if self.search.diverged:
+            return None
         most = self.options.max_iterations - self.search.iterations
         residuals = self.search.round(self.context.deadline, self.options.threads, most)
         if residuals is None:
@@ -87,6 +92,12 @@ class _Run:
         else:
             self.history.append(residuals)
         return residuals
+
+    def start_again(self, search: Search, cap: float) -> None:
+        """With one of `_STEP_CAPS`. The iterations so far still count."""
+        zones, search.iterations = search.problem.zone, self.search.iterations
+        zones[:, at.MOST_MULTIPLIER] = cap * zones[:, at.DISCOMFORT] / zones[:, at.SIZE]
+        self.search, self.stopped = search, False
 
     def explore(self, weights: Iterable[float]) -> None:
         """A round at each of `weights`, in which idle handlers try both ends of their supply temperatures."""
@@ -140,6 +151,13 @@ def plan(scenario: VavScenario, options: PrimalDualOptions, context: Context) ->
         return Plan(*context.feasible, communication_rounds=0, messages=0)
     run.explore([run.search.weight] * _EXPLORING_ROUNDS * cold)
     schedules += run.converge()
+    for cap in _STEP_CAPS:
+        if not run.search.diverged:
+            break
+        schedules = [_simulated(scenario, context.feasible)]
+        run.start_again(_start(scenario, replace(context, warm_start=None), schedules), cap)
+        run.explore([FIRST_WEIGHT] * _EXPLORING_ROUNDS)
+        schedules += run.converge()
     converged = not run.stopped
     if cold and converged and _far_from_convex(scenario, schedules[-1].tracked):
         run.explore(_ANNEALING)

@@ -16,7 +16,8 @@ from hvac.model.variables import Indices
 Packed = NDArray[np.float32]
 
 # Problem.zone. SIZE is the absolute row sum of K, in kW/K. DISCOMFORT is the price of a kelvin outside LOW to HIGH.
-DIAGONAL, STORAGE, RELEASE, RETENTION, LANE_RETENTION, SIZE, DISCOMFORT = range(ZONE_FIELDS := 7)
+# The step sizes follow the zone's multipliers up to MOST_MULTIPLIER.
+DIAGONAL, STORAGE, RELEASE, RETENTION, LANE_RETENTION, SIZE, DISCOMFORT, MOST_MULTIPLIER = range(ZONE_FIELDS := 8)
 # Problem.limits. A temperature never leaves FLOOR to CEILING.
 LOW, HIGH, FLOOR, CEILING, FLOW_MIN, FLOW_MAX, REHEAT_MAX, VENTILATION, GAIN = range(LIMIT_FIELDS := 9)
 # Problem.plant. Only the relaxation sets FAN_CHORD, the slope of the fan's curve from its least flow to its most.

@@ -97,6 +97,7 @@ def pack_problem(scenario: VavScenario, band: Band, money: float) -> Problem:
     zone[:, at.RELEASE] = network.to_mass**2 * network.mass_retention * network.mass_response
     zone[:, at.RETENTION], zone[:, at.LANE_RETENTION] = network.mass_retention, network.mass_retention**slabs
     zone[:, at.SIZE], zone[:, at.DISCOMFORT] = zone_sizes(scenario), band.price
+    zone[:, at.MOST_MULTIPLIER] = np.inf
 
     tariff = step_tariff(scenario, money)
     windows = blank(scenario.charges * slabs, 1)

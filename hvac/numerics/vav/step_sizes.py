@@ -8,6 +8,7 @@ keep the iteration stable. p_i is a base price plus the multiplier's own size, s
 hundred times the tariff, where comfort is at stake, grows geometrically rather than linearly.
 """
 
+import math
 from typing import Any
 
 from hvac.numerics.lanes import greater, lesser, load, spread, store, where_less
@@ -38,9 +39,10 @@ def set_step(group: Packed, place: int, scale: Any, denominator: Any) -> None:
 
 
 @kernel(**INLINED)
-def _follow(group: Packed, place: int, base: Any, share: float) -> Any:
+def _follow(group: Packed, place: int, base: Any, share: float, most: float = math.inf) -> Any:
     """A price scale. It falls slowly, so that a multiplier that swings through zero keeps its step."""
-    scale = greater(share * (base + magnitude(load(group, at.VALUE, place))), _MEMORY * load(group, at.SCALE, place))
+    size = lesser(magnitude(load(group, at.VALUE, place)), most)
+    scale = greater(share * (base + size), _MEMORY * load(group, at.SCALE, place))
     store(group, at.SCALE, place, scale)
     return scale
 
@@ -49,9 +51,10 @@ def _follow(group: Packed, place: int, base: Any, share: float) -> Any:
 def scale_prices(problem: Problem, iterate: Iterate, base: float) -> None:
     """Set each p_i. The columns' shares of the handlers' and the meter's go to `loads` and `meter`."""
     slabs, tariff, prices = problem.slabs, problem.tariff, iterate.prices
-    for first in range(0, len(problem.limits), slabs):
+    for zone in range(len(problem.zone)):
+        most = problem.zone[zone, at.MOST_MULTIPLIER]
         for slab in range(slabs):
-            _follow(iterate.multiplier, first + slab, base * load(tariff, slab, at.IN_RUN), 1.0)
+            _follow(iterate.multiplier, zone * slabs + slab, base * load(tariff, slab, at.IN_RUN), 1.0, most)
     for slab in range(slabs):
         store(iterate.meter, slab, at.POWER, spread(0.0))
     for charge in range(len(problem.charges)):
