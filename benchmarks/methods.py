@@ -80,7 +80,8 @@ def against_peers(given: Request) -> list[str]:
 
 def bounds(given: Request) -> list[str]:
     rows, on_paper = [], _buildings(given, 200)
-    on_vav = {path.name: path for path in given.scenarios if path.name not in on_paper} or {
+    on_vav: dict[str, Any] = {path.name: path for path in given.scenarios if path.name not in on_paper}
+    on_vav = on_vav or {
         f"VAV, 18 zones, {season}": {"model": "vav", "zones": 18, "season": season}
         for season in ("summer", "spring", "winter")[: 1 if given.quick else 3]
     }

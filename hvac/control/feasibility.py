@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -18,6 +17,7 @@ from hvac.model.scoring import checked_controls, score
 from hvac.model.state import Controls
 from hvac.model.variables import rows
 from hvac.model.vav.scenario import VavScenario
+from hvac.support.copies import changed
 
 PlanFunction = Callable[[Any, Context], Plan]
 
@@ -79,9 +79,9 @@ def _solvable(scenario: Scenario, context: Context) -> tuple[Scenario, Context]:
     model = FEASIBILITY[scenario.model]
     if isinstance(scenario, VavScenario) and math.isfinite(scenario.discomfort_price):
         # The band is no limit, and a window with a warm start seldom needs these controls.
-        return scenario, replace(context, find_feasible=cache(lambda: model.least_effort(scenario)))
+        return scenario, changed(context, find_feasible=cache(lambda: model.least_effort(scenario)))
     keepable, feasible, _, widened = model.attainable(scenario, context.deadline)
-    return keepable, replace(context, find_feasible=lambda: feasible, widened=widened)
+    return keepable, changed(context, find_feasible=lambda: feasible, widened=widened)
 
 
 def with_margin(scenario: Scenario, margin: float) -> Scenario:

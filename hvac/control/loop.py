@@ -1,11 +1,11 @@
 """The one closed loop, and the two roles that it joins."""
 
-from dataclasses import replace
 from typing import Protocol
 
 from hvac.model.result import Score
 from hvac.model.scenario import Scenario, window
 from hvac.model.state import Controls, State, joined
+from hvac.support.copies import changed
 
 
 class Controller(Protocol):
@@ -47,7 +47,7 @@ def run_loop(controller: Controller, simulator: Simulator, believed: Scenario, m
         length = controller.window_length(steps_left)
         whole = length is None and state.step == 0
         forecast = believed if whole else window(believed, state, length or steps_left)
-        applied.append(controller.step(replace(state, time=believed.time_of(state.step)), forecast).first(steps_left))
+        applied.append(controller.step(changed(state, time=believed.time_of(state.step)), forecast).first(steps_left))
         if applied[-1].steps == steps_left and not metered:
             break
         state = simulator.advance(applied[-1])

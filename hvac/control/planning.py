@@ -1,7 +1,7 @@
 """A planning function as a controller: for all steps at once, or on a receding horizon."""
 
 from collections import Counter
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from hvac.control.plans import Context, Plan
 from hvac.model.scenario import Scenario
 from hvac.model.state import Controls, State
 from hvac.model.variables import Floats
+from hvac.support.copies import changed
 
 _NO_CONTROLS = Controls(np.empty((0, 0)))
 
@@ -32,7 +33,7 @@ class Planner:
 
     def step(self, state: State, forecast: Scenario) -> Controls:
         wants_history = self.every_history or not self._windows
-        context = replace(
+        context = changed(
             self.context,
             receding=self.replan_every is not None,
             step=state.step,
@@ -44,7 +45,7 @@ class Planner:
             plan = Plan(*FEASIBILITY[forecast.model].least_effort(forecast), timed_out=True)
         else:
             plan = self.function(forecast, context)
-        self.context = replace(context, warm_start=plan.warm_start)
+        self.context = changed(context, warm_start=plan.warm_start)
         kept = plan.with_controls(_NO_CONTROLS, warm_start=None, history=plan.history if wants_history else {})
         self._windows.append((state.step, kept))
         if plan.timed_out and self.horizon is None:

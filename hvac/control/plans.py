@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hvac.model.state import Controls, State
 from hvac.model.variables import Floats
+from hvac.support.copies import changed
 from hvac.support.kernels import clock
 
 
@@ -78,7 +79,7 @@ class Plan:
         return Controls(self.flow, self.reheat, self.supply_temperature)
 
     def with_controls(self, controls: Controls, **changes: Any) -> "Plan":
-        return replace(self, **controls._asdict(), **changes)
+        return changed(self, **controls._asdict(), **changes)
 
 
 class Attainable(NamedTuple):

@@ -17,6 +17,7 @@ from hvac.model import validation
 from hvac.model.limits import check_size
 from hvac.model.state import State
 from hvac.model.variables import Floats, Indices, Variable, temperature, variable, variables_of
+from hvac.support.copies import changed
 from hvac.support.errors import InputError, suggest
 
 #: K outside the band that a schedule may be by default, and still be feasible.
@@ -216,9 +217,7 @@ def vary(scenario: AnyScenario, **changes: Any) -> AnyScenario:
     for values in changes.values():
         if isinstance(values, np.ndarray):
             values.flags.writeable = False
-    varied = object.__new__(type(scenario))
-    vars(varied).update(vars(scenario), network=scenario.network, **changes)
-    return varied
+    return changed(scenario, network=scenario.network, **changes)
 
 
 def window(scenario: AnyScenario, state: State, length: int) -> AnyScenario:

@@ -56,6 +56,7 @@ def job() -> Iterator[JobInput]:
             yield JobInput(handover, results, sys.argv[2:])
         finally:
             lock.release()
+            gc.freeze()  # or exiting would search every library's objects
     except InputError as error:
         logging.getLogger("hvac").debug(f"Error: {error}")
         handover.refuse(error)
