@@ -127,7 +127,7 @@ def test_warm_starts_save_iterations(monkeypatch):
     scenario = office_like(6)
     warm = solve(scenario, "adal", horizon=10)
     monkeypatch.setattr(
-        "hvac.control.planning.replace", lambda context, **new: replace(context, **new | {"warm_start": None})
+        "hvac.control.planning.changed", lambda context, **new: replace(context, **new | {"warm_start": None})
     )
     cold = solve(scenario, "adal", horizon=10)
     assert (warm.status, cold.status) == ("solved", "solved")
