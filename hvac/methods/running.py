@@ -16,6 +16,7 @@ from hvac.model.scenario import Scenario
 from hvac.model.state import Controls
 from hvac.model.vav.scenario import VavScenario
 from hvac.numerics.ordering import in_cache_order
+from hvac.support.copies import changed
 
 _DAY_SECONDS = 86_400
 
@@ -70,7 +71,7 @@ def planner_of(
         horizon, shrinks = math.ceil(_DAY_SECONDS / scenario.step_seconds), shrinks or not method.stepwise
     return Planner(
         plan_window,
-        replace(context, run_steps=scenario.steps),
+        changed(context, run_steps=scenario.steps),
         horizon=horizon,
         replan_every=None if horizon is None else shared.replan_every,
         shrinks=shrinks,

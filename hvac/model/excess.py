@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hvac.model.variables import Floats, rows
+from hvac.model.variables import Floats, for_kernel, rows
 from hvac.support.kernels import kernel
 
 
@@ -15,7 +15,7 @@ class Excess(NamedTuple):
 
 def excess_of(values: Floats, low: Floats, high: Floats) -> Excess:
     """All three are (step, column). A value that is not finite is infinitely far outside."""
-    return Excess(*_excess(np.require(values, float, ["C", "W"]), rows(low), rows(high)))
+    return Excess(*_excess(for_kernel(values), rows(low), rows(high)))
 
 
 @kernel()

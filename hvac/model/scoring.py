@@ -11,7 +11,7 @@ from hvac.model.result import FLOW_TOLERANCE, Score
 from hvac.model.scenario import Scenario, trusted
 from hvac.model.state import Controls
 from hvac.model.validation import as_numbers, label
-from hvac.model.variables import Floats
+from hvac.model.variables import Floats, for_kernel
 from hvac.model.vav.scenario import VavScenario
 from hvac.model.vav.scoring import score_controls
 from hvac.support.errors import InputError
@@ -61,7 +61,7 @@ def _checked(scenario: Scenario, name: str, values: ArrayLike, dim: str) -> Floa
         step, column = np.argwhere(~np.isfinite(array))[0]
         place = label(scenario.names, dim, column)
         raise InputError(f"{name} is {array[step, column]} at step {step}, {place}. Give a number.")
-    return np.require(array, float, ["C", "W"])
+    return for_kernel(array)
 
 
 def implausible_temperature(scenario: Scenario, verdict: Score) -> str:

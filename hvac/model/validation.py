@@ -81,8 +81,9 @@ def _checked_array(
     _check_range(name, variable, array, names)
     if not shape:
         return float(array)
-    stored = (len(array), shape[1]) if len(shape) == 2 else shape
-    return np.broadcast_to(np.array(np.broadcast_to(array, stored), order="C"), shape)
+    stored = np.empty((len(array), shape[1]) if len(shape) == 2 else shape)
+    stored[...] = array
+    return np.broadcast_to(stored, shape)
 
 
 def _aligned(name: str, dims: Sequence[str], array: Floats, shape: tuple[int, ...]) -> Floats:

@@ -81,6 +81,12 @@ def rows(values: Floats) -> Floats:
     return compact
 
 
+def for_kernel(values: Floats | None) -> Floats:
+    """C-contiguous, writeable doubles, so that a kernel is compiled for one type. A copy only where needed."""
+    array = np.ascontiguousarray(values, float)
+    return array if array.flags.writeable else array.copy()
+
+
 def read_only(holder: Any) -> Any:
     """A named tuple of arrays, after making each of them read-only."""
     for values in holder:

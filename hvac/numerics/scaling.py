@@ -11,7 +11,7 @@ _PAPER_MEAN_PRICE = 13 / 15
 
 def price_scale(scenario: Scenario) -> float:
     """The divisor that gives prices the mean magnitude of the paper's tariff, whatever their unit."""
-    return float(np.abs(scenario.price).mean()) / _PAPER_MEAN_PRICE or 1.0
+    return float(np.abs(scenario.price).sum()) / scenario.steps / _PAPER_MEAN_PRICE or 1.0
 
 
 def scaled_price(scenario: Scenario, scale: float) -> Floats:

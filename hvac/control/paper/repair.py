@@ -7,7 +7,7 @@ import numpy as np
 from hvac.model.excess import excess_of
 from hvac.model.paper.physics import Conditions, apply_flow, conditions_of, fill_response, simulate
 from hvac.model.paper.scenario import PaperScenario
-from hvac.model.variables import Floats, rows
+from hvac.model.variables import Floats, for_kernel, rows
 from hvac.numerics.paper.drivers import driver
 from hvac.numerics.paper.packing import lean
 from hvac.numerics.paper.schedules import step_totals, temperatures_under
@@ -41,7 +41,7 @@ def track(scenario: PaperScenario, target: Floats) -> Tracked:
 
     It simulates forward. Where a limit on air makes a zone miss its band, it narrows the band before that, and repeats.
     """
-    return _track(conditions_of(scenario), np.require(target, float, ["C", "W"]))
+    return _track(conditions_of(scenario), for_kernel(target))
 
 
 @driver
@@ -99,14 +99,14 @@ def _mixed(one: Floats, other: Floats, share: float) -> Floats:
 
 def repair_comfort(scenario: PaperScenario, flow: Floats, feasible_flow: Floats) -> Floats:
     """Flows near `flow` that keep every limit, given some that do."""
-    conditions, flow = conditions_of(scenario), np.require(flow, float, ["C", "W"])
+    conditions, flow = conditions_of(scenario), for_kernel(flow)
     if _keeps_every_limit(conditions, flow):
         return flow
     flow = within_flow_limits(scenario, flow)
     target = simulate(scenario, flow)
     if excess_of(target, scenario.temperature_min, scenario.temperature_max).worst <= EXACT:
         return flow
-    return track_safely(conditions, target, np.require(feasible_flow, float, ["C", "W"])).flow
+    return track_safely(conditions, target, for_kernel(feasible_flow)).flow
 
 
 @kernel()

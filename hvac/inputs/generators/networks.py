@@ -47,7 +47,7 @@ def generate_links(keys: Keys) -> Links:
     if network == "small_world" and neighbours % 2:
         raise InputError(f"mean_neighbours is {neighbours}, but a small_world has as many on each side. Make it even.")
     if network == "complete" or zones <= neighbours + 1:
-        return np.nonzero(~np.tri(zones, dtype=bool))  # type: ignore[return-value]
+        return np.nonzero(np.arange(zones)[:, None] < np.arange(zones))  # type: ignore[return-value]
     random = stream(keys["seed"], "network")
     if network == "random":
         return _random(zones, neighbours, random)

@@ -4,13 +4,13 @@ import numpy as np
 
 from hvac.model.paper.physics import Conditions, apply_flow, conditions_of, fill_response
 from hvac.model.paper.scenario import PaperScenario
-from hvac.model.variables import Floats
+from hvac.model.variables import Floats, for_kernel
 from hvac.support.kernels import kernel
 
 
 def recover(scenario: PaperScenario, cooling: Floats) -> Floats:
     """Flows (kg/s) that deliver `cooling` (X, K·kg/s) as far as each zone's limits allow. Both are (step, zone)."""
-    return _recover(conditions_of(scenario), np.require(cooling, float, ["C", "W"]))
+    return _recover(conditions_of(scenario), for_kernel(cooling))
 
 
 @kernel()

@@ -11,7 +11,7 @@ import numpy as np
 
 from hvac.model.paper.physics import disturbance
 from hvac.model.paper.scenario import PaperScenario
-from hvac.model.variables import Floats, Indices
+from hvac.model.variables import Floats, Indices, for_kernel
 from hvac.support.kernels import kernel
 
 #: The price of a kelvin outside the band, in units of the dearest kelvin of cooling. It keeps every program feasible.
@@ -56,7 +56,7 @@ def zone_programs(scenario: PaperScenario, price: Floats, expected: Floats) -> Z
         scenario.supply_temperature,
         price / (np.abs(price).max() or 1.0),
     )
-    return ZonePrograms(*(np.require(array, float, ["C", "W"]) for array in arrays))
+    return ZonePrograms(*(for_kernel(array) for array in arrays))
 
 
 @kernel()

@@ -7,7 +7,7 @@ import numpy as np
 from hvac.model.paper.network import Network
 from hvac.model.paper.scenario import PaperScenario
 from hvac.model.state import State
-from hvac.model.variables import Floats, rows
+from hvac.model.variables import Floats, for_kernel, rows
 from hvac.support.kernels import kernel
 
 
@@ -83,7 +83,7 @@ def simulate(scenario: PaperScenario, flow: Floats, state: State | None = None) 
     """
     first, start = (state.step, state.temperature) if state else (0, scenario.initial_temperature)
     temperature = np.empty(flow.shape)
-    fill_temperatures(conditions_of(scenario), first, np.array(start), np.require(flow, float, ["C", "W"]), temperature)
+    fill_temperatures(conditions_of(scenario), first, np.array(start), for_kernel(flow), temperature)
     return temperature
 
 

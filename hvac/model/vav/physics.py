@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hvac.model.state import Controls, State
-from hvac.model.variables import Floats, rows
+from hvac.model.variables import Floats, for_kernel, rows
 from hvac.model.vav.network import VavNetwork
 from hvac.model.vav.scenario import VavScenario
 from hvac.support.kernels import kernel
@@ -40,7 +40,7 @@ def simulate(scenario: VavScenario, controls: Controls, state: State | None = No
     `controls` begin at `state`, which is the scenario's start by default.
     """
     state = state or scenario.initial_state()
-    flow, reheat, supply = (np.require(values, float, ["C", "W"]) for values in controls)
+    flow, reheat, supply = (for_kernel(values) for values in controls)
     temperature, mass = np.empty(flow.shape), np.array(state.mass_temperature)
     _simulate(conditions_of(scenario), state.step, np.array(state.temperature), mass, flow, reheat, supply, temperature)
     return temperature, mass

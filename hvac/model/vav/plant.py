@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hvac.model.state import Controls
-from hvac.model.variables import Floats
+from hvac.model.variables import Floats, for_kernel
 from hvac.model.vav.physics import VavConditions, conditions_of
 from hvac.model.vav.scenario import VavScenario
 from hvac.support.kernels import kernel
@@ -53,7 +53,7 @@ def handler_loads(scenario: VavScenario, controls: Controls, temperature: Floats
     steps, supply = slice(first, first + controls.steps), controls.supply_temperature
     assert supply is not None
     total, mixed = np.zeros((2, controls.steps, scenario.handlers))
-    _mix(conditions_of(scenario), first, np.require(controls.flow, float, ["C", "W"]), temperature, total, mixed)
+    _mix(conditions_of(scenario), first, for_kernel(controls.flow), temperature, total, mixed)
     fan = scenario.fan_quadratic[steps] + total * scenario.fan_coefficient[steps]
     fan = total * (scenario.fan_linear[steps] + total * fan)
     gains = fan + scenario.coil_gain[steps]

@@ -35,6 +35,8 @@ COMPACT_JSON = json.JSONEncoder(separators=(",", ":"), default=repr)
 
 _MOST_RECORDS, _MOST_BYTES = 2000, 256 * 2**20  # in a file
 _SYNC_SECONDS = 2.0
+#: Bytes. One read then holds many small records, and skipping their payloads takes no system call.
+_INDEX_BUFFER = 2**16
 
 #: Each file's size and time of change, by name.
 Listing = dict[str, list[int]]
@@ -115,7 +117,7 @@ def read_index(results: Path, checked: Listing | None = None) -> Index:
     for name, version in index.listing.items():
         path = store_folder(results) / name
         try:
-            with path.open("rb") as file:
+            with path.open("rb", buffering=_INDEX_BUFFER) as file:
                 _index_file(index, path, file, thorough=(checked or {}).get(name) != version)
         except OSError as error:
             raise InputError(f"Cannot read {path}: {error.strerror}. Restore it, or delete it.") from None
