@@ -29,7 +29,7 @@ def plan_run(
     scenario, position = in_cache_order(scenario) if reorders else (scenario, None)
     believed = scenario if method.feedback else scenario.forecast or scenario
     planner = planner_of(scenario, method, options, context, simulator is not None or scenario.measurement_noise > 0)
-    plan = planner.summary(run_loop(planner, simulator or ModelSimulator(scenario), believed, metered=bool(simulator)))
+    plan = planner.summary(run_loop(planner, simulator or ModelSimulator(scenario), believed, simulator is not None))
     if position is not None:
         reheat = None if plan.reheat is None else plan.reheat.take(position, axis=1)
         plan = plan.with_controls(Controls(plan.flow.take(position, axis=1), reheat, plan.supply_temperature))

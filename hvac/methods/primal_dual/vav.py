@@ -5,8 +5,7 @@ temperature. A handler uses its zones' sums and the meter's price.
 """
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,44 +13,28 @@ import numpy as np
 from hvac.control.plans import Context, Plan
 from hvac.control.vav.repair import (
     EXACT,
-    NEARLY,
     comfort_excess,
-    driven_outside,
-    into_band,
-    no_further_outside,
     repair_comfort,
 )
 from hvac.control.vav.tracking import Tracked
 from hvac.methods.primal_dual.options import PrimalDualOptions
-from hvac.model.state import Controls
+from hvac.methods.primal_dual.vav_search import Run, Schedule, simulated
 from hvac.model.variables import Floats
 from hvac.model.vav.billing import objective_prices
-from hvac.model.vav.physics import simulate
-from hvac.model.vav.plant import meters
 from hvac.model.vav.scenario import VavScenario
-from hvac.model.vav.scoring import score_metered
-from hvac.numerics.vav import layout as at
-from hvac.numerics.vav.packing import Band, narrowed, pack, unpack, zone_sizes
-from hvac.numerics.vav.schedules import planned, search_after, search_from, try_other_supply
+from hvac.numerics.vav.packing import Band, narrowed, zone_sizes
+from hvac.numerics.vav.schedules import search_after, search_from
 from hvac.numerics.vav.search import FIRST_WEIGHT, ROUND, Residuals, Search
 
 #: K inside a band that is a limit at which the iteration aims, so that what is left of its residual breaks no bound.
 _MARGIN = 5e-4
 #: The rounds of a cold start after which idle handlers try their other supply temperature.
 _EXPLORING_ROUNDS = 4
-#: A search that has not converged by this round has its schedule tried then, and whenever its length has doubled.
-_FIRST_LOOK = 16
-#: It gives up after this many, if none of those schedules kept the band.
-_MOST_BROKEN_LOOKS = 7
-#: The attempts at anticipation before it is cheaper to iterate on.
-_PASSES = 2
 #: The share of a control's range from which it counts as in use.
 _IN_USE = 0.01
 #: Where comfort is far out of reach, multipliers and their steps can drive each other up. A search that diverged
-#: starts again with steps that follow them only up to these shares of a kelvin's price over the zone's size.
+#: starts again with steps that follow them only up to these caps.
 _STEP_CAPS = (1 / 16, 1 / 256)
-#: °C
-_ABSURD = 1e4
 #: The primal weights of the rounds that look for a better local optimum. The first leave the iterate free to move
 #: between optima, and it then freezes slowly.
 _ANNEALING = np.geomspace(0.03, 0.5, 80)
@@ -66,87 +49,11 @@ class _Previous(NamedTuple):
     steps: int
 
 
-class _Schedule(NamedTuple):
-    tracked: Tracked
-    objective: float  #: infinite if it breaks a band that is a limit
-
-
-@dataclass
-class _Run:
-    """One window's search, within its limits of time and iterations."""
-
-    scenario: VavScenario
-    options: PrimalDualOptions
-    context: Context
-    search: Search
-    history: list[Residuals] = field(default_factory=list)
-    stopped: bool = False
-
-    def round(self) -> Residuals | None:
-        if self.search.diverged:
-            return None
-        most = self.options.max_iterations - self.search.iterations
-        residuals = self.search.round(self.context.deadline, self.options.threads, most)
-        if residuals is None:
-            self.stopped = True
-        else:
-            self.history.append(residuals)
-        return residuals
-
-    def start_again(self, search: Search, cap: float) -> None:
-        """With one of `_STEP_CAPS`. The iterations so far still count."""
-        zones, search.iterations = search.problem.zone, self.search.iterations
-        zones[:, at.MOST_MULTIPLIER] = cap * zones[:, at.DISCOMFORT] / zones[:, at.SIZE]
-        self.search, self.stopped = search, False
-
-    def explore(self, weights: Iterable[float]) -> None:
-        """A round at each of `weights`, in which idle handlers try both ends of their supply temperatures."""
-        for weight in weights:
-            self.search.weight = weight
-            if not self.round():
-                break
-            try_other_supply(self.search)
-        self.search.weight = FIRST_WEIGHT
-
-    def converge(self) -> list[_Schedule]:
-        """Rounds until the residuals are within the tolerance and the plan can be realised. Returns the schedules."""
-        tolerance, unit = self.options.tolerance, self.context.price_scale
-        looks: list[_Schedule] = []
-        threshold, first = tolerance, len(self.history)
-        while residuals := self.round():
-            due, small = len(self.history) - first == _FIRST_LOOK * 2 ** len(looks), residuals.error <= threshold
-            if not (due or small):
-                continue
-            schedule, slack = _realise(self.scenario, self.search), tolerance * residuals.size * unit
-            if self.search.diverged:
-                self.stopped = True
-                break
-            if small and schedule.objective <= residuals.objective * unit + slack:
-                return [*looks, schedule]
-            if small:
-                threshold = residuals.error / 2
-            if due:
-                looks.append(schedule)
-                if self._stalled([look.objective for look in looks], slack):
-                    return looks
-        return looks if self.search.diverged else [*looks, _realise(self.scenario, self.search)]
-
-    def _stalled(self, objectives: list[float], slack: float) -> bool:
-        """Whether two doublings of the iterations have saved less than `slack`, or no plan can be realised."""
-        if len(objectives) < 3:
-            return False
-        if math.isinf(min(objectives)):
-            # A widened band leaves so little room that more iterations would be wasted.
-            self.stopped = not self.context.widened and len(objectives) == _MOST_BROKEN_LOOKS
-            return self.context.widened or self.stopped
-        return min(objectives[:-2]) - min(objectives) <= slack
-
-
 def plan(scenario: VavScenario, options: PrimalDualOptions, context: Context) -> Plan:
     """The iteration's limit as exactly feasible controls. Where local optima differ, annealing looks for a second."""
     cold = context.warm_start is None
-    schedules = [_simulated(scenario, context.feasible)] if cold else []
-    run = _Run(scenario, options, context, _start(scenario, context, schedules))
+    schedules = [simulated(scenario, context.feasible)] if cold else []
+    run = Run(scenario, options, context, _start(scenario, context, schedules))
     if not run.search.base_price:
         return Plan(*context.feasible, communication_rounds=0, messages=0)
     run.explore([run.search.weight] * _EXPLORING_ROUNDS * cold)
@@ -154,7 +61,7 @@ def plan(scenario: VavScenario, options: PrimalDualOptions, context: Context) ->
     for cap in _STEP_CAPS:
         if not run.search.diverged:
             break
-        schedules = [_simulated(scenario, context.feasible)]
+        schedules = [simulated(scenario, context.feasible)]
         run.start_again(_start(scenario, replace(context, warm_start=None), schedules), cap)
         run.explore([FIRST_WEIGHT] * _EXPLORING_ROUNDS)
         schedules += run.converge()
@@ -166,7 +73,7 @@ def plan(scenario: VavScenario, options: PrimalDualOptions, context: Context) ->
         return Plan(*context.feasible, iterations=run.search.iterations, converged=False, message=_DIVERGED)
     if math.isinf(schedules[-1].objective):
         repaired = repair_comfort(scenario, schedules[-1].tracked.controls, context.feasible)
-        schedules.append(_simulated(scenario, repaired))
+        schedules.append(simulated(scenario, repaired))
     controls, temperature = min(schedules, key=lambda schedule: schedule.objective).tracked
     if math.isinf(scenario.discomfort_price) and comfort_excess(scenario, temperature) > EXACT:
         controls = repair_comfort(scenario, controls, context.feasible)
@@ -209,7 +116,7 @@ def _far_from_convex(scenario: VavScenario, found: Tracked) -> bool:
     return bool(could[cheaper].any())
 
 
-def _start(scenario: VavScenario, context: Context, schedules: list[_Schedule]) -> Search:
+def _start(scenario: VavScenario, context: Context, schedules: list[Schedule]) -> Search:
     """From the previous window, or else from the one feasible schedule in `schedules`."""
     money, hours = 1 / context.price_scale, scenario.step_seconds / 3600
     if math.isfinite(scenario.discomfort_price):
@@ -225,42 +132,6 @@ def _start(scenario: VavScenario, context: Context, schedules: list[_Schedule]) 
         return search_from(scenario, band, money, *schedules[0].tracked)
     origin = context.shifted(np.arange(previous.steps), scenario.steps).astype(np.int64)
     return search_after(scenario, band, money, previous.search, origin)
-
-
-def _realise(scenario: VavScenario, search: Search) -> _Schedule:
-    """The iterate as exact controls."""
-    controls, temperature = planned(search, scenario)
-    # Residuals are shares of the iterate's own objective, so they do not show this.
-    search.diverged = not np.abs(temperature).max() < _ABSURD
-    if math.isinf(scenario.discomfort_price):
-        return _scored(scenario, into_band(scenario, controls, temperature, _PASSES))
-    warm, cold = driven_outside(scenario, controls, temperature)
-    tracked = no_further_outside(scenario, controls, temperature, warm, cold)
-    if warm.any() or cold.any():
-        _forbid(scenario, search, *(np.where(driven, tracked.temperature, np.nan) for driven in (warm, cold)))
-    return _scored(scenario, tracked)
-
-
-def _forbid(scenario: VavScenario, search: Search, warm: Floats, cold: Floats) -> None:
-    """Make the band a limit where the plan drove a zone out of it.
-
-    `warm` and `cold` hold the °C that can be kept there, and NaN elsewhere.
-    """
-    limits = search.problem.limits
-    ceiling = np.fmin(unpack(limits, at.CEILING, scenario.steps), np.maximum(warm, scenario.temperature_max))
-    floor = np.fmax(unpack(limits, at.FLOOR, scenario.steps), np.minimum(cold, scenario.temperature_min))
-    pack(limits, at.CEILING, ceiling, scenario.steps)
-    pack(limits, at.FLOOR, floor, scenario.steps)
-
-
-def _simulated(scenario: VavScenario, controls: Controls) -> _Schedule:
-    return _scored(scenario, Tracked(controls, simulate(scenario, controls)[0]))
-
-
-def _scored(scenario: VavScenario, tracked: Tracked) -> _Schedule:
-    verdict = score_metered(scenario, meters(scenario, *tracked), tracked.temperature)
-    broken = math.isinf(scenario.discomfort_price) and verdict.comfort_excess > NEARLY
-    return _Schedule(tracked, math.inf if broken else verdict.objective)
 
 
 def _messages(scenario: VavScenario) -> int:
