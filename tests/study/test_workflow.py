@@ -81,6 +81,20 @@ def test_a_second_run_does_nothing_by_either_command(folder, results):
     assert file_versions(results) == before
 
 
+def test_files_are_targets_by_the_studys_own_name(folder, results):
+    def planned(*arguments):
+        return re.findall(r"^(?:local)?rule (\w+):", run([*SNAKEMAKE_RUN, "-n", *arguments], folder), re.MULTILINE)
+
+    table, page = f"results/{NAME}/cases.csv", f"results/{NAME}/report.html"
+    assert planned("--force", table) == ["aggregate"]
+    assert planned("--forcerun", table, "--omit-from", page) == ["aggregate"]
+    assert planned("--forcerun", table, "--until", page, "--prioritize", table) == ["aggregate", "report"]
+
+    case = hvac.open_study(results).sel(method="thermostat", cop=4, seed=1).case_id.item()
+    run([*SNAKEMAKE_RUN, "--", f"results/{NAME}/cases/{case}.nc"], folder)
+    assert hvac.read_result(results / "cases" / f"{case}.nc").cost == pytest.approx(steady_cost(4))
+
+
 def test_a_report_setting_runs_only_the_report_even_without_snakemakes_metadata(folder):
     (folder / ".snakemake").rename(folder / "metadata")
     write_study(folder / "studies", STUDY + "report: {title: Another}")

@@ -3,7 +3,6 @@
 import logging
 import math
 import os
-import re
 import shlex
 import sys
 import tempfile
@@ -28,7 +27,7 @@ from hvac.study.workflow.config import read_config
 from hvac.study.workflow.handover import Handover
 from hvac.study.workflow.job import collect_garbage_rarely
 from hvac.study.workflow.launch import closing_words, workflow_folder
-from hvac.study.workflow.snakemake_hooks import invocation_of
+from hvac.study.workflow.snakemake_hooks import invocation_of, keep_literal
 from hvac.support.atomic import PARTIAL_SUFFIX
 from hvac.support.errors import InputError
 from hvac.support.locks import Lock
@@ -74,8 +73,9 @@ class StudyRun:
             self._handover.results, self._handover.report = str(self._results), self.study.definition.report
             if invocation.is_main_process:
                 self._prepare()
-            #: The folder of the results as the rules write it, without a module's prefix.
-            self.results = self._without_path_variables()
+        #: The folder of the results as the rules write it, without a module's prefix.
+        self.results = self.study.results
+        keep_literal(workflow, str(self.results))
         self.case_list = bookkeeping.case_list_path(self.results)
         self.files = bookkeeping.workflow_files(self.results)
 
@@ -190,17 +190,6 @@ class StudyRun:
             self.start()
         for name, key in changed.items():
             bookkeeping.write_key(results, name, key)
-
-    def _without_path_variables(self) -> Path:
-        """Snakemake takes "<b>" in a path for a variable, so it reaches a folder of such a name through a link."""
-        folder = self.study.results
-        if not re.search(r"<\w+>", folder.name):
-            return folder
-        link = self._results.with_name(f".{identity.digest('', folder.name)}")
-        if not link.is_symlink() and (self._results.is_dir() or not self._invocation.is_dry_run):
-            self._results.mkdir(parents=True, exist_ok=True)
-            link.symlink_to(folder.name)
-        return folder.with_name(link.name)
 
 
 def _show_only_faults(handover: Handover) -> None:
