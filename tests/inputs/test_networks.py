@@ -55,7 +55,9 @@ def test_erdos_renyi_has_poisson_degrees():
     assert (degrees.mean(), degrees.var(), degrees[:500].mean()) == pytest.approx((6, 6, 6), rel=0.06)
 
 
-@pytest.mark.parametrize("text", ["from,to\n0,1\n1,2\n2,1\n", "0,1\n1,2\n", "Target;Source\n1.0;0\n2;1\n"])
+@pytest.mark.parametrize(
+    "text", ["from,to\n0,1\n1,2\n2,1\n", "0,1\n1,2\n", "Target;Source\n1.0;0\n2;1\n", "from,to\n0E+00,1\n1.00E+00,2\n"]
+)
 def test_a_graph_of_positions(tmp_path, text):
     scenario = from_file(tmp_path, text)
     assert (scenario.zones, scenario.zone_names, links(scenario)) == (3, None, {(0, 1), (1, 2)})
@@ -70,6 +72,9 @@ def test_a_graph_of_names(tmp_path):
         scenario = from_file(tmp_path, "from,to,weight\nHall,Lab,1\nHALL,Office,2\n")
     assert (scenario.zone_names, links(scenario)) == (("Hall", "Lab", "Office"), {(0, 1), (0, 2)})
     assert from_file(tmp_path, "from,to\n3,1\n1,2\n").zone_names == ("1", "2", "3")
+    assert from_file(tmp_path, "from,to\nNE,1E02\nne,SW\n").zone_names == ("NE", "1E02", "SW")
+    with pytest.warns(InputWarning, match="'l' is no whole number"):
+        assert from_file(tmp_path, "from,to\n0,l\n1,2\n").zone_names == ("0", "l", "1", "2")
 
 
 @pytest.mark.parametrize(
@@ -78,6 +83,8 @@ def test_a_graph_of_names(tmp_path):
         ("from,to\n", {}, "holds no links"),
         ("0,1,0\n1,0,1\n0,1,0\n", {}, "holds no links"),
         ("from,to\n0,1\n2,2\n", {}, "line 3 does not link two different zones"),
+        ("from,to\n0,1\nn/a,2\n", {}, "line 3 does not link two different zones"),
+        ("from,to\nA,#REF!\nB,C\n", {}, "line 2 does not link two different zones"),
         ("from,to\nA,B\n", {"zones": 5}, "links 2 zones, but zones is 5"),
         ("from,to\nA,B\n", {"max_neighbours": 3}, "no effect together with network: campus"),
         ("", {"network": "small_world", "mean_neighbours": 3}, "Make it even"),

@@ -11,11 +11,12 @@ from hvac.model.variables import Floats
 
 def deciding_columns(building: Building) -> dict[str, Floats]:
     """The values that decide the cost in either model, with NaN where the tables give none."""
+    gain = "heat_gain" if "heat_gain" in building.columns else "occupied_heat_gain"
     return {
         "capacitance": building.column("capacitance", building.column("air_capacitance")),
         "outdoor_resistance": building.column("outdoor_resistance"),
         "link_resistance": building.link_resistance,
-        "heat_gain": building.column("occupied_heat_gain", building.column("heat_gain"))[building.conditioned],
+        "heat_gain": building.column(gain)[building.conditioned],
         "flow_max": building.column("flow_max")[building.conditioned],
     }
 

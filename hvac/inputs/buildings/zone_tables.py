@@ -16,7 +16,8 @@ from hvac.inputs.buildings.columns import (
 )
 from hvac.inputs.buildings.link_table import read_links
 from hvac.inputs.tables import Table
-from hvac.inputs.tables.cells import is_missing
+from hvac.inputs.tables.cells import is_nameless
+from hvac.inputs.tables.words import first_spelling
 from hvac.model.variables import Floats
 from hvac.support.errors import InputError
 from hvac.support.spreadsheets import unguarded
@@ -146,12 +147,12 @@ def _handlers(table: Table, column: int, names: tuple[str, ...], conditioned: ND
     spellings: dict[str, str] = {}
     handlers = []
     for row, cell in enumerate(map(unguarded, table.columns[column])):
-        if conditioned[row] and (is_missing(cell) or cell == "-1"):
+        if conditioned[row] and (is_nameless(cell) or cell == "-1"):
             raise InputError(
                 f"{table.place(row, column)}: zone '{names[row]}' is conditioned, but is on no air handler. "
                 "Name its handler, or set conditioned to no."
             )
-        handlers.append(spellings.setdefault(comparable(cell), cell) if conditioned[row] else "")
+        handlers.append(first_spelling(cell, spellings) if conditioned[row] else "")
     return tuple(handlers)
 
 

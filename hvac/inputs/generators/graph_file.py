@@ -1,7 +1,7 @@
 """A user's own network: a table with one row for each link."""
 
 import os
-import unicodedata
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,12 +10,16 @@ import numpy as np
 
 from hvac.inputs.keys.values import checked_fields
 from hvac.inputs.tables import Table, read_table
+from hvac.inputs.tables.cells import is_nameless, plain
+from hvac.inputs.tables.words import first_spelling
 from hvac.model.variables import Indices
 from hvac.support.errors import InputError
 from hvac.support.notices import notify
 
 _EXAMPLE = "{file: links.csv, name: campus}"
 _END_HEADERS = (("from", "source", "link_from"), ("to", "target", "link_to"))
+#: 3, 03, 3.0 or 3.00E+00. An exponent needs its sign, since 1E02 is a usual name for a room.
+_POSITION = re.compile(r"\d{1,15}([.,]0*)?|\d([.,]\d+)?e\+0?\d", re.IGNORECASE)
 
 
 class Graph(NamedTuple):
@@ -69,17 +73,23 @@ def _ends(table: Table) -> list[tuple[str, str]]:
         raise InputError(f"{table.name} holds no links. Give it the columns from and to, and a row for each link.")
     if unused := [column for column in range(len(table.headers)) if column not in (first, second)]:
         notify(f"{table.name}: {table.listing(unused)} is left out. A link's resistance is set by link_resistance.")
+    for column in (first, second):
+        table.check_saved(column)
     spellings: dict[str, str] = {}
     cells = zip(table.columns[first], table.columns[second], strict=True)
     ends = [(_label(one, spellings), _label(other, spellings)) for one, other in cells]
-    if wrong := [row for row, (one, other) in enumerate(ends) if one == other or not one or not other]:
+    if wrong := [row for row, pair in enumerate(ends) if pair[0] == pair[1] or any(map(is_nameless, pair))]:
         raise InputError(f"{table.place(wrong[0])} does not link two different zones. Correct the row, or remove it.")
+    if spellings and any(label.isdecimal() for pair in ends for label in pair):
+        notify(
+            f"{table.name}: '{next(iter(spellings.values()))}' is no whole number, so the numbers beside it are "
+            "names too, and not positions. Correct it if it is a position."
+        )
     return ends
 
 
 def _label(cell: str, spellings: dict[str, str]) -> str:
-    """A zone's name as it was first spelt. A spreadsheet may write 3 as 3.0 or 03, and people write Hall as HALL."""
-    whole, _, decimals = cell.replace(",", ".").partition(".")
-    if whole.isdecimal() and len(whole) < 19 and not decimals.strip("0"):
-        return str(int(whole))
-    return spellings.setdefault(unicodedata.normalize("NFKC", cell).casefold().rstrip("."), cell)
+    """A position in its plain form, or else a name as it was first spelt."""
+    if _POSITION.fullmatch(plain(cell)) and (number := float(plain(cell).replace(",", "."))).is_integer():
+        return str(int(number))
+    return first_spelling(cell, spellings)

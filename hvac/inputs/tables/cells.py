@@ -62,6 +62,11 @@ def is_missing(cell: str) -> bool:
     return _MISSING.fullmatch(cell) is not None
 
 
+def is_nameless(cell: str) -> bool:
+    """`is_missing` in a column of names, where "NE" is the north-east rather than "not expected"."""
+    return is_missing(cell) and cell.replace(".", "").casefold() != "ne"
+
+
 def read_number(cell: str) -> Number | None:
     found = _NUMBER.fullmatch(plain(cell))
     if found is None:

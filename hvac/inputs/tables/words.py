@@ -17,6 +17,11 @@ def fold(text: str) -> str:
     return words(text).replace(" ", "")
 
 
+def first_spelling(name: str, seen: dict[str, str]) -> str:
+    """`name` as it first stood, whatever its case, spacing, width or closing period. `seen` keeps those so far."""
+    return seen.setdefault(" ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split()), name)
+
+
 def listing(names: Iterable[object], most: int = 30) -> str:
     """`names` in quotes, for a message."""
     shown = [f"'{name}'" for name in islice(names, most + 1)]

@@ -46,6 +46,17 @@ def test_a_floor_area_alone_gives_the_typical_office(build):
     assert not any("overstated" in notice for notice in scenario.metadata["notices"])
 
 
+def test_a_handler_is_one_however_it_is_typed(build):
+    scenario = build("zone,AHU,area [m2]\nA,NE,9\nB,ne.,9\nC,\uff2e\uff25,9\nD,AHU 1.1,9\nE,AHU 11,9\n")
+    assert (scenario.handler_names, scenario.zone_handler.tolist()) == (("NE", "AHU 1.1", "AHU 11"), [0, 0, 0, 1, 2])
+
+
+@pytest.mark.parametrize(("cell", "warned"), [("0.3", False), ("", True), ("n/a", True)])
+def test_a_gap_among_the_stated_gains_is_named(build, cell, warned):
+    scenario = build(f"zone,area [m2],heat_gain,occupied_heat_gain\nA,50,0.2,1\nB,50,{cell},1\n")
+    assert any("leaves out" in notice and "heat_gain" in notice for notice in scenario.metadata["notices"]) == warned
+
+
 def test_columns_give_handlers_ventilation_and_heating_for_all_copies(build):
     scenario = build()
     assert (scenario.handler_names, scenario.zone_handler.tolist()) == (("East", "West"), [0, 1, 0, -1, -1])
