@@ -72,6 +72,8 @@ def test_a_graph_of_names(tmp_path):
         scenario = from_file(tmp_path, "from,to,weight\nHall,Lab,1\nHALL,Office,2\n")
     assert (scenario.zone_names, links(scenario)) == (("Hall", "Lab", "Office"), {(0, 1), (0, 2)})
     assert from_file(tmp_path, "from,to\n3,1\n1,2\n").zone_names == ("1", "2", "3")
+    first, second, third = (str(10**17 + n) for n in range(3))  # one double stands for all three
+    assert from_file(tmp_path, f"from,to\n{first},{second}\n{second}.0,{third}\n").zone_names == (first, second, third)
     assert from_file(tmp_path, "from,to\nNE,1E02\nne,SW\n").zone_names == ("NE", "1E02", "SW")
     with pytest.warns(InputWarning, match="'l' is no whole number"):
         assert from_file(tmp_path, "from,to\n0,l\n1,2\n").zone_names == ("0", "l", "1", "2")

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,7 +20,7 @@ from hvac.support.notices import notify
 _EXAMPLE = "{file: links.csv, name: campus}"
 _END_HEADERS = (("from", "source", "link_from"), ("to", "target", "link_to"))
 #: 3, 03, 3.0 or 3.00E+00. An exponent needs its sign, since 1E02 is a usual name for a room.
-_POSITION = re.compile(r"\d{1,15}([.,]0*)?|\d([.,]\d+)?e\+0?\d", re.IGNORECASE)
+_POSITION = re.compile(r"\d{1,18}(\.0*)?|\d(\.\d+)?e\+0?\d", re.IGNORECASE)
 
 
 class Graph(NamedTuple):
@@ -90,6 +91,7 @@ def _ends(table: Table) -> list[tuple[str, str]]:
 
 def _label(cell: str, spellings: dict[str, str]) -> str:
     """A position in its plain form, or else a name as it was first spelt."""
-    if _POSITION.fullmatch(plain(cell)) and (number := float(plain(cell).replace(",", "."))).is_integer():
+    text = plain(cell).replace(",", ".")
+    if _POSITION.fullmatch(text) and (number := Decimal(text)) == int(number):
         return str(int(number))
     return first_spelling(cell, spellings)
