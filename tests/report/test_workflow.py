@@ -14,6 +14,7 @@ import pandas as pd
 import pytest
 
 from hvac import InputError, write_report
+from tests.study.studies import planned_rules
 
 SNAKEFILE = Path(__file__).parents[2] / "Snakefile"
 TITLE = "=<script>document.title = 'run'</script> & $x^$"
@@ -73,7 +74,7 @@ def test_snakemakes_report_lists_the_same_files(results):
 
 def test_a_changed_setting_reruns_the_report_alone(results):
     planned = snakemake(results.parents[1], "--dry-run", report={"currency": "EUR"})
-    assert set(re.findall(r"^(?:local)?rule (\w+):", planned, re.MULTILINE)) == {"report", "all"}
+    assert set(planned_rules(planned)) == {"report", "all"}
 
 
 def test_several_studies_share_one_report_and_are_paired_by_scenario(results, tmp_path):

@@ -1,6 +1,7 @@
 """Making and running small studies in tests."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -53,6 +54,11 @@ def run(command, folder, status=0, **options):
     assert done.returncode == status, done.stdout
     assert "Traceback" not in done.stdout, done.stdout
     return done.stdout
+
+
+def planned_rules(printed):
+    """The rule of each job that Snakemake printed, in order."""
+    return re.findall(r"^(?:local)?rule (\w+):", printed, re.MULTILINE)
 
 
 def table_only(name="study"):

@@ -14,7 +14,7 @@ from snakemake.utils import update_config
 import hvac
 from hvac.study.definition.study_file import read_study
 from hvac.study.workflow.config import read_config
-from tests.study.studies import CHECKOUT, run, write_study
+from tests.study.studies import CHECKOUT, planned_rules, run, write_study
 
 DEFAULT = CHECKOUT / "config" / "default.yaml"
 
@@ -26,10 +26,6 @@ def follow_manual(heading, folder):
     for name, text in re.findall(r"```(?:yaml|python)\n# (\S+)\n(.*?)```", section, re.DOTALL):
         (folder / name).write_text(text.replace("CHECKOUT", str(CHECKOUT)))
     return [sys.executable, "-m", *shlex.split(re.search(r"```sh\n(.*?)```", section, re.DOTALL)[1])]
-
-
-def planned_rules(printed):
-    return set(re.findall(r"^(?:local)?rule (\w+):", printed, re.MULTILINE))
 
 
 def test_the_manuals_rule_solves_only_its_own_cases_and_follows_them(tmp_path):
@@ -60,7 +56,7 @@ def test_the_manuals_modules_run_their_own_studies_and_need_no_metadata(tmp_path
     shutil.rmtree(tmp_path / ".snakemake")
     assert "Nothing to be done" in run([*command, "-n"], tmp_path)
     planned = planned_rules(run([*command, "-n", "--config", "small={scenario: {cop: 3}}"], tmp_path))
-    assert planned == {"small_generate", "small_solve", "small_aggregate", "both"}
+    assert set(planned) == {"small_generate", "small_solve", "small_aggregate", "both"}
 
 
 def test_a_module_without_a_study_is_refused(tmp_path):
@@ -76,7 +72,7 @@ def test_a_modules_name_is_no_path_variable_and_leaves_the_real_ones_alone(tmp_p
         'rule mine:\n    input: "results/<logs>/cases.csv"\n    output: "<logs>/mine.txt"\n    shell: "true"\n'
     )
     printed = run([sys.executable, "-m", "snakemake", "-n", "mine"], tmp_path)
-    assert planned_rules(printed) == {"key", "generate", "solve", "aggregate", "mine"}
+    assert set(planned_rules(printed)) == {"key", "generate", "solve", "aggregate", "mine"}
     assert re.search(r"input: results/<logs>/cases.csv\s+output: logs/mine.txt", printed)
 
 

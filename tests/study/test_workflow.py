@@ -1,7 +1,6 @@
 """The real workflow, on one tiny study that the tests share. Each leaves its store whole."""
 
 import json
-import re
 import shlex
 import shutil
 
@@ -13,7 +12,16 @@ import hvac
 from hvac.cli import main
 from hvac.study.storage.reading import read_cases
 from tests.study.steady import FLOW, STEADY, steady_cost
-from tests.study.studies import CHECKOUT, HVAC, SNAKEMAKE, file_versions, run, solve_serially, write_study
+from tests.study.studies import (
+    CHECKOUT,
+    HVAC,
+    SNAKEMAKE,
+    file_versions,
+    planned_rules,
+    run,
+    solve_serially,
+    write_study,
+)
 
 pytestmark = pytest.mark.xdist_group("study workflow")
 
@@ -83,7 +91,7 @@ def test_a_second_run_does_nothing_by_either_command(folder, results):
 
 def test_files_are_targets_by_the_studys_own_name(folder, results):
     def planned(*arguments):
-        return re.findall(r"^(?:local)?rule (\w+):", run([*SNAKEMAKE_RUN, "-n", *arguments], folder), re.MULTILINE)
+        return planned_rules(run([*SNAKEMAKE_RUN, "-n", *arguments], folder))
 
     table, page = f"results/{NAME}/cases.csv", f"results/{NAME}/report.html"
     assert planned("--force", table) == ["aggregate"]
@@ -99,7 +107,7 @@ def test_a_report_setting_runs_only_the_report_even_without_snakemakes_metadata(
     (folder / ".snakemake").rename(folder / "metadata")
     write_study(folder / "studies", STUDY + "report: {title: Another}")
     printed = run([*SNAKEMAKE_RUN, "-n"], folder)
-    assert re.findall(r"^(?:local)?rule (\w+):", printed, re.MULTILINE) == ["report", "all"]
+    assert planned_rules(printed) == ["report", "all"]
 
     shutil.rmtree(folder / ".snakemake", ignore_errors=True)
     (folder / "metadata").rename(folder / ".snakemake")

@@ -11,14 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hvac.control.plans import Context, Plan
-from hvac.control.vav.repair import (
-    EXACT,
-    comfort_excess,
-    repair_comfort,
-)
+from hvac.control.vav.repair import EXACT, comfort_excess, repair_comfort
 from hvac.control.vav.tracking import Tracked
 from hvac.methods.primal_dual.options import PrimalDualOptions
-from hvac.methods.primal_dual.vav_search import Run, Schedule, simulated
+from hvac.methods.primal_dual.vav_search import Run, ScoredSchedule, simulated
 from hvac.model.variables import Floats
 from hvac.model.vav.billing import objective_prices
 from hvac.model.vav.scenario import VavScenario
@@ -116,7 +112,7 @@ def _far_from_convex(scenario: VavScenario, found: Tracked) -> bool:
     return bool(could[cheaper].any())
 
 
-def _start(scenario: VavScenario, context: Context, schedules: list[Schedule]) -> Search:
+def _start(scenario: VavScenario, context: Context, schedules: list[ScoredSchedule]) -> Search:
     """From the previous window, or else from the one feasible schedule in `schedules`."""
     money, hours = 1 / context.price_scale, scenario.step_seconds / 3600
     if math.isfinite(scenario.discomfort_price):

@@ -8,12 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hvac.control.plans import Context
-from hvac.control.vav.repair import (
-    NEARLY,
-    driven_outside,
-    into_band,
-    no_further_outside,
-)
+from hvac.control.vav.repair import NEARLY, driven_outside, into_band, no_further_outside
 from hvac.control.vav.tracking import Tracked
 from hvac.methods.primal_dual.options import PrimalDualOptions
 from hvac.model.state import Controls
@@ -37,7 +32,7 @@ _PASSES = 2
 _ABSURD = 1e4
 
 
-class Schedule(NamedTuple):
+class ScoredSchedule(NamedTuple):
     tracked: Tracked
     objective: float  #: infinite if it breaks a band that is a limit
 
@@ -79,10 +74,10 @@ class Run:
             try_other_supply(self.search)
         self.search.weight = FIRST_WEIGHT
 
-    def converge(self) -> list[Schedule]:
+    def converge(self) -> list[ScoredSchedule]:
         """Rounds until the residuals are within the tolerance and the plan can be realised. Returns the schedules."""
         tolerance, unit = self.options.tolerance, self.context.price_scale
-        looks: list[Schedule] = []
+        looks: list[ScoredSchedule] = []
         threshold, first = tolerance, len(self.history)
         while residuals := self.round():
             due, small = len(self.history) - first == _FIRST_LOOK * 2 ** len(looks), residuals.error <= threshold
@@ -113,7 +108,7 @@ class Run:
         return min(objectives[:-2]) - min(objectives) <= slack
 
 
-def _realise(scenario: VavScenario, search: Search) -> Schedule:
+def _realise(scenario: VavScenario, search: Search) -> ScoredSchedule:
     """The iterate as exact controls."""
     controls, temperature = planned(search, scenario)
     # Residuals are shares of the iterate's own objective, so they do not show this.
@@ -139,11 +134,11 @@ def _forbid(scenario: VavScenario, search: Search, warm: Floats, cold: Floats) -
     pack(limits, at.FLOOR, floor, scenario.steps)
 
 
-def simulated(scenario: VavScenario, controls: Controls) -> Schedule:
+def simulated(scenario: VavScenario, controls: Controls) -> ScoredSchedule:
     return _scored(scenario, Tracked(controls, simulate(scenario, controls)[0]))
 
 
-def _scored(scenario: VavScenario, tracked: Tracked) -> Schedule:
+def _scored(scenario: VavScenario, tracked: Tracked) -> ScoredSchedule:
     verdict = score_metered(scenario, meters(scenario, *tracked), tracked.temperature)
     broken = math.isinf(scenario.discomfort_price) and verdict.comfort_excess > NEARLY
-    return Schedule(tracked, math.inf if broken else verdict.objective)
+    return ScoredSchedule(tracked, math.inf if broken else verdict.objective)

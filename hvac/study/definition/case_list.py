@@ -188,7 +188,7 @@ class _Lister:
             raise in_scenario(keys, error) from None
         for variant in variants:
             self._check_model(self.listed.variants[variant].method, model)
-            case_id = identity.paired("c", self.listed.scenarios[scenario].id, self._variant_ids[variant])
+            case_id = identity.digest("c", self.listed.scenarios[scenario].id, self._variant_ids[variant])
             self.listed.cases.append(Case(case_id, scenario, variant, place))
 
     def _variant(self, method: str, written: dict[str, Any]) -> int:
@@ -237,7 +237,7 @@ class _Lister:
                     labels[key] = resolved.get(key)
                 elif key in self._varied:
                     labels[key] = written.get(key, resolved[key])
-            bound_id = identity.paired("b", scenario_id, self.listed.code[""])
+            bound_id = identity.digest("b", scenario_id, self.listed.code[""])
             self._scenario_positions[scenario_id] = len(self.listed.scenarios)
             self.listed.scenarios.append(ScenarioSpec(scenario_id, bound_id, keys, steps, zones, labels))
         return self._scenario_positions[scenario_id], resolved["model"]

@@ -25,11 +25,6 @@ def digest(prefix: str, *parts: Any) -> str:
     return prefix + hashlib.sha256(_CANONICAL.encode(parts).encode()).hexdigest()[:16]
 
 
-def paired(prefix: str, first: str, second: str) -> str:
-    """`digest` of two digests, which need no encoder."""
-    return prefix + hashlib.sha256(f'["{first}", "{second}"]'.encode()).hexdigest()[:16]
-
-
 class CodeHashes:
     """Hashes of the code, each taken when it is first asked for."""
 
