@@ -45,6 +45,7 @@ SERIES = {
     "dew_point": Observable("", "degC", "Of the outdoor air"),
     "summer_time": Observable("", "1", "1 where the building's clock is an hour ahead of standard time", "end"),
     "unmet": Observable("", "1", "The share of the step in which some occupied zone misses a setpoint"),
+    "occupancy": Observable("", "1", "People, as a share of the design number, in the fullest zone", "highest"),
     "metered": Observable("carrier end_use", "kW", "What the building draws"),
     "temperature": Observable("zone", "degC", "Of the air", "end"),
     "mean_temperature": Observable("zone", "degC", "Of the air"),

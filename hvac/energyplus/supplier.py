@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from hvac.energyplus.days import RunDays, timesteps_in
+from hvac.energyplus.days import TIMESTEP_SECONDS, RunDays, timesteps_in
 from hvac.energyplus.fitting import LEAST_DAYS, check_fittable, fit_model
 from hvac.energyplus.measures import fitted_measures
 from hvac.energyplus.meters import district_carriers
 from hvac.energyplus.playing import baseline_run
-from hvac.energyplus.readings import cut
+from hvac.energyplus.readings import Readings, cut
 from hvac.energyplus.soundness import check_model
 from hvac.energyplus.source import Source, check_clock, keep_source, kept_source, read_source
 from hvac.energyplus.versions import VERSION
@@ -104,6 +104,7 @@ def _supply(keys: Keys, timeline: Timeline) -> Supplied:
     studied = cut(baseline, first, first + timeline.steps * timesteps_in(timeline.step_seconds))
     checked = check_model(Path(source.label).name, Document(source.content), weather, studied)
     metadata: dict[str, Any] = {"energyplus": origin, "fit": fit.errors, "model_check": checked}
+    metadata["occupancy"] = _weekly_occupancy(baseline, days)
     with suppress(InputError):  # only a portfolio's weights need it, and they say if it is missing
         metadata["floor_area"] = floor_area_of(Document(source.content), equipment.zones)
     summer = days.dates_where(baseline["summer_time"]) if source.daylight_saving else ()
@@ -122,6 +123,17 @@ def _supply(keys: Keys, timeline: Timeline) -> Supplied:
         summer_days=summer,
         measured=measured,
     )
+
+
+def _weekly_occupancy(baseline: Readings, days: RunDays) -> list[float]:
+    """For each hour from Monday's 00:00 on the building's clock, the most people, as a share of the most at any hour.
+
+    It is empty if the model has no people.
+    """
+    hours = np.arange(days.timesteps) * TIMESTEP_SECONDS // 3600 + baseline["summer_time"].round().astype(int)
+    most = np.zeros(7 * 24)
+    np.maximum.at(most, (hours + 24 * days.first.weekday()) % len(most), baseline["occupancy"])
+    return (most / most.max()).round(3).tolist() if most.any() else []
 
 
 def source_of(scenario: VavScenario) -> tuple[Source, RunDays]:

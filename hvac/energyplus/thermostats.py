@@ -50,7 +50,9 @@ class Thermostats:
 
     def sensors(self) -> dict[str, Sensor]:
         rooms, site, whole = [[zone] for zone in self.zones], [["Environment"]], [["Facility"]]
+        schedules = {group.text("number_of_people_schedule_name") for group in self._model.all("People")}
         sensors = {
+            "occupancy": Sensor("Schedule Value", [[name] for name in sorted(schedules)], at_end=True),
             "mean_temperature": Sensor("Zone Air Temperature", rooms),
             "temperature": Sensor("Zone Air Temperature", rooms, at_end=True),
             "control_type": Sensor("Zone Thermostat Control Type", rooms, at_end=True),
@@ -79,6 +81,7 @@ class Thermostats:
             name, in_use = f"{setpoint}_setpoint", (control_type == alone) | (control_type >= _ONE_SETPOINT)
             read[name] = np.where(in_use, read[name], -_INWARD[setpoint] * np.inf)
         read["unmet"] = np.minimum((read.pop("unmet_heating") + read.pop("unmet_cooling")) * 3600 / TIMESTEP_SECONDS, 1)
+        read["occupancy"] = read["occupancy"].max(axis=1, initial=0)
         whole = ("outdoor_temperature", "dew_point", "summer_time", "unmet")
         return read | {name: read[name][:, 0] for name in whole}
 

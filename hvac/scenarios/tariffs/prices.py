@@ -41,6 +41,8 @@ def add_prices(
     may_sell = bool((rest_of_meter < 0).any())
     if "tariff" in keys:
         terms = UtilityTerms(keys["tariff"], timeline, rest_of_meter, usual_power)
+        named = (terms.tariff.fields.get(field) for field in ("name", "utility"))
+        metadata["tariff"] = [words for words in named if words and isinstance(words, str)]
         if "price" not in keys:
             values["price"] = terms.price()
         if may_sell and "export_price" not in values and (selling := terms.export_price()) is not None:
