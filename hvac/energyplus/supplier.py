@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from hvac.calibration.comfort import with_discomfort_price
 from hvac.energyplus.days import TIMESTEP_SECONDS, RunDays, timesteps_in
 from hvac.energyplus.fitting import LEAST_DAYS, check_fittable, fit_model
 from hvac.energyplus.measures import fitted_measures
@@ -20,7 +21,6 @@ from hvac.energyplus.versions import VERSION
 from hvac.energyplus.weather import weather_for
 from hvac.metering import ELECTRICITY, Meters
 from hvac.model.scenario import Scenario
-from hvac.model.state import LOCAL
 from hvac.model.vav.scenario import VavScenario
 from hvac.readers.epjson import Document
 from hvac.readers.series.epw import read_weather
@@ -43,15 +43,7 @@ _PHYSICAL = ("air_heat", "outdoor_", "other_", "generation", "auxiliary_", "cool
 
 def fitted_scenario(keys: Keys, folder: Folder) -> Scenario:
     """The scenario of `keys` that hold `energyplus`."""
-    scenario = build_scenario(keys, folder, _supply)
-    assert isinstance(scenario, VavScenario)
-    if "discomfort_price" in keys:
-        return scenario
-    priced = {"discomfort_price": _discomfort_price(scenario)}
-    metadata = {**scenario.metadata, "defaults": {**scenario.metadata.get("defaults", {}), **priced}}
-    return scenario.replace(
-        **priced, metadata=metadata, forecast=scenario.forecast and scenario.forecast.replace(**priced)
-    )
+    return with_discomfort_price(build_scenario(keys, folder, _supply), keys)
 
 
 def check_scenario(keys: Keys, folder: Folder) -> None:
@@ -176,19 +168,6 @@ def _check_followed(keys: Keys) -> None:
                 f"{name} describes the building, which EnergyPlus takes from {keys['energyplus']['model']} alone. "
                 "Make the change in that model, or set simulator: model to make it in the fitted one."
             )
-
-
-def _discomfort_price(scenario: VavScenario) -> float:
-    """The price of a K·h at which a zone seldom gains by leaving its band.
-
-    No real building keeps a band to a thousandth of a kelvin, so it cannot be a hard limit. A kelvin spares the largest
-    zone at most its conductance in kW, valued at the highest price of energy or of a zone's own heat, plus the highest
-    demand rate spread over a peak of six hours.
-    """
-    conductance = scenario.network.diagonal + scenario.air_heat_capacity * scenario.flow_max.max(axis=0)
-    local = [scenario.local_marginal(control).price * (getattr(scenario, f"{control}_max") > 0) for control in LOCAL]
-    dearest = max(scenario.tariff.dearest, np.max(local))
-    return float(f"{conductance.max() * (dearest + scenario.demand_rate.max(initial=0) / 6):.2g}")
 
 
 def _tell_assumptions(source: Source) -> None:
