@@ -37,19 +37,23 @@ def find_warnings(cases: Cases) -> list[str]:
         for fit in fits
         if fit["poor"]
     ]
-    notices = [notice for each in cases.descriptions for notice in each.get("notices", ())]
-    notices = [notice for notice in notices if not any(fit["poor"] and fit["summary"] in notice for fit in fits)]
-
     noted = cases.frame[cases.frame["message"].fillna("") != ""]
     implausible = noted["implausible_temperature"].notna()
     warnings = [
         *_of_each_kind(poor),
         *_of_cases(cases, noted[implausible]),
-        *_of_each_kind(notices),
+        *input_notices(cases),
         *_of_cases(cases, noted[noted["solved"] & ~implausible]),
         *_unused_settings(cases),
     ]
     return [shorten(warning, _LONGEST_WARNING) for warning in warnings]
+
+
+def input_notices(cases: Cases) -> list[str]:
+    """The warnings about the inputs, but for those that repeat a poor fit's summary."""
+    poor = [fit["summary"] for fit in cases.fits if fit["poor"]]
+    notices = [notice for each in cases.descriptions for notice in each.get("notices", ())]
+    return _of_each_kind(notice for notice in notices if not any(summary in notice for summary in poor))
 
 
 def model_faults(cases: Cases) -> str:
@@ -95,7 +99,7 @@ def premises(cases: Cases) -> dict[str, str]:
     return {
         "Measures": _measures(cases),
         "The fit": sentences(*_of_each_kind(fits, 1)),
-        "Defaults": _defaults(cases),
+        "Defaults": defaults_words(cases),
         "Limits": _limits(cases),
     }
 
@@ -125,12 +129,12 @@ def is_real_building(cases: Cases) -> bool:
     )
 
 
-def _defaults(cases: Cases) -> str:
+def defaults_words(cases: Cases, without: Iterable[str] = ()) -> str:
     values: dict[str, dict[str, None]] = {}
     for each in cases.descriptions:
         for key, value in each.get("defaults", {}).items():
             values.setdefault(key, {})[_default(cases, key, value)] = None
-    if values:
+    if values := {key: texts for key, texts in values.items() if key not in without}:
         shown = [next(iter(texts)) + when(len(texts) > 1, " (it varies)") for texts in values.values()]
         return f"The study does not give these values, so they are assumed: {'; '.join(shown)}."
     if is_real_building(cases):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hvac.model.result import SCALARS
+from hvac.model.result import SCALARS, Result
 from hvac.model.variables import Floats
 from hvac.report.analysis.cases import Baseline, Cases, Loader
 from hvac.report.analysis.measures import THERMOSTAT_DISCOMFORT
@@ -43,6 +43,24 @@ class Account:
         """The baselines, but for the subject."""
         return [each for each in self.bills[0].baselines if each.label != self.subject]
 
+    @property
+    def today(self) -> str:
+        """The variant that stands for the building as it is: the first baseline, or else the subject."""
+        return next((each.label for each in self.bills[0].baselines), self.subject)
+
+    @property
+    def days(self) -> float:
+        return float(self.totals["days"].iloc[0])
+
+    @property
+    def discomfort(self) -> pd.Series:
+        """K·h a zone by variant, outside the building's own setpoints where those are known."""
+        return self.totals.get(THERMOSTAT_DISCOMFORT, self.totals["discomfort"])
+
+    def results(self, label: str, load: Loader) -> list[Result]:
+        """A variant's on the first seed, for each period."""
+        return [load(cases.loc[cases["variant"] == label, "case_id"].iloc[0]) for cases in self.periods]
+
     def money(self, amount: float) -> str:
         return number(amount, decimals=self.bills[0].wording.bill_decimals)
 
@@ -51,15 +69,21 @@ def is_one_building(cases: Cases) -> bool:
     return not cases.factors and BUILDING_KEYS.isdisjoint(cases.axes) and cases.frame["zones"].nunique() == 1
 
 
-def open_account(cases: Cases, step_seconds: float, load: Loader) -> Account | None:
-    """None unless some variant has a schedule in every period, each with dates and trajectories, on a usable model."""
+def open_account(cases: Cases, step_seconds: float, load: Loader, subject: str | None = None) -> Account | None:
+    """None unless some variant has a schedule in every period, each with dates and trajectories, on a usable model.
+
+    The `subject` is by default the best variant that is no baseline, or a rule that costs no more than that.
+    """
     alternatives = _alternatives(cases, step_seconds)
     if alternatives[0].rests_on_poor_fit or not (rankings := find_rankings(alternatives[0])):
         return None
     ranked = rankings[0].cases
     baselines = [each.label for each in rankings[0].rivals("")]
     others = [label for label in rankings[0].rows["variant"] if label not in baselines]
-    variants = [*baselines, *others[: max(_MOST_VARIANTS - len(baselines), 1)]]
+    rules = set(ranked.frame.loc[~ranked.frame["plans"], "variant"])
+    best_of_kind = [next((label for label in others if (label in rules) == is_rule), None) for is_rule in (True, False)]
+    others = [label for at, label in enumerate(others) if at < _MOST_VARIANTS - len(baselines) or label in best_of_kind]
+    variants = [*baselines, *others]
     seeds = ranked.frame["seed"].unique()
     seeds = seeds[: max(_MOST_LOADED * len(seeds) // ranked.frame["variant"].isin(variants).sum(), 1)]
     charges: dict[str, Sequence[Floats]] = {}
@@ -84,8 +108,11 @@ def open_account(cases: Cases, step_seconds: float, load: Loader) -> Account | N
     bills = [replace(_summed(each), wording=wording) for each in (chosen, *rest) if len(each.frame)]
     results = over_seeds(bills[0].frame, ["variant"]).set_index("variant")
     trials, (ranking,) = sorted(spans, key=lambda trial: spans[trial][0]), find_rankings(chosen)
-    subject = ranking.subject
-    rivals = [*ranking.headline_rivals(subject), *(each.label for each in ranking.rivals(subject))]
+    best = subject or ranking.subject
+    contenders = [label for label in totals.index if label in rules and label not in baselines[:1]]
+    subject = subject or min([*contenders, best], key=totals["cost"].__getitem__)
+    rivals = [*ranking.headline_rivals(subject), best, *(each.label for each in ranking.rivals(subject))]
+    rivals = [label for label in rivals if label != subject]
     return Account(
         chosen,
         bills,

@@ -6,13 +6,52 @@ from matplotlib.patches import Patch
 
 from hvac.model.result import Result
 from hvac.report.analysis.cases import Loader
+from hvac.report.analysis.savings import share_words
 from hvac.report.bill.account import Account
-from hvac.report.figures.bars import Bars, bar_figure
+from hvac.report.bill.advice import Advice
 from hvac.report.figures.time_series import PowerPanel, TimeAxis, power_figure
-from hvac.report.pages.style import Chart, new_figure, styled
+from hvac.report.pages.style import GREY, INK, Chart, new_figure, styled, text_width
 from hvac.report.pages.text import date_words, shorten, when
 from hvac.report.sections.example import method_curves, results_of
 from hvac.scenarios.timeline import Timeline
+from hvac.study.definition.assessment import Step
+
+
+@styled
+def steps_chart(account: Account, advice: Advice) -> Chart:
+    """From today's bill down through the recommended steps. Each further step starts where those end."""
+    colours, bill = account.cases.colours, account.totals["cost"][account.today]
+    taken = [step for step in advice.steps if step.verdict == "recommended"]
+    further = [step for step in advice.steps if step.verdict in ("saves", "choice")]
+    level, green = bill, colours["recommended"]
+
+    def saved(step: Step) -> str:
+        return f"−{account.money(step.saving)}{share_words(step.saving, bill)}"
+
+    rows = [(account.cases.name(account.today), 0.0, bill, account.money(bill), {"color": colours["today"]})]
+    for step in taken:
+        level -= step.saving
+        rows.append((advice.names[step.measure], level, step.saving, saved(step), {"color": green, "alpha": 0.55}))
+    if taken:
+        rows.append(("Recommended", 0.0, level, account.money(level), {"color": green}))
+    for step in further:
+        name = advice.names[step.measure] + (" (your choice)" if step.verdict == "choice" else " (a further step)")
+        look = {"color": "white", "edgecolor": GREY if step.verdict == "choice" else colours["primal_dual"]}
+        rows.append((name, level - step.saving, step.saving, saved(step), look | {"hatch": "////"}))
+    names = [shorten(row[0], 45) for row in rows]
+    left = 0.3 + max(map(text_width, names))
+    figure, ((panel,),) = new_figure(height=0.27 * len(rows) + 0.1, left=left, right=1.1, top=0.05)
+    for place, (_, start, length, words, look) in enumerate(rows):
+        panel.barh(place, length, 0.68, left=start, **{"linewidth": 0.7} | look)
+        panel.annotate(words, (max(start + length, start), place), (4, 0), textcoords="offset points", va="center")
+    panel.axvline(level, color=INK, linewidth=0.5, linestyle=":")
+    panel.set_yticks(range(len(rows)), names, fontsize=8)
+    panel.margins(x=0)
+    panel.set(xlabel=f"The HVAC's bill ({account.cases.settings.currency})", ylim=(len(rows) - 0.5, -0.5))
+    panel.grid(False)
+    caption = "Each step adds to the recommended ones above it."
+    caption += when(further, " Hatched steps are outside the recommendation, and do not add to each other.")
+    return Chart("bill_steps", "From today's bill down", caption, figure)
 
 
 @styled
@@ -30,24 +69,10 @@ def months_chart(account: Account) -> Chart:
     return Chart("bill_months", "Cost by month", "The HVAC's part of the bill.", figure)
 
 
-def sources_chart(account: Account, costs: pd.DataFrame) -> Chart:
-    """`costs` is by end use, from `cost_parts`."""
-    cases, own = account.cases, costs[account.subject]
-    series = [
-        Bars(f"against {cases.name(each.name)}", costs[each.label] - own, cases.colours[each.label])
-        for each in account.others
-    ]
-    title = f"Saving of {shorten(cases.name(account.subject), 50)} ({cases.settings.currency})"
-    figure = bar_figure(list(costs.index), series, title)
-    return Chart("bill_by_end_use", "Saving by end use", "A bar to the left of zero is a loss.", figure)
-
-
 def power_chart(account: Account, load: Loader) -> Chart:
     """The day of the first baseline's highest peak, and its week (or shorter period) of median electricity."""
-    reference = next((each.label for each in account.bills[0].baselines), account.subject)
-    days, weeks = [], []
-    for place, cases in enumerate(account.periods):
-        result = load(cases.loc[cases["variant"] == reference, "case_id"].iloc[0])
+    reference, days, weeks = account.today, [], []
+    for place, result in enumerate(account.results(reference, load)):
         days += [(peak, place, steps) for peak, steps in _spans(result, "D", "max")]
         found = _spans(result, "W", "mean")
         longest = max(steps.stop - steps.start for _, steps in found)

@@ -18,8 +18,16 @@ from hvac.support.notices import notify
 
 _MOST_ITEMS = 100
 
-#: A figure, a table, a paragraph, or the words for other pages' files.
-Part = Chart | ReportTable | str | Mapping[str, str]
+
+class Points(dict[str, str]):
+    """Paragraphs under their leading words. Empty ones are not shown."""
+
+    def __bool__(self) -> bool:
+        return any(self.values())
+
+
+#: A figure, a table, a paragraph, several, or the words for other pages' files.
+Part = Chart | ReportTable | str | Points | Mapping[str, str]
 
 
 class Answer(NamedTuple):
@@ -29,7 +37,7 @@ class Answer(NamedTuple):
 
 
 class Section(NamedTuple):
-    title: str
+    title: str  #: without one, it follows the answer directly
     parts: Iterable[Part]
     folded: bool = False  #: whether its tables start closed
 
@@ -51,6 +59,7 @@ def page_files(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.tests["chart"] = lambda part: isinstance(part, Chart)
+    environment.tests["points"] = lambda part: isinstance(part, Points)
     environment.filters["png"] = lambda chart: base64.b64encode(files[f"figures/{chart.name}.png"]).decode()
     environment.filters |= {"plain": _plain, "yaml": _as_yaml}
     page = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8")).render(

@@ -36,6 +36,8 @@ _OUR_COLOURS = {
     "dtbss": "#E69F00",
     "adal": "#009E73",
     "primal_dual": "#0072B2",
+    "today": "#999999",  # these two stand on an assessment's bill
+    "recommended": "#009E73",
 }
 _USER_COLOURS = ("#D55E00", "#56B4E9", "#332288", "#999933", "#AA4499", "#DDCC77", "#000000")
 #: For the variants of a method, and for zones and end uses: both palettes, with neighbours far apart.

@@ -60,17 +60,11 @@ def _bills(portfolio: Portfolio, load: Loader, is_many: bool) -> tuple[dict[str,
     sites = list(split(portfolio.cases, portfolio.sites))
     names, files, links = [portfolio.name(site.conditions) for site in sites], dict[str, bytes](), {}
     for site, name, stem in zip(sites, names, file_stems(names), strict=True):
-        wording = replace(site.wording, settings=site.settings.model_copy(update={"title": name, "names": _used(site)}))
+        wording = replace(site.wording, settings=site.settings.model_copy(update={"title": name}))
         if bill := bill_files(replace(site, wording=wording, conditions={}), site.frame, load, "../../report.html"):
             files |= {f"sites/{stem}/{path}": content for path, content in bill.items()}
             links[f"sites/{stem}/bill.html"] = f"The bill of {name}"
     return files, links
-
-
-def _used(site: Cases) -> dict[str, str]:
-    """The settings' names that apply to a site, whose page would warn of the rest and so name other sites."""
-    shown = {*site.frame, *site.methods, *site.variants, *site.frame[[*site.axes, *site.options]].to_numpy().ravel()}
-    return {key: name for key, name in site.settings.names.items() if key in shown}
 
 
 def _answer(portfolio: Portfolio, totals: pd.DataFrame, ranked: pd.DataFrame, usual: Answer, is_many: bool) -> Answer:

@@ -144,7 +144,8 @@ def list_cases(study: Study) -> CaseList:
     listed.generator_code = None if lister.code.saw_files else lister.code.of_inputs(False)
     listed.scenario_axes, listed.option_axes = _axes(listed, design)
     _refuse_repeats(listed)
-    lister.add_good_practice()
+    if not definition.assessment:  # whose `retuned` is good practice
+        lister.add_good_practice()
     return listed
 
 

@@ -5,10 +5,12 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field, NonNegativeFloat, field_validator
 
 from hvac.model.result import SCALARS
+from hvac.scenarios.measures import MEASURES
 from hvac.scenarios.stated_units import in_unit
+from hvac.study.definition.assessment import PREDICTIVE, RETUNED
 from hvac.study.definition.columns import METRIC_PREFIX
 from hvac.support.errors import InputError, suggest
 from hvac.support.settings import Settings
@@ -18,6 +20,13 @@ UnitSystem = Literal["si", "us"]
 
 _METRICS = ("saving", "gap_amount", *(name for name in SCALARS if name not in ("status", "message", "feasible")))
 _MOST_METRICS = 12
+
+
+class MeasureCost(Settings):
+    """In the study's currency."""
+
+    installed: NonNegativeFloat | None = None
+    yearly: NonNegativeFloat = 0.0
 
 
 class ReportSettings(Settings):
@@ -46,6 +55,8 @@ class ReportSettings(Settings):
     #: By axis and value, how much a site counts in totals: a number of such buildings, or their floor area with its
     #: unit. Under `start`, how many times each period counts.
     weights: dict[str, dict[str, float | str]] = Field(default_factory=dict)
+    #: What a measure or a method costs to install and to keep, for its payback on the bill.
+    costs: dict[str, MeasureCost] = Field(default_factory=dict)
     #: Inches, of the figures that compare methods.
     column_width: float = Field(default=7.2, ge=3, le=14)
 
@@ -53,6 +64,14 @@ class ReportSettings(Settings):
     @classmethod
     def _listed(cls, value: Any) -> Any:
         return [value] if isinstance(value, str) else value
+
+    @field_validator("costs", mode="before")
+    @classmethod
+    def _each_cost(cls, costs: Any) -> Any:
+        if not isinstance(costs, Mapping):
+            return costs
+        stated = {name: each if isinstance(each, Mapping) else {"installed": each} for name, each in costs.items()}
+        return {name: MeasureCost.parse(each, str(name)) for name, each in stated.items()}
 
     @field_validator("units", mode="before")
     @classmethod
@@ -133,6 +152,9 @@ class ReportSettings(Settings):
                 raise InputError(
                     f"report: the {role} '{unknown[0]}' is not a method of the study. {suggest(unknown[0], methods)}"
                 )
+        priced = {*methods, *MEASURES, RETUNED, PREDICTIVE}
+        if unknown := [name for name in self.costs if name not in priced]:
+            raise InputError(f"report: costs has '{unknown[0]}', which is no measure. {suggest(unknown[0], priced)}")
         known = {*swept, "zones", "seed"}
         if unknown := [key for key in self.example if key not in known]:
             raise InputError(

@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 from pydantic import Field, NonNegativeInt, PositiveInt
 
+from hvac.study.definition.assessment import Assessment
 from hvac.study.definition.axes import checked_axes
 from hvac.study.definition.dotted_keys import laid_over
 from hvac.support.errors import InputError
@@ -40,6 +41,8 @@ class Definition(Settings):
 
     format_version: PositiveInt = STUDY_FORMAT_VERSION
     name: str
+    #: Where its paths start, from the study file's own folder.
+    folder: str = "."
     scenario: dict[str, Any] = Field(default_factory=dict)
     axes: dict[str, Any] = Field(default_factory=dict)
     sweep: dict[str, Any] = Field(default_factory=dict)
@@ -47,6 +50,7 @@ class Definition(Settings):
     cases: list[Any] | None = None
     methods: dict[str, dict[str, Any]] = Field(default_factory=dict)
     trajectories: bool = True
+    assessment: Assessment | None = None
     report: dict[str, Any] = Field(default_factory=dict)
     #: For its owner's own Snakemake rules.
     user: Any = None
@@ -55,7 +59,7 @@ class Definition(Settings):
 @dataclass(frozen=True)
 class Study:
     definition: Definition
-    #: The study file's folder, where its paths start and its own methods are found.
+    #: Where its paths start and its own methods are found.
     folder: Path
     #: Where it was written: see `source_of`.
     source: dict[str, Any]
@@ -67,7 +71,7 @@ class Study:
 
     def resolved(self) -> dict[str, Any]:
         """Everything that decides its table of cases. The report's and the user's settings do not."""
-        return self.definition.model_dump(exclude={"report", "user"}, exclude_none=True)
+        return self.definition.model_dump(exclude={"folder", "report", "user"}, exclude_none=True)
 
 
 def read_study(path: PathLike) -> Study:
@@ -103,6 +107,8 @@ def parse_study(values: Mapping[str, Any], folder: Path, where: str, source: dic
         given["methods"] = _methods(given["methods"], where)
     if "sample" in given:
         given["sample"] = SampleSettings.parse(given["sample"], f"{where}: sample")
+    if "assessment" in given:
+        given["assessment"] = Assessment.parse(given["assessment"], f"{where}: assessment")
     if isinstance(switch := given.get("trajectories"), str):
         given["trajectories"] = _SWITCH_WORDS.get(switch.lower(), switch)
     for key in ("scenario", "sweep", "report"):
@@ -110,7 +116,8 @@ def parse_study(values: Mapping[str, Any], folder: Path, where: str, source: dic
             raise InputError(f"{where}: {key} is {given[key]!r:.80}, but it must be a mapping of keys to values.")
     given["scenario"] = laid_over({}, given.get("scenario", {}))
     given["axes"] = checked_axes(given.get("axes", {}))
-    return Study(Definition.parse(given, where), folder, source)
+    definition = Definition.parse(given, where)
+    return Study(definition, (folder / definition.folder).resolve() if "folder" in given else folder, source)
 
 
 def make_importable(folder: Path) -> None:

@@ -27,10 +27,15 @@ def run_study(
 
     >>> cases = hvac.read_table(hvac.run_study("demo.yaml", cores=2))
     """
-    if cores is not None and cores < 1:
-        raise InputError(f"cores is {cores}, but it must be 1 or more.")
+    return run_workflow(study, cores, machine, retry_failed)
+
+
+def run_workflow(
+    study: PathLike, cores: int | None, machine: PathLike | None, retry_failed: bool, with_report: bool = True
+) -> Path:
+    """`run_study`, which may stop at the table of cases."""
     results = read_study(study).results
-    _check_working_folder()
+    check_launch(cores)
     command = ["hvac", "run", str(study)]
     command += ["--cores", str(cores)] if cores else []
     command += ["--machine", str(machine)] if machine else []
@@ -43,7 +48,7 @@ def run_study(
             retry_failed=retry_failed,
             refusal=str(refusal),
         )
-        status = _run_snakemake(handover, cores, results)
+        status = _run_snakemake(handover, cores, results, with_report)
         if refusal.exists():
             raise InputError(refusal.read_text(encoding="utf-8"))
     if status:
@@ -72,8 +77,10 @@ def closing_words(results: Path) -> str:
     )
 
 
-def _check_working_folder() -> None:
-    """Snakemake writes its own files there before it reads the Snakefile."""
+def check_launch(cores: int | None) -> None:
+    """Snakemake writes its own files into the working folder before it reads the Snakefile."""
+    if cores is not None and cores < 1:
+        raise InputError(f"cores is {cores}, but it must be 1 or more.")
     folder = Path(".snakemake") if Path(".snakemake").is_dir() else Path()
     try:
         tempfile.TemporaryFile(dir=folder).close()
@@ -83,13 +90,13 @@ def _check_working_folder() -> None:
         ) from None
 
 
-def _run_snakemake(handover: Handover, cores: int | None, results: Path) -> int:
+def _run_snakemake(handover: Handover, cores: int | None, results: Path, with_report: bool) -> int:
     folder = workflow_folder()
     # -P keeps files in the working directory from hiding libraries.
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(folder / "Snakefile")]
     # As in profiles/default.
     command += ["--workflow-profile", "none", "--nolock", "--rerun-incomplete", "--scheduler", "greedy"]
-    command += ["--cores", str(cores or "all")]
+    command += ["--cores", str(cores or "all"), *([] if with_report else ["--until", "aggregate"])]
     with subprocess.Popen(command, env=os.environ | handover.environment()) as snakemake:
         try:
             return snakemake.wait()
