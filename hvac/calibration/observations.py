@@ -3,7 +3,7 @@
 Its data variables are among `SERIES`, and its coordinates are `FACTS`, `time` and the names along each dimension.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -111,12 +111,16 @@ def observations_of(
     return observed.assign_coords({dim: list(labels[dim]) for dim in labels} | {"time": ("step", time)})
 
 
-def coarsened(series: Mapping[str, Floats], count: int) -> dict[str, Floats]:
-    """`SERIES`, step first, with each `count` steps as one. Steps that are left over at the end are dropped."""
+def coarsened(series: Mapping[str, Floats], count: int, names: Iterable[str] | None = None) -> dict[str, Floats]:
+    """`SERIES`, step first, with each `count` steps as one. Steps that are left over at the end are dropped.
+
+    It gives those of `names`, or else all.
+    """
 
     def grouped(name: str) -> Floats:
-        steps = len(series[name]) // count
-        return series[name][: steps * count].reshape(steps, count, *series[name].shape[1:])
+        values = series[name]
+        steps = len(values) // count
+        return values[: steps * count].reshape(steps, count, *values.shape[1:])
 
     def combined(name: str) -> Floats:
         match SERIES[name].over_step:
@@ -129,9 +133,9 @@ def coarsened(series: Mapping[str, Floats], count: int) -> dict[str, Floats]:
             case "by flow":
                 weight = grouped("total_flow") + NO_FLOW
                 return (weight * grouped(name)).sum(axis=1) / weight.sum(axis=1)
-        return grouped(name).sum(axis=1) / count
+        return np.add.reduce(grouped(name), axis=1) / count
 
-    return {name: combined(name) for name in series}
+    return {name: combined(name) for name in names or series}
 
 
 def has_local_units(run: xr.Dataset) -> bool:

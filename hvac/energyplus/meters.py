@@ -52,7 +52,9 @@ def _weights() -> dict[str, Floats]:
 
 
 METER_NAMES = list(_weights())
-_KILOWATTS_PER_JOULE = np.array(list(_weights().values())) / 1e3 / TIMESTEP_SECONDS
+_KILOWATTS_PER_JOULE = np.array([weight.ravel() for weight in _weights().values()]) / 1e3 / TIMESTEP_SECONDS
+#: The series that `billed_meters` reads.
+BILLED = ("metered", "reheat", "local_heating", "local_cooling", "coil_heating", "coil_cooling")
 
 
 def district_carriers(model: Document) -> set[str]:
@@ -89,7 +91,7 @@ def meter_boilers_apart(model: Content) -> None:
 
 def metered(joules: Floats) -> Floats:
     """kW, (timestep, carrier, end use), from the readings of `METER_NAMES`."""
-    return np.tensordot(joules, _KILOWATTS_PER_JOULE, 1)
+    return (joules @ _KILOWATTS_PER_JOULE).reshape(-1, len(CARRIERS), len(METERED_USES))
 
 
 def billed_meters(run: Mapping[str, Floats], baseline: Mapping[str, Floats], electric_reheat: Floats) -> Meters:
@@ -100,23 +102,25 @@ def billed_meters(run: Mapping[str, Floats], baseline: Mapping[str, Floats], ele
     """
 
     def local_share(mode: str) -> Floats | float:
+        if not run[f"coil_{mode}"].size:
+            return 1.0
         local, central = run[f"local_{mode}"].sum(axis=1), np.abs(run[f"coil_{mode}"]).sum(axis=1)
-        return local / np.maximum(local + central, 1e-9) if run[f"coil_{mode}"].size else 1.0
+        return local / np.maximum(local + central, 1e-9)
 
+    cooling, fans, heating, pumps, auxiliary, rest = run["metered"].T  # each is (carrier, step)
+    other = baseline["metered"][:, :, -1].T
     electric = run["reheat"] @ (electric_reheat == 1)
-    bought = run["reheat"].sum(axis=1) - electric
-    other = baseline["metered"][:, :, -1]
-    use: dict[tuple[str, str], Floats] = {}
+    bought, reheat = run["reheat"].sum(axis=1) - electric, np.empty_like(heating)
     for position, carrier in enumerate(CARRIERS):
-        cooling, fans, heating, pumps, auxiliary, rest = run["metered"][:, position].T
         efficiency = FUEL_EFFICIENCY if carrier == "fuel" else 1.0
-        reheat = np.minimum(electric if carrier == ELECTRICITY else np.maximum(bought, 0) / efficiency, heating)
+        wanted = electric if carrier == ELECTRICITY else np.maximum(bought, 0) / efficiency
+        reheat[position] = np.minimum(wanted, heating[position])
         if carrier != ELECTRICITY:
-            bought = bought - reheat * efficiency
-        moved = rest - other[:, position]
-        drawn = {"cooling": cooling, "fan": fans, "reheat": reheat, "heating": heating - reheat}
-        for mode in ("heating", "cooling"):
-            drawn[f"local_{mode}"] = drawn[mode] * local_share(mode)
-            drawn[mode] = drawn[mode] - drawn[f"local_{mode}"]
-        use |= {(end_use, carrier): kw for end_use, kw in (drawn | {"auxiliary": pumps + auxiliary + moved}).items()}
-    return Meters(use, other[:, CARRIERS.index(ELECTRICITY)])
+            bought = bought - reheat[position] * efficiency
+    drawn = {"cooling": cooling, "fan": fans, "reheat": reheat, "heating": heating - reheat}
+    for mode in ("heating", "cooling"):
+        drawn[f"local_{mode}"] = drawn[mode] * local_share(mode)
+        drawn[mode] = drawn[mode] - drawn[f"local_{mode}"]
+    drawn["auxiliary"] = pumps + auxiliary + (rest - other)
+    use = {(end_use, carrier): kw[row] for row, carrier in enumerate(CARRIERS) for end_use, kw in drawn.items()}
+    return Meters(use, other[CARRIERS.index(ELECTRICITY)])

@@ -41,6 +41,12 @@ class Actuation:
         self.unsent, self._shift = np.empty((2, days.timesteps, len(self.actuators)))
         for column, actuator in enumerate(self.actuators):
             self.unsent[:, column], self._shift[:, column] = actuator.otherwise, actuator.shift
+        self._shift[:, [not actuator.setpoint for actuator in self.actuators]] = np.nan
+        #: For each table that some actuators follow, their positions and their columns in it.
+        self._following = {
+            name: np.transpose([(at, one.column) for at, one in enumerate(self.actuators) if one.setpoint == name])
+            for name in {actuator.setpoint for actuator in self.actuators if actuator.setpoint}
+        }
 
     def values(self, setpoints: Setpoints, rows: slice) -> tuple[Floats, dict[str, Floats]]:
         """At the timesteps `rows`, (timestep, actuator), and the tables that those follow."""
@@ -48,8 +54,8 @@ class Actuation:
         own = (self._baseline[name][rows] for name in ("heating_setpoint", "cooling_setpoint"))
         tables["heating"], tables["cooling"] = self._thermostats.apart(tables["heating"], tables["cooling"], *own)
         values = self._shift[rows].copy()
-        for position, actuator in enumerate(self.actuators):
-            values[:, position] += tables[actuator.setpoint][:, actuator.column] if actuator.setpoint else np.nan
+        for name, (positions, columns) in self._following.items():
+            values[:, positions] += tables[name][:, columns]
         return np.where(np.isnan(values), self.unsent[rows], values), tables
 
 
@@ -166,4 +172,4 @@ def played_run(
 
 def by_timestep(setpoints: Setpoints, count: int) -> Setpoints:
     """A scenario's setpoints for a `Player`: each row held for `count` timesteps."""
-    return Setpoints(*(np.repeat(values, count, axis=0) for values in setpoints))
+    return Setpoints(*(values.repeat(count, axis=0) for values in setpoints))

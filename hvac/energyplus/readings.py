@@ -1,6 +1,6 @@
 """From the rows of numbers that EnergyPlus's process sends to the series of the calibration."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -27,30 +27,29 @@ class Instruments:
     def __init__(self, equipment: Equipment) -> None:
         self._equipment = equipment
         sensors = [part.sensors() for part in equipment.parts]
-        self._readers: list[dict[str, Callable[[Floats], Floats]]] = [{} for _ in sensors]
+        #: Each part's sensors, as columns of one table. Such a column adds up the variables of its keys.
+        self._columns: list[dict[str, slice]] = [{} for _ in sensors]
         means: list[tuple[str, str]] = []
         ends: list[tuple[str, str]] = []
+        starts = [0]
         for at_end, variables in ((False, means), (True, ends)):  # in the order of a row
-            for readers, own in zip(self._readers, sensors, strict=True):
+            for columns, own in zip(self._columns, sensors, strict=True):
                 for name, sensor in own.items():
                     if sensor.at_end == at_end:
-                        readers[name] = _summing(len(means) + len(ends), [len(keys) for keys in sensor.keys])
-                        variables += [(sensor.variable, key) for keys in sensor.keys for key in keys]
+                        columns[name] = slice(len(starts) - 1, len(starts) - 1 + len(sensor.keys))
+                        for keys in sensor.keys:
+                            variables += [(sensor.variable, key) for key in keys]
+                            starts.append(len(means) + len(ends))
         self.probes = Probes(means, ends, METER_NAMES)
+        self._width, self._read = len(starts) - 1, np.flatnonzero(np.diff(starts))
+        self._starts = np.array(starts, int)[self._read]
 
     def readings(self, rows: Floats) -> Readings:
         """From the rows that `Process.exchange` gives."""
+        table = np.zeros((len(rows), self._width))
+        table[:, self._read] = np.add.reduceat(rows[:, : -len(METER_NAMES)], self._starts, axis=1)
         series = self._equipment.merged(
-            part.observed({name: reader(rows) for name, reader in readers.items()})
-            for part, readers in zip(self._equipment.parts, self._readers, strict=True)
+            part.observed({name: table[:, own] for name, own in columns.items()})
+            for part, columns in zip(self._equipment.parts, self._columns, strict=True)
         )
         return series | {"metered": metered(rows[:, -len(METER_NAMES) :])}
-
-
-def _summing(first: int, counts: list[int]) -> Callable[[Floats], Floats]:
-    """Adds up runs of `counts` columns, from column `first`."""
-    columns = slice(first, first + sum(counts))
-    if all(count == 1 for count in counts):
-        return lambda rows: rows[:, columns]
-    adding = np.repeat(np.eye(len(counts)), counts, axis=0)
-    return lambda rows: rows[:, columns] @ adding

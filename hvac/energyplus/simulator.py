@@ -13,7 +13,7 @@ from hvac.control.vav.demand import limited, metered_power, peak_ceiling
 from hvac.control.vav.estimator import Estimator
 from hvac.control.vav.setpoints import setpoints_of
 from hvac.energyplus.days import TIMESTEP_SECONDS, timesteps_in
-from hvac.energyplus.meters import billed_meters
+from hvac.energyplus.meters import BILLED, billed_meters
 from hvac.energyplus.playing import Player, baseline_run, by_timestep
 from hvac.energyplus.readings import Readings, concatenated, cut
 from hvac.energyplus.supplier import source_of
@@ -52,6 +52,9 @@ class EnergyPlusSimulator:
                 f"The scenario's dates, zones or air handlers are not those of {self._source.label}. Build it again."
             )
         self._baseline = baseline_run(self._source, self._days)
+        #: The baseline run by the scenario's steps.
+        self._own = coarsened(self._baseline_in(0, scenario.steps), self._count)
+        self._missed = _missed_supply(self._own)
         self._estimator = Estimator(scenario.initial_state())
         self._player: Player | None = None
         self._blocks: list[Readings] = []
@@ -73,20 +76,19 @@ class EnergyPlusSimulator:
         else:
             block = self._play(setpoints_of(believed, controls, expected), self._count)
         self._blocks.append(block)
-        run = coarsened(block, self._count)
+        run = self._by_step(block)
         ends = (State(end, air) for end, air in enumerate(run["temperature"], step + 1))
         sensed = np.array([measured(self.scenario, state).temperature for state in ends])
-        self._estimator.update(believed, planned, self._controls(run), sensed, self._outcome(block, step)[0])
+        self._estimator.update(believed, planned, self._controls(run), sensed, self._outcome(run, step)[0])
         return self.state
 
     def _play(self, setpoints: Setpoints, timesteps: int) -> Readings:
         """Where the supply air missed its setpoint in the baseline run, what it reached stands for that setpoint. To
         send it instead could start a coil. A cooling coil that ran short is held to what it reached, as in our model.
         """
-        own = coarsened(self._baseline_in(self.state.step, self.state.step + len(setpoints.supply)), self._count)
-        reached, asked = own["supply_temperature"], own["supply_setpoint"]
-        missed = (np.abs(reached - asked) > AT_SETPOINT) & (own["scheduled"] > 0)
-        missed &= (reached < asked) | (own["coil_cooling"] <= 0)
+        steps = slice(self.state.step, self.state.step + len(setpoints.supply))
+        reached, asked = self._own["supply_temperature"][steps], self._own["supply_setpoint"][steps]
+        missed = self._missed[steps]
         supply = np.where(missed & (np.abs(setpoints.supply - reached) < AT_SETPOINT), asked, setpoints.supply)
         return self._started().play(by_timestep(setpoints._replace(supply=supply), timesteps))
 
@@ -105,14 +107,14 @@ class EnergyPlusSimulator:
 
     def last_step(self) -> tuple[Meters, Floats]:
         """What was metered in the latest step, (1,), and the air temperatures at its end, (1, zone)."""
-        return self._outcome(cut(self._blocks[-1], -self._count), self.state.step - 1)
+        return self._outcome(self._by_step(cut(self._blocks[-1], -self._count)), self.state.step - 1)
 
     def score(self) -> Score:
-        return score_metered(self.scenario, *self._outcome(concatenated(self._blocks), 0))
+        return score_metered(self.scenario, *self._outcome(self._by_step(concatenated(self._blocks)), 0))
 
     def applied(self) -> Controls:
         """The controls that EnergyPlus's own loops arrived at."""
-        return self._controls(coarsened(concatenated(self._blocks), self._count))
+        return self._controls(self._by_step(concatenated(self._blocks)))
 
     def commanded(self) -> dict[str, Floats]:
         """A result's setpoints, as means over each step: those sent, or under its own controls the building's."""
@@ -151,14 +153,24 @@ class EnergyPlusSimulator:
         """By timestep, between two of the scenario's steps."""
         return cut(self._baseline, self._first + first * self._count, self._first + end * self._count)
 
-    def _outcome(self, block: Readings, step: int) -> tuple[Meters, Floats]:
-        """The meters and temperatures by step of timesteps that begin with `step`."""
-        run = coarsened(block, self._count)
-        baseline = coarsened(self._baseline_in(step, step + len(run["metered"])), self._count)
+    def _by_step(self, block: Readings) -> Readings:
+        """Only the series that the loop reads, since this is done in every step."""
+        return coarsened(block, self._count, {"temperature", *BILLED, *self.scenario.controls})
+
+    def _outcome(self, run: Readings, step: int) -> tuple[Meters, Floats]:
+        """The meters and temperatures of a `run` by step, which begins with `step`."""
+        baseline = {"metered": self._own["metered"][step : step + len(run["metered"])]}
         return billed_meters(run, baseline, self._equipment.facts["electric_reheat"]), run["temperature"]
 
     def _controls(self, run: Readings) -> Controls:
         return Controls(**{name: run[name] for name in self.scenario.controls})
+
+
+def _missed_supply(run: Readings) -> np.ndarray:
+    """Where the supply air missed its setpoint, other than for lack of cooling, (step, handler)."""
+    reached, asked = run["supply_temperature"], run["supply_setpoint"]
+    missed = (np.abs(reached - asked) > AT_SETPOINT) & (run["scheduled"] > 0)
+    return missed & ((reached < asked) | (run["coil_cooling"] <= 0))
 
 
 def _main_meter(run: Readings) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 from hvac.energyplus.days import LEAD_IN_DAYS, RunDays
@@ -17,6 +18,7 @@ class RunWeather(NamedTuple):
     is_dated: bool
 
 
+@lru_cache(maxsize=4)
 def weather_for(text: str, days: RunDays) -> RunWeather:
     """EnergyPlus skips 29 February unless the file both declares and has it. A file that lacks it repeats the 28th."""
     lines = text.splitlines()
