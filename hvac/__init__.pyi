@@ -3,6 +3,7 @@
 from .api import build_scenario as build_scenario
 from .api import import_building as import_building
 from .api import solve as solve
+from .control.channel import Channel as Channel
 from .control.forecasts.errors import forecast_ensemble as forecast_ensemble
 from .control.plans import Plan as Plan
 from .learning.making import make_env as make_env

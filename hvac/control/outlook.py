@@ -62,7 +62,7 @@ class Outlook:
             plan = self._as_in_outlook(forecast, context.step, plan)
         if ahead is None:
             return plan
-        effort = ("iterations", "communication_rounds", "messages")
+        effort = ("iterations", "communication_rounds", "messages", "message_bytes")
         return changed(plan, **{name: getattr(plan, name) + getattr(ahead, name) for name in effort})
 
     def _as_in_outlook(self, window: Scenario, step: int, stalled: Plan) -> Plan:

@@ -74,6 +74,7 @@ class Planner:
             iterations=sum(plan.iterations for plan in plans),
             communication_rounds=_total([plan.communication_rounds for plan in plans]),
             messages=_total([plan.messages for plan in plans]),
+            message_bytes=_total([plan.message_bytes for plan in plans]),
             converged=not unfinished,
             timed_out=any(plan.timed_out for plan in plans),
             message=message.strip(),

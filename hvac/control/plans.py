@@ -65,9 +65,11 @@ class Plan(Controlled):
     timed_out: bool = field(default=False, kw_only=True)
     message: str = field(default="", kw_only=True)
     relaxed_cost: float = field(default=math.nan, kw_only=True)
-    #: For a decentralized method: the times that agents wait for each other, and the messages that they send.
+    #: For a decentralized method: the times that agents wait for each other, the messages that they send,
+    #: and the bytes of the numbers in those.
     communication_rounds: float = field(default=math.nan, kw_only=True)
     messages: float = field(default=math.nan, kw_only=True)
+    message_bytes: float = field(default=math.nan, kw_only=True)
     #: Series over iterations, by name, all of one length.
     history: Mapping[str, Floats] = field(default_factory=dict, kw_only=True)
     #: The method's own numbers, by name. They are summed over a receding horizon's windows.

@@ -80,6 +80,7 @@ def solve_case(
         solve_seconds=seconds,
         communication_rounds=plan.communication_rounds,
         messages=plan.messages,
+        message_bytes=plan.message_bytes,
         metrics=plan.metrics,
         **plan.controls.named(),
         history=plan.history,

@@ -14,7 +14,7 @@ from types import ModuleType
 _PACKAGE = Path(__file__).resolve().parents[1]
 _STANDARD_LIBRARY = Path(os.__file__).resolve().parent
 #: Names of `hvac` that lead to no code but that of the model and the closed loop.
-_SHARED_NAMES = {"Controls", "InputError", "Plan", "Result", "Scenario", "State", "make_scenario", "score"}
+_SHARED_NAMES = {"Channel", "Controls", "InputError", "Plan", "Result", "Scenario", "State", "make_scenario", "score"}
 _IMPORTERS = {"import_module", "__import__"}
 _FILE_LOADERS = {"spec_from_file_location", "SourceFileLoader", "run_path", "run_module", "exec", "addsitedir"}
 _METHOD_NAME = re.compile(r"([A-Za-z_]\w*)[\w.]*:\w+")

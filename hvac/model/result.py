@@ -110,6 +110,7 @@ class Result(Controlled, Score):
     solve_seconds: float = _scalar("s", "Wall time, without imports, compiling or file access")
     communication_rounds: float = _scalar("1", "Rounds of communication, summed over windows")
     messages: float = _scalar("1", "Messages between agents, summed over windows")
+    message_bytes: float = _scalar("bytes", "The numbers in those messages, without headers")
     unmet_share: float = _scalar("1", "Of occupied hours, over all zones, that end over 0.2 K outside the band")
     predicted_cost: float = _scalar("currency", "The cost on our model, where another simulator gave `cost`")
     implausible_temperature: float = _scalar("degC", "The worst temperature that no building reaches, if a zone does")

@@ -3,14 +3,13 @@
 import math
 from importlib import import_module
 
-from hvac.control.paper.communication import messages_per_iteration
 from hvac.control.plans import Context, Plan
 from hvac.methods.adal.agents import Point, cold_start, point_of, set_up
 from hvac.methods.adal.iteration import AdalRun, run
 from hvac.methods.adal.options import AdalOptions
 from hvac.methods.adal.recovery import recover
 from hvac.methods.adal.relaxation import relax
-from hvac.methods.adal.unreliable import mail_bytes, random_stream
+from hvac.methods.adal.unreliable import traffic
 from hvac.methods.interface import Method
 from hvac.model.paper.scenario import PaperScenario
 from hvac.numerics.scaling import scaled_price
@@ -29,8 +28,8 @@ def plan(scenario: PaperScenario, options: AdalOptions, context: Context) -> Pla
         previous, rho = context.warm_start
         start = Point(*(context.shifted(values, scenario.steps) for values in previous))
     agents = set_up(scenario, relaxation, rho, start)
-    random = random_stream(scenario.seed, context.step) if options.unreliable else None
-    outcome = run(agents, relaxation, options, context.deadline, rho, random)
+    channel = options.channel_for(scenario, context) if options.unreliable else None
+    outcome = run(agents, relaxation, options, context.deadline, rho, channel)
 
     solution = point_of(agents, relaxation.box)
     flow = recover(scenario, solution.cooling)
@@ -43,9 +42,7 @@ def plan(scenario: PaperScenario, options: AdalOptions, context: Context) -> Pla
         timed_out=outcome.timed_out,
         message=f"{_message(outcome, options)} {_watchdog_note(outcome)}".strip(),
         relaxed_cost=cost[-1] * context.price_scale if len(cost) else math.nan,
-        # A zone waits for multipliers and then the others for its move: all at once, or each in its turn.
-        communication_rounds=2 * len(cost) * (scenario.zones if options.update == "sweep" else 1),
-        messages=len(cost) * messages_per_iteration(scenario),
+        **traffic(scenario, len(cost), options.update == "sweep", channel)._asdict(),
         history=history | {"rho": outcome.rho} if options.rho == "adaptive" else history,
         warm_start=(solution, outcome.rho[-1] if len(cost) else rho) if context.receding else None,
     )
@@ -78,12 +75,7 @@ def _message(outcome: AdalRun, options: AdalOptions) -> str:
 
 def _check(scenario: PaperScenario, options: AdalOptions) -> None:
     steps = options.horizon or scenario.steps
-    if options.unreliable:
-        check_memory(
-            mail_bytes(scenario.zones, len(scenario.link_from), steps, options.delay),
-            f"Method adal, keeping the messages of {scenario.zones:,} zones for {options.delay + 1:,} iterations,",
-            "Use a smaller delay, or a shorter horizon.",
-        )
+    options.check_room(scenario, 8 * 6 * (len(scenario.link_from) + scenario.zones))
     if options.zone_solver == "osqp":
         check_memory(
             _OSQP_BYTES_PER_STAGE * (steps + 3) * scenario.zones,

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hvac.control.channel import Channel
 from hvac.methods.adal import kernels, unreliable
 from hvac.methods.adal.agents import scale_penalties
 from hvac.methods.adal.arrays import Agents, Rule
@@ -59,9 +60,9 @@ def run(
     options: AdalOptions,
     deadline: float,
     rho: float = 1.0,
-    random: np.random.Generator | None = None,
+    channel: Channel | None = None,
 ) -> AdalRun:
-    """Iterate on `agents`, which were set up with `rho`, in place. `random` decides the fate of messages."""
+    """Iterate on `agents`, which were set up with `rho`, in place. Without a `channel`, every message arrives."""
     rule = update_rule(options.update, len(agents.stages), options.tau)
     most = options.max_iterations or _MOST_ITERATIONS[options.update]
     limit = residual_limit(agents, options.tolerance)
@@ -71,7 +72,7 @@ def run(
     osqp_solvers: list[OsqpZone] = []
     halved_at: list[int] = []
     with ExitStack() as stack:
-        iterations = _iterations(agents, options, deadline, stack, osqp_solvers, random)
+        iterations = _iterations(agents, options, deadline, stack, osqp_solvers, channel)
         while done < most and not converged and clock() < deadline:
             # Checking the cost takes as long as many iterations, so a failed check delays the next.
             limits = (limit, limit / rho) if done >= next_check else (-1.0, -1.0)
@@ -127,14 +128,12 @@ def _iterations(
     deadline: float,
     stack: ExitStack,
     osqp_solvers: list[OsqpZone],
-    random: np.random.Generator | None,
+    channel: Channel | None,
 ) -> Iterations:
     """With the banded solver on one thread, whole iterations run compiled."""
-    if options.unreliable:
-        assert random is not None
+    if channel:
         view = agents._replace(totals=agents.totals.copy(), augmented=agents.augmented.copy())
-        mail = unreliable.open_mail(agents, options.packet_loss, options.delay)
-        return partial(unreliable.iterate, agents, view, mail, random)
+        return partial(unreliable.iterate, agents, view, unreliable.open_mail(agents, channel), channel.random)
     if options.zone_solver == "osqp":
         return partial(_iterate_once, agents, partial(_solve_with_osqp, agents, osqp_solvers, deadline))
     threads = min(options.threads, len(agents.stages), agents.stages.size // _THREAD_STAGES)

@@ -5,12 +5,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PositiveInt, ValidationError, field_validator, model_validator
 
-from hvac.methods.interface import Options
+from hvac.methods.channel_options import ChannelOptions
 
 LEAST_RHO, MOST_RHO = 1e-6, 1e6
 
 
-class AdalOptions(Options):
+class AdalOptions(ChannelOptions):
     #: The penalty ρ, for prices scaled to the mean magnitude of the paper's tariff. `adaptive` balances the residuals.
     rho: Annotated[float, Field(ge=LEAST_RHO, le=MOST_RHO)] | Literal["adaptive"] = 1.0
     update: Literal["sweep", "damped", "printed"] = "sweep"
@@ -23,14 +23,6 @@ class AdalOptions(Options):
     #: For the zones of `damped` and `printed`, with the banded solver.
     threads: PositiveInt = 1
     zone_solver: Literal["banded", "osqp"] = "banded"
-    #: The probability that a message is lost.
-    packet_loss: float = Field(default=0.0, ge=0, lt=1)
-    #: Each message is late by a number of iterations drawn evenly from 0 to this.
-    delay: int = Field(default=0, ge=0, le=1_000)
-
-    @property
-    def unreliable(self) -> bool:
-        return self.packet_loss > 0 or self.delay > 0
 
     @field_validator("rho", mode="wrap")
     @classmethod

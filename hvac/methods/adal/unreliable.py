@@ -4,63 +4,53 @@
 view of them that is filled from its messages, and multipliers follow the residuals that their owners can see.
 """
 
-import zlib
 from typing import NamedTuple
 
 import numpy as np
 
+from hvac.control.channel import Channel, Links, Traffic, lossless_traffic, transmit
 from hvac.methods.adal import kernels
 from hvac.methods.adal.arrays import Agents, Rule
+from hvac.model.scenario import Scenario
 from hvac.model.variables import Floats, Indices
 from hvac.support.kernels import kernel
 
-#: The arrival of a message that is lost.
-_NEVER = np.iinfo(np.int64).max
-
-
-class Channels(NamedTuple):
-    """One kind of message, of which each channel carries one an iteration. Slots are a ring, by iteration."""
-
-    sent: Floats  #: (slot, channel, quantity, step)
-    arrival: Indices  #: the iteration at which each is delivered, (slot, channel)
-    held: Floats  #: the receiver's newest message, (channel, quantity, step)
-    held_since: Indices  #: the iteration at which that was sent, or −1 before the first, (channel,)
-
 
 class Mail(NamedTuple):
-    """A channel between zones is an entry of `Network`, from the neighbour to the zone. The others are by zone."""
+    """A link between zones is an entry of `Network`, from the neighbour to the zone. The others are by zone."""
 
-    temperatures: Channels  #: the sender's T, less the lower edge of its box
-    multipliers: Channels  #: the sender's λ + penalty × residual, and the receiver's T with which it found that
-    flows: Channels  #: to agent 0: m and X
-    prices: Channels  #: from agent 0: the slopes in m and X, and the receiver's m and X with which it found them
+    temperatures: Links  #: the sender's T, less the lower edge of its box
+    multipliers: Links  #: the sender's λ + penalty × residual, and the receiver's T with which it found that
+    flows: Links  #: to agent 0: m and X
+    prices: Links  #: from agent 0: the slopes in m and X, and the receiver's m and X with which it found them
     opposite: Indices  #: each entry's counterpart in the neighbour's row
-    packet_loss: float
     iteration: Indices  #: (1,)
 
 
-def open_mail(agents: Agents, packet_loss: float, delay: int) -> Mail:
-    """Empty channels, whose messages are late by up to `delay` iterations."""
+def open_mail(agents: Agents, channel: Channel) -> Mail:
     network, (zones, steps) = agents.network, agents.multiplier.shape
     owner = np.repeat(np.arange(zones), np.diff(network.offsets))
     opposite = np.empty(len(owner), np.int64)
     opposite[np.lexsort((network.neighbour, owner))] = np.lexsort((owner, network.neighbour))
 
-    def channels(count: int, quantities: int) -> Channels:
-        sent = np.zeros((delay + 1, count, quantities, steps))
-        return Channels(sent, np.full(sent.shape[:2], _NEVER), sent[0].copy(), np.full(count, -1))
-
-    kinds = channels(len(owner), 1), channels(len(owner), 2), channels(zones, 2), channels(zones, 4)
-    return Mail(*kinds, opposite, packet_loss, np.zeros(1, np.int64))
-
-
-def mail_bytes(zones: int, links: int, steps: int, delay: int) -> int:
-    return 8 * (delay + 2) * (steps + 1) * 6 * (links + zones)
+    return Mail(
+        channel.open("temperatures", (len(owner), 1, steps), float),
+        channel.open("multipliers", (len(owner), 2, steps), float),
+        channel.open("flows", (zones, 2, steps), float),
+        channel.open("prices", (zones, 4, steps), float),
+        opposite,
+        np.zeros(1, np.int64),
+    )
 
 
-def random_stream(seed: int, step: int) -> np.random.Generator:
-    """The fate of the messages of the window that begins at `step`."""
-    return np.random.default_rng([zlib.crc32(b"messages"), seed, step])
+def traffic(scenario: Scenario, iterations: int, in_turn: bool, channel: Channel | None) -> Traffic:
+    """Where all messages arrive, none needs to say which of the receiver's values its sender had seen."""
+    # A zone waits for multipliers and then the others for its move: all at once, or each in its turn.
+    rounds = 2 * (scenario.zones if in_turn else 1)
+    if channel:
+        return Traffic(rounds * iterations, channel.messages, channel.message_bytes)
+    kinds = (4 * len(scenario.link_from), 1), (2 * scenario.zones, 2)
+    return lossless_traffic(iterations, rounds, 8 * scenario.steps, *kinds)
 
 
 @kernel()
@@ -79,6 +69,7 @@ def iterate(
     if mail.iteration[0] == 0:
         for zone in range(zones):
             _send_move(agents, mail, random, zone)
+        mail.temperatures.count[0] = mail.flows.count[0] = 0  # the start is not counted
         mail.iteration[0] += 1
     for done in range(len(history)):
         _fill_handler_view(agents, view, mail)
@@ -109,28 +100,10 @@ def iterate(
 
 
 @kernel()
-def transmit(channels: Channels, channel: int, iteration: int, packet_loss: float, random: np.random.Generator) -> None:
-    """Send the message in this iteration's slot, and deliver the newest one that is due. The first is never lost."""
-    slots = len(channels.sent)
-    lost, late = random.random() < packet_loss, int(random.random() * slots)
-    if channels.held_since[channel] < 0:
-        lost, late = False, 0
-    channels.arrival[iteration % slots, channel] = _NEVER if lost else iteration + late
-    for sent in range(iteration, max(iteration - slots, channels.held_since[channel]), -1):
-        if channels.arrival[sent % slots, channel] <= iteration:
-            message, held = channels.sent[sent % slots, channel], channels.held[channel]
-            for quantity in range(len(held)):
-                for step in range(held.shape[1]):
-                    held[quantity, step] = message[quantity, step]
-            channels.held_since[channel] = sent
-            return
-
-
-@kernel()
-def _add_held(total: Floats, channels: Channels, channel: int, sign: float) -> None:
+def _add_held(total: Floats, links: Links, link: int, sign: float) -> None:
     for quantity in range(len(total)):
         for step in range(total.shape[1]):
-            total[quantity, step] += sign * channels.held[channel, quantity, step]
+            total[quantity, step] += sign * links.held[link, quantity, step]
 
 
 @kernel(inline="always")
@@ -151,10 +124,10 @@ def _send_move(agents: Agents, mail: Mail, random: np.random.Generator, zone: in
     for entry in range(agents.network.offsets[zone], agents.network.offsets[zone + 1]):
         for step in range(steps):
             temperatures[mail.opposite[entry], 0, step] = _physical(stages, zone, step)[0]
-        transmit(mail.temperatures, mail.opposite[entry], iteration, mail.packet_loss, random)
+        transmit(mail.temperatures, mail.opposite[entry], iteration, random.random(), random.random())
     for step in range(steps):
         _, flows[0, step], flows[1, step] = _physical(stages, zone, step)
-    transmit(mail.flows, zone, iteration, mail.packet_loss, random)
+    transmit(mail.flows, zone, iteration, random.random(), random.random())
 
 
 @kernel()
@@ -178,14 +151,14 @@ def _send_to_zone(agents: Agents, mail: Mail, random: np.random.Generator, zone:
             message[0, step] = agents.augmented[neighbour, step]
             message[1, step] = mail.temperatures.held[mail.opposite[entry], 0, step]
         _add_staleness(agents, mail, neighbour, 1.0, message[0])
-        transmit(mail.multipliers, entry, iteration, mail.packet_loss, random)
+        transmit(mail.multipliers, entry, iteration, random.random(), random.random())
     message = mail.prices.sent[slot, zone]
     for step in range(len(agents.totals)):
         totals, flow, cooling = agents.totals[step], reported[0, step], reported[1, step]
         message[0, step] = totals.flow_base + totals.flow_curvature * flow + totals.mixed_curvature * cooling
         message[1, step] = totals.cooling_base + totals.mixed_curvature * flow + totals.cooling_curvature * cooling
         message[2, step], message[3, step] = mail.flows.held[zone, 0, step], mail.flows.held[zone, 1, step]
-    transmit(mail.prices, zone, iteration, mail.packet_loss, random)
+    transmit(mail.prices, zone, iteration, random.random(), random.random())
 
 
 @kernel()

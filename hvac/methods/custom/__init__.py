@@ -10,13 +10,16 @@ from functools import cache
 from types import ModuleType
 from typing import Any
 
+from hvac.control.channel import Channel
 from hvac.control.plans import Context, Plan
+from hvac.methods.channel_options import ChannelOptions
 from hvac.methods.custom.calling import call_controller, call_function, describe
 from hvac.methods.custom.options import options_of
 from hvac.methods.interface import Method, Options
 from hvac.methods.sources import user_sources
 from hvac.model.models import MODELS
 from hvac.model.scenario import Scenario
+from hvac.support.copies import changed
 from hvac.support.errors import InputError, suggest
 
 #: Parameters that are filled in, and so are not options: those of a function, and those of a controller's class.
@@ -75,17 +78,29 @@ def method_of(name: str, function: Callable[..., Any]) -> Method:
     fillers = _CONTROLLER_SUPPLIED if stepwise else _FUNCTION_SUPPLIED
     supplied = {key: fill for key, fill in fillers.items() if key in given}
     call: Callable[..., Plan] = call_controller if stepwise else call_function
+    talks = any(one.name == "channel" and one.default is one.empty for one in parameters)
+    common = ChannelOptions if talks else Options
+    own = [one for one in parameters if one.name not in supplied and not (talks and one.name == "channel")]
 
-    def plan(scenario: Scenario, options: Options, context: Context) -> Plan:
-        arguments = options.model_dump(exclude=set(Options.model_fields))
+    def plan(scenario: Scenario, options: Options, context: Context, **more: Channel) -> Plan:
+        arguments = options.model_dump(exclude=set(common.model_fields)) | more
         arguments |= {key: fill(scenario, context) for key, fill in supplied.items()}
         return call(name, function, arguments, scenario, context)
+
+    def plan_over_channel(scenario: Scenario, options: ChannelOptions, context: Context) -> Plan:
+        """A controller keeps its channel for the run. A function gets one for each window."""
+        kept, warm_start = context.warm_start or (None, None)
+        channel = kept or options.channel_for(scenario, context)
+        messages, size = channel.messages, channel.message_bytes
+        answer = plan(scenario, options, replace(context, warm_start=warm_start), channel=channel)
+        counts = {"messages": channel.messages - messages, "message_bytes": channel.message_bytes - size}
+        return changed(answer, warm_start=(channel if stepwise else None, answer.warm_start), **counts)
 
     models = getattr(function, "models", None)
     says_models = isinstance(models, list | tuple) and models and all(model in list(MODELS) for model in models)
     return Method(
-        plans=dict.fromkeys(models if says_models and models else MODELS, plan),
-        options=options_of(name, function, [one for one in parameters if one.name not in supplied], stepwise),
+        plans=dict.fromkeys(models if says_models and models else MODELS, plan_over_channel if talks else plan),
+        options=options_of(name, function, own, stepwise, common),
         optimises=False,
         feedback=getattr(function, "feedback", False) is True,
         stepwise=stepwise,

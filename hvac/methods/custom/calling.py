@@ -90,6 +90,7 @@ def _checked_plan(name: str, answer: Any, context: Context) -> Plan:
         history=history,
         communication_rounds=float(plan.communication_rounds),
         messages=float(plan.messages),
+        message_bytes=float(plan.message_bytes),
         metrics=_checked_metrics(name, plan.metrics),
     )
 

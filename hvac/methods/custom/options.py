@@ -14,9 +14,9 @@ from hvac.support.errors import InputError
 
 
 def options_of(
-    name: str, function: Callable[..., Any], parameters: list[inspect.Parameter], stepwise: bool
+    name: str, function: Callable[..., Any], parameters: list[inspect.Parameter], stepwise: bool, common: type[Options]
 ) -> type[Options]:
-    """The options of every method, and one for each parameter whose default a study file could hold."""
+    """The `common` options, and one for each parameter whose default a study file could hold."""
     takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters)
     # A controller may read a fixed number of steps ahead, as an agent was trained to.
     fields: dict[str, Any] = {"shrink_horizon": (bool, False)} if stepwise else {}
@@ -24,18 +24,20 @@ def options_of(
         key, required = parameter.name, parameter.default is parameter.empty
         if parameter.kind is parameter.VAR_KEYWORD:
             continue
-        if key in Options.model_fields:
+        if key in common.model_fields:
             raise InputError(
                 f"Method {name} has a parameter '{key}', which is an option of every method and is applied for you. "
                 "Rename or remove it: the scenario is already one window, and seconds_left gives the time."
+                if key in Options.model_fields
+                else f"Method {name} has a parameter '{key}', which is an option of its channel. Rename or remove it."
             )
         if not required and (key.startswith("_") or not _is_data(parameter.default)):
             continue
-        if key.startswith(("_", "model_dump", "model_validate")) or hasattr(Options, key):
+        if key.startswith(("_", "model_dump", "model_validate")) or hasattr(common, key):
             raise InputError(f"Method {name} has a parameter '{key}', a name that no option can have. Rename it.")
         fields[key] = (_type_of(function, parameter), ... if required else parameter.default)
 
-    class Base(Options):
+    class Base(common):  # type: ignore[misc, valid-type]
         model_config = ConfigDict(extra="allow" if takes_any else "forbid", protected_namespaces=())
 
     return create_model("OwnOptions", __base__=Base, **fields)

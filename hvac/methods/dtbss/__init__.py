@@ -64,6 +64,8 @@ def _plan_window(scenario: PaperScenario, options: DtbssOptions, context: Contex
         # Planned temperatures go to the neighbours, then tokens to the allocation, and then flows back.
         communication_rounds=3,
         messages=2 * len(scenario.link_from) + 2 * scenario.zones,
+        # A token is a flow and its two limits.
+        message_bytes=8 * (2 * len(scenario.link_from) * scenario.steps + 4 * allocation.flow.size),
         history=_history(scenario, np.array(totals)) if totals else {},
         warm_start=planned_temperature,
     )

@@ -2,10 +2,10 @@
 
 from pydantic import PositiveFloat, PositiveInt
 
-from hvac.methods.interface import Options
+from hvac.methods.channel_options import ChannelOptions
 
 
-class PrimalDualOptions(Options):
+class PrimalDualOptions(ChannelOptions):
     #: It stops when its last rounds have each saved less than this share of the cost.
     tolerance: PositiveFloat = 1e-3
     #: For each window.

@@ -7,9 +7,9 @@ import sys
 
 import numpy as np
 
-from hvac.control.paper.communication import messages_per_iteration
 from hvac.control.paper.repair import EXACT, track
 from hvac.control.plans import Context, Plan
+from hvac.methods.primal_dual.networked_paper import NetworkedRunner, traffic
 from hvac.methods.primal_dual.options import PrimalDualOptions
 from hvac.methods.primal_dual.paper_search import Rules, WarmStart, compiled_search, search
 from hvac.methods.primal_dual.termination import Outcome
@@ -38,6 +38,9 @@ def plan(scenario: PaperScenario, options: PrimalDualOptions, context: Context) 
         context.receding,
     )
     runner = runner_for(scenario, context.deadline, lambda: options.threads)
+    channel = options.channel_for(scenario, context) if options.unreliable else None
+    if channel:
+        runner = NetworkedRunner(context.deadline, channel, scenario)
     found = (search if runner else compiled_search)(
         conditions_of(scenario),
         costs_of(scenario, price),
@@ -61,8 +64,7 @@ def plan(scenario: PaperScenario, options: PrimalDualOptions, context: Context) 
         converged=found.converged,
         timed_out=found.timed_out,
         message="" if found.converged else outcome.message(iterations),
-        communication_rounds=2 * iterations,
-        messages=iterations * messages_per_iteration(scenario),
+        **traffic(scenario, iterations, channel)._asdict(),
         history=history,
         warm_start=found.warm_start,
     )

@@ -14,6 +14,7 @@ from hvac.control.plans import Context, Plan
 from hvac.control.vav.repair import EXACT, comfort_excess, repair_comfort
 from hvac.control.vav.tracking import Tracked
 from hvac.metering import CARRIERS
+from hvac.methods.primal_dual.networked_vav import over, traffic
 from hvac.methods.primal_dual.options import PrimalDualOptions
 from hvac.methods.primal_dual.termination import Outcome
 from hvac.methods.primal_dual.vav_search import Run, ScoredSchedule, simulated
@@ -35,9 +36,6 @@ _STEP_CAPS = (1 / 16, 1 / 256)
 #: The primal weights of the rounds that look for a better local optimum. The first leave the iterate free to move
 #: between optima, and it then freezes slowly.
 _ANNEALING = np.geomspace(0.03, 0.5, 80)
-#: In each iteration: zones to their handler, handlers to the meter, and back down both ways. The exchanges between
-#: neighbours, of temperatures and then of multipliers, go on at the same time.
-_EXCHANGES = 4
 
 
 class _Previous(NamedTuple):
@@ -49,16 +47,17 @@ def plan(scenario: VavScenario, options: PrimalDualOptions, context: Context) ->
     """The iteration's limit as exactly feasible controls. Where local optima differ, annealing looks for a second."""
     cold = context.warm_start is None
     schedules = [simulated(scenario, context.feasible)] if cold else []
-    run = Run(scenario, options, context, _start(scenario, context, schedules))
+    channel = options.channel_for(scenario, context) if options.unreliable else None
+    run = Run(scenario, options, context, over(channel, scenario, _start(scenario, context, schedules)))
     if not run.search.base_price:
-        return Plan(*context.feasible, communication_rounds=0, messages=0)
+        return Plan(*context.feasible, **traffic(scenario, 0, None)._asdict())
     run.explore([run.search.weight] * _EXPLORING_ROUNDS * cold)
     outcome, found = run.converge()
     for cap in _STEP_CAPS:
         if outcome is not Outcome.DIVERGED:
             break
         schedules = [simulated(scenario, context.feasible)]
-        run.start_again(_start(scenario, replace(context, warm_start=None), schedules), cap)
+        run.start_again(over(channel, scenario, _start(scenario, replace(context, warm_start=None), schedules)), cap)
         run.explore([FIRST_WEIGHT] * _EXPLORING_ROUNDS)
         outcome, found = run.converge()
     if outcome is Outcome.DIVERGED:
@@ -90,8 +89,7 @@ def plan(scenario: VavScenario, options: PrimalDualOptions, context: Context) ->
         converged=converged,
         timed_out=interrupted and iterations < options.max_iterations and context.seconds_left() <= 0,
         message="" if converged else outcome.message(iterations),
-        communication_rounds=_EXCHANGES * iterations,
-        messages=_messages(scenario) * iterations,
+        **traffic(scenario, iterations, channel)._asdict(),
         history=_history(run.history, context.price_scale) if context.wants_history else {},
         warm_start=_Previous(run.search, scenario.steps) if context.receding and not run.search.diverged else None,
     )
@@ -143,11 +141,6 @@ def _start(scenario: VavScenario, context: Context, schedules: list[ScoredSchedu
         return search_from(scenario, band, money, *schedules[0].tracked)
     origin = context.shifted(np.arange(previous.steps), scenario.steps).astype(np.int64)
     return search_after(scenario, band, money, previous.search, origin)
-
-
-def _messages(scenario: VavScenario) -> int:
-    """In one iteration: two each way on every link, and one each way from zone to handler and handler to meter."""
-    return 4 * len(scenario.link_from) + 2 * scenario.zones + 2 * scenario.handlers
 
 
 def _history(rounds: list[Residuals], price_scale: float) -> dict[str, Floats]:

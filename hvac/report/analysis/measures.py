@@ -13,7 +13,7 @@ from hvac.study.definition.report_settings import METRIC_PREFIX
 #: Among the names of measures, it stands for the saving against each baseline.
 SAVING = "saving"
 #: What an iterative or a decentralized method spends.
-EFFORT = ("iterations", "communication_rounds", "messages")
+EFFORT = ("iterations", "communication_rounds", "messages", "message_bytes")
 #: EnergyPlus's discomfort against the model's own thermostat setpoints.
 THERMOSTAT_DISCOMFORT = f"{METRIC_PREFIX}thermostat_discomfort"
 #: The `gap` of a rule's run on the fitted model, where EnergyPlus gave the cost.
@@ -33,6 +33,7 @@ _NAMES = {
     "exported": "electricity sold",
     "coil_cost": "cooling cost",
     "communication_rounds": "rounds",
+    "message_bytes": "data sent",
     "comfort_excess": "worst discomfort",
     "unmet_share": "occupied hours outside the band",
     RULE_SHARE: "steps on the rule",
@@ -61,6 +62,8 @@ def measure_of(key: str, wording: Wording) -> Measure:
     name = wording.settings.names.get(key) or _NAMES.get(key) or Wording().key(key)
     if key in ("gap", "unmet_share", RULE_SHARE):
         return Measure(key, name, "%", 100)
+    if key == "message_bytes":
+        return Measure(key, name, "MB", 1e-6)
     if key in _QUANTITIES:
         unit = wording.unit(_QUANTITIES[key])
         return Measure(key, when(key == THERMOSTAT_DISCOMFORT, "thermostats' ") + name, unit.symbol, unit.factor)
@@ -108,7 +111,7 @@ def _effort(cases: Cases) -> list[str]:
         for key in own_metrics(cases)
         if key not in (THERMOSTAT_DISCOMFORT, PREDICTED_GAP) and cases.has_nonzero(key)
     ]
-    return [*EFFORT[: 1 if cases.on_energyplus.all() else None], *own[:_MOST_OWN_METRICS]]
+    return [*EFFORT[: 1 if cases.on_energyplus.all() else 3], *own[:_MOST_OWN_METRICS]]
 
 
 def _chosen(cases: Cases, others: list[str]) -> list[str]:

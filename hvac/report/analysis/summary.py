@@ -14,7 +14,7 @@ from hvac.report.pages.text import NO_VALUE, decimals_for, number, sentences, wh
 from hvac.support.words import listing
 
 NO_MEAN = "Where a case gave no schedule there is no mean, because the cases that are left would be a biased sample."
-COUNTS = "Iterations, rounds and messages are medians, with the 10th to the 90th percentile of the seeds."
+COUNTS = "Iterations, rounds, messages and bytes are medians, with the 10th to the 90th percentile of the seeds."
 _SPREADS = {
     "sd": "Mean ± standard deviation over {} seeds.",
     "interval": "Mean ± half-width of the 95 % confidence interval over {} seeds.",

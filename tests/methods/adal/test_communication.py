@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hvac import InputError, solve
+from hvac import Channel, InputError, solve
 from hvac.methods.adal import kernels, unreliable
 from hvac.methods.adal.agents import scale_penalties
 from hvac.methods.adal.iteration import update_rule
@@ -20,6 +20,7 @@ def test_rounds_and_messages_follow_the_network(update, rounds, horizon):
     result = solve(CHAIN, "adal", update=update, horizon=horizon)
     assert result.communication_rounds == rounds * result.iterations
     assert result.messages == (2 * 2 * 3 + 2 * 4) * result.iterations
+    assert horizon or result.message_bytes == (2 * 2 * 3 + 2 * 2 * 4) * 12 * 8 * result.iterations
 
 
 @pytest.mark.parametrize("options", [{}, {"tau": 0.6}, {"update": "damped"}, {"rho": "adaptive"}], ids=str)
@@ -28,6 +29,7 @@ def test_messages_that_all_arrive_give_the_plain_iterates(scenario, options):
     plain, mailed = (solve(scenario, "adal", max_iterations=25, packet_loss=loss, **options) for loss in (0, 1e-300))
     for name, series in plain.history.items():
         np.testing.assert_allclose(mailed.history[name], series, rtol=1e-6, atol=1e-8)
+    assert mailed.messages == plain.messages
 
 
 @pytest.mark.parametrize(
@@ -48,7 +50,7 @@ def test_a_zone_that_hears_nothing_more_is_not_moved_by_the_others():
     for disturbed in (False, True):
         agents, _ = agents_for(CHAIN)
         view = agents._replace(totals=agents.totals.copy(), augmented=agents.augmented.copy())
-        problem = (agents, view, unreliable.open_mail(agents, 1.0, 0), np.random.default_rng(0))
+        problem = (agents, view, unreliable.open_mail(agents, Channel(1 - 1e-12)), np.random.default_rng(0))
         unreliable.iterate(*problem, update_rule("sweep", 4), np.empty((1, 3)), 0.0, 0.0)
         agents.multiplier[1] += disturbed
         agents.augmented[1] += disturbed
@@ -56,18 +58,6 @@ def test_a_zone_that_hears_nothing_more_is_not_moved_by_the_others():
         paths.append(np.hstack([agents.stages["a"], agents.stages["u"], agents.multiplier]))
     np.testing.assert_allclose(paths[0][[0, 2, 3]], paths[1][[0, 2, 3]], atol=1e-7)
     assert np.abs(paths[0][1] - paths[1][1]).max() > 0.01
-
-
-@pytest.mark.parametrize(("loss", "delay", "mean_age"), [(0.25, 0, 1 / 3), (0, 1, 1 / 2), (0, 2, 2 / 3 + 2 / 9)])
-def test_the_newest_message_that_has_arrived_is_held(loss, delay, mean_age):
-    channels, random = unreliable.open_mail(agents_for(CHAIN)[0], loss, delay).flows, np.random.default_rng(0)
-    held = []
-    for iteration in range(5_000):
-        channels.sent[iteration % (delay + 1), 0] = iteration
-        unreliable.transmit(channels, 0, iteration, float(loss), random)
-        held.append(channels.held[0, 0, 0])
-    assert (np.diff(held) >= 0).all()
-    assert np.mean(np.arange(5_000) - held) == pytest.approx(mean_age, abs=0.04)
 
 
 def test_scaling_the_penalties_equals_setting_up_with_the_new_rho():
