@@ -20,7 +20,7 @@ from hvac.model.vav.balance import supplied_heat
 
 _TIME_CONSTANT_HOURS = np.geomspace(1, 64, 13)
 #: An office's C (kJ/K), G_outdoor and G_mass (kW/K) for each kg/s of design flow, for a zone that the runs left still.
-_TYPICAL = np.array([1000.0, 0.1, 0.8])
+TYPICAL_ZONE = np.array([1000.0, 0.1, 0.8])
 #: kg/s of design flow that a zone without a terminal counts as: for each m² of floor, or else each kW of its peak load.
 _FLOW_PER_AREA, _FLOW_PER_LOAD = 0.005, 0.1
 #: The typical values count as much as one step with this difference in temperature, K.
@@ -47,9 +47,9 @@ def _size(run: xr.Dataset) -> Floats:
 def fit_zones(baseline: xr.Dataset, excited: xr.Dataset, seen: NDArray[np.bool_]) -> dict[str, Floats]:
     """The scenario's variables of zones and links, from the steps that are `seen`."""
     handler, step_seconds = baseline.zone_handler.values, baseline.step_seconds
-    heat = _filtered(zone_heat(excited) - zone_heat(baseline), _SMOOTHING_SECONDS, step_seconds)
-    air = _filtered(excited.temperature.values - baseline.temperature.values, _SMOOTHING_SECONDS, step_seconds)
-    typical = np.maximum(_size(baseline), 1e-3)[:, None] * _TYPICAL
+    heat = filtered(zone_heat(excited) - zone_heat(baseline), _SMOOTHING_SECONDS, step_seconds)
+    air = filtered(excited.temperature.values - baseline.temperature.values, _SMOOTHING_SECONDS, step_seconds)
+    typical = np.maximum(_size(baseline), 1e-3)[:, None] * TYPICAL_ZONE
     ends = np.column_stack([baseline.link_from, baseline.link_to])
 
     # Each end of a link gives its own conductance. The smaller zone's is the surer, as the link is more of its balance.
@@ -59,7 +59,7 @@ def fit_zones(baseline: xr.Dataset, excited: xr.Dataset, seen: NDArray[np.bool_]
         across = air[:, [zone]] - air[:, ends[links].sum(axis=1) - zone]
         found, _, residual = _fit_zone(air[:, zone], across, heat[:, zone], typical[zone], step_seconds, seen)
         weight = 1 / max(residual, 1e-9) ** 2
-        conductance[links] += weight * found[len(_TYPICAL) :]
+        conductance[links] += weight * found[len(TYPICAL_ZONE) :]
         trust[links] += weight
     conductance /= trust
     ends, conductance = ends[conductance > 0], conductance[conductance > 0]
@@ -94,13 +94,13 @@ def _fit_zone(
     rate = np.diff(air, prepend=0) / step_seconds
     fits = []
     for seconds in 3600 * _TIME_CONSTANT_HOURS:
-        features = np.column_stack([rate, air, air - _filtered(air, seconds, step_seconds), across])
+        features = np.column_stack([rate, air, air - filtered(air, seconds, step_seconds), across])
         found, residual = nonnegative_fit(features[seen], heat[seen], prior, weight)
         fits.append((found, seconds, residual))
     return min(fits, key=lambda fit: fit[2])
 
 
-def _filtered(values: Floats, time_constant: float, step_seconds: float) -> Floats:
+def filtered(values: Floats, time_constant: float, step_seconds: float) -> Floats:
     """Backward Euler on τ·dy/dt = values − y, from y = 0, along the first axis."""
     retention = time_constant / (time_constant + step_seconds)
     return lfilter([1 - retention], [1, -retention], values, axis=0)
