@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
+from benchmarks.earlier import RELEASE, code_of
 from benchmarks.trials import Request
 
 # Before NumPy loads. Solvers get one thread, as on a study's workers.
@@ -15,23 +16,23 @@ _FOLDER = Path("results", "benchmark")
 
 def _parts(given: Request) -> dict[str, Callable[[], list[str]]]:
     """What gives each table of docs/performance.md, as lines of Markdown."""
-    from benchmarks import environments, methods, paper_kernels, sizes, studies, vav_kernels, weeks
+    from benchmarks import closed_loop, environments, methods, paper_kernels, sizes, studies, vav_kernels, weeks
 
     return {
-        "ipopt": lambda: methods.against_peers(given),
         "vav": lambda: methods.vav_against_peers(given),
         "local": lambda: methods.local_against_highs(given.quick),
-        "windows": lambda: sizes.vav_windows(given.quick),
-        "receding": lambda: sizes.receding(given.quick),
-        "zones": lambda: sizes.against_zones(given.quick, _FOLDER / "time-against-zones.png"),
-        "steps": lambda: sizes.long_runs(given.quick),
-        "large": lambda: sizes.large(given.quick),
+        "ipopt": lambda: methods.against_peers(given),
         "bound": lambda: methods.bounds(given),
+        "windows": lambda: sizes.vav_windows(given),
+        "receding": lambda: sizes.receding(given.quick),
+        "energyplus": lambda: closed_loop.measure(given),
+        "studies": lambda: studies.measure(given),
+        "zones": lambda: sizes.against_zones(given.quick, _FOLDER / "time-against-zones.png"),
+        "large": lambda: sizes.large(given),
         "kernels": lambda: [*paper_kernels.measure(given.quick), "", *vav_kernels.measure(given.quick)],
+        "compiling": lambda: studies.compiling(given),
         "environments": lambda: environments.measure(given.quick),
         "adal": lambda: methods.adal(given.quick),
-        "studies": lambda: studies.measure(given.quick),
-        "compiling": studies.compiling,
         "weeks": lambda: weeks.measure(given.quick),
     }
 
@@ -44,8 +45,12 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=names, default=names, help="the tables to measure")
     parser.add_argument("--quick", action="store_true", help="small sizes, to try the benchmark out")
     parser.add_argument("--scenarios", nargs="+", type=Path, default=[], help="scenario files to use, where a part can")
+    parser.add_argument("--before", metavar="COMMIT", help=f"the commit to time beside this one: {RELEASE}, or none")
     arguments = parser.parse_args()
-    parts = _parts(Request(arguments.quick, arguments.scenarios))
+    before = None if arguments.before == "none" else code_of(arguments.before or RELEASE)
+    if before is None and arguments.before not in (None, "none"):
+        parser.error(f"git has no commit {arguments.before} here. Give one that it has, or --before none.")
+    parts = _parts(Request(arguments.quick, arguments.scenarios, before))
 
     machine = provenance("make benchmark")
     versions = ", ".join(f"{name} {version}" for name, version in machine["versions"].items())

@@ -141,24 +141,13 @@ def adal(quick: bool) -> list[str]:
     zones = 10 if quick else 100
     # A ρ and a tolerance that keep convergence out of reach, so that every run does all of its iterations.
     endless = {"rho": 100, "tolerance": 1e-12, "max_iterations": 200}
-    damped = endless | {"update": "damped"}
     window = {"zones": zones, "steps": 10}
     trials = {
-        f"{zones} zones, 10 steps, `banded`": Trial(window, "adal"),
-        f"{zones} zones, 10 steps, `osqp`": Trial(window, "adal", {"zone_solver": "osqp"}),
-        "50 zones, 10 steps": Trial(sized(50, steps=10), "adal", endless),
-        "500 zones, 10 steps": Trial(sized(500, steps=10), "adal", endless),
-        "50 zones, set-up alone": Trial(sized(50, steps=10), "adal", {"max_iterations": 1}),
-        "500 zones, set-up alone": Trial(sized(500, steps=10), "adal", {"max_iterations": 1}),
-        "5,000 zones, 48 steps, `damped`": Trial(sized(5000), "adal", damped),
-        "The same on two threads": Trial(sized(5000), "adal", damped | {"threads": 2}),
+        f"{zones} zones, `banded`": Trial(window, "adal"),
+        f"{zones} zones, `osqp`": Trial(window, "adal", {"zone_solver": "osqp"}),
+        "50 zones": Trial(sized(50, steps=10), "adal", endless),
+        "500 zones": Trial(sized(500, steps=10), "adal", endless),
     }
-    timings = time_trials(list(trials.values()), 1 if quick else 3)
-    rows = [[name, timing, timing.scalars["iterations"]] for name, timing in zip(trials, timings, strict=True)]
-    banded, osqp, few, many, _, _, one, two = (timing.median / timing.scalars["iterations"] for timing in timings)
-    return [
-        *table(["`adal`", "Time", "Iterations"], rows),
-        "",
-        f"Per iteration, set-up included: `banded` is {osqp / banded:.0f} × as fast as `osqp`, 500 zones cost "
-        f"{many / few:.1f} × what 50 do, and two threads are {one / two:.2f} × as fast as one.",
-    ]
+    timings = zip(trials, time_trials(list(trials.values()), 1), strict=True)
+    rows = [[name, duration(timing.median), timing.scalars["iterations"]] for name, timing in timings]
+    return table(["`adal`, 10 steps", "Time", "Iterations"], rows)

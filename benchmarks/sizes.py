@@ -1,11 +1,12 @@
-"""The methods' time against the number of zones and steps."""
+"""The methods' time against the number of zones, and on a receding horizon."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from matplotlib.lines import Line2D
 
-from benchmarks.trials import Timing, Trial, duration, sized, table, time_trials
+from benchmarks.trials import Request, Timing, Trial, duration, sized, table, time_trial, time_trials
 from hvac.report.pages import style
 
 _PAPER_HORIZON = {"horizon": 10, "shrink_horizon": False}
@@ -22,40 +23,34 @@ def receding(quick: bool) -> list[str]:
     return table(["Zones", *(f"`{method}`" for method in _OPTIMISERS)], rows)
 
 
-def vav_windows(quick: bool) -> list[str]:
-    """A receding horizon on the VAV model, from New Year and from June."""
-    rows = []
-    for start, days in [("06-01", 3)] if quick else [("06-01", 60), ("01-01", 60), ("01-01", 365)]:
+def vav_windows(given: Request) -> list[str]:
+    """A receding horizon on the VAV model, in summer and through a year."""
+    rows, compared = [], list[str]()
+    for start, days in [("06-01", 3)] if given.quick else [("06-01", 60), ("01-01", 365)]:
         keys = {"model": "vav", "zones": 15, "discomfort_price": 5, "demand_rate": 15, "days": days}
-        (timing,) = time_trials([Trial(keys | {"start": f"2023-{start}"}, "primal_dual", {"horizon": 48})], 1)
+        trial = Trial(keys | {"start": f"2023-{start}"}, "primal_dual", {"horizon": 48, "shrink_horizon": True})
+        name, timing = f"{days} days from 2023-{start}", time_trial(trial)
         each = duration(timing.median / (48 * days)), f"{timing.scalars['iterations'] / (48 * days):.0f}"
-        rows.append([f"{days} days from 2023-{start}", timing.brief, *each])
-    return table(["15 zones, horizon 48", "Time", "A window", "Iterations a window"], rows)
+        rows.append([name, timing.brief, *each])
+        compared = compared or given.compared(name, timing.median, partial(_seconds, trial))
+    return [*table(["15 zones, horizon 48", "Time", "A window", "Iterations a window"], rows), *compared]
 
 
-def large(quick: bool) -> list[str]:
-    zones = 5_000 if quick else 100_000
-    runs = [
-        ("paper", zones, 1),
-        ("paper", 10 * zones, 1),
-        ("paper", 10 * zones, 2),
-        ("vav", zones, 1),
-        ("vav", zones, 2),
-    ]
+def large(given: Request) -> list[str]:
+    zones = 2_000 if given.quick else 100_000
     rows = []
-    for model, size, threads in runs:
-        keys = sized(size) if model == "paper" else {"model": "vav", "zones": size, "season": "summer"}
-        (timing,) = time_trials([Trial(keys, "primal_dual", {"threads": threads})], 1)
+    for keys in ({"model": "vav", "zones": zones, "season": "summer"}, sized(10 * zones, model="paper")):
+        timing = time_trial(trial := Trial(keys, "primal_dual"))
         memory = f"{timing.peak_bytes / 1e9:.2f} GB"
-        rows.append([model, f"{size:,}", threads, timing.brief, f"{timing.scalars['gap']:.3%}", memory])
-    return table(["Model", "Zones", "Threads", "Time", "Gap", "Peak memory"], rows)
+        rows.append([keys["model"], f"{keys['zones']:,}", timing.brief, f"{timing.scalars['gap']:.3%}", memory])
+    return [
+        *table(["Model", "Zones", "Time", "Gap", "Peak memory"], rows),
+        *given.compared(f"{10 * zones:,} zones", timing.median, partial(_seconds, trial)),
+    ]
 
 
-def long_runs(quick: bool) -> list[str]:
-    zones = 100 if quick else 1_000
-    trials = [Trial(sized(zones, steps=steps), "primal_dual") for steps in (48, 480)]
-    day, days = time_trials(trials, 1 if quick else 3)
-    return [f"At {zones:,} zones with a sized fan, 480 steps take {days.median / day.median:.1f} × the time of 48."]
+def _seconds(trial: Trial, code: Path) -> float:
+    return time_trial(trial, code).median
 
 
 def against_zones(quick: bool, figure_path: Path) -> list[str]:

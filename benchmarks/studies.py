@@ -1,6 +1,6 @@
 """What a large study costs beyond its solving, beside one Snakemake job for each case."""
 
-import os
+import operator
 import shutil
 import subprocess
 import sys
@@ -8,14 +8,15 @@ import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
 import psutil
 
+from benchmarks.earlier import CHECKOUT, importing
+from benchmarks.trials import Request, Trial, duration, table, time_trial
 from hvac.study.storage.reading import read_cases
 
 CORES = 2
-_SAMPLING_SECONDS = 0.25
+_SAMPLING_SECONDS = 0.5
 
 _STUDY = "name: benchmark\nscenario: {{zones: 5}}\nsweep: {{seed: {{from: 1, to: {cases}}}}}\nmethods: [primal_dual]\n"
 _JOB_A_CASE = """
@@ -33,66 +34,56 @@ hvac.write_result(hvac.solve(scenario, "primal_dual"), snakemake.output[0])
 """
 
 
-class Run(NamedTuple):
-    cases: int
-    seconds: float
-    solve_seconds: float  #: summed over the cases
-    driver_bytes: int
-    files: int
-    disk_bytes: int
-
-
-def measure(quick: bool) -> list[str]:
-    """Markdown lines. `quick` takes small sizes, where the time to start is most of what is measured."""
-    sizes, sample = ((200, 2000), 4) if quick else ((10_000, 100_000), 40)
-    _run_study(2)  # compiles the kernels
-    small, large = runs = [_run_study(cases) for cases in sizes]
+def measure(given: Request) -> list[str]:
+    """At the quick size, the time to start is most of what is measured."""
+    cases, sample = (200, 2) if given.quick else (100_000, 8)
+    seconds, *cells = _run_study(cases, CHECKOUT)
     per_job = _job_a_case_seconds(sample) / sample
+    rows = [
+        [f"`hvac run`, {cases:,} cases", duration(seconds), duration(seconds / cases), *cells],
+        [f"A Snakemake job each, {sample} cases", duration(per_job * sample), duration(per_job), "", "", ""],
+    ]
     return [
-        f"Five-zone `primal_dual` cases on {CORES} cores, from `hvac run` to the report, one run of each size:",
-        "",
-        "| Cases | End to end (s) | Solve time / cores (s) | Difference (s) | Driver (MB) | Files | Disk (MB) |",
-        "|--:|--:|--:|--:|--:|--:|--:|",
-        *(
-            f"| {run.cases:,} | {run.seconds:.1f} | {run.solve_seconds / CORES:.1f} "
-            f"| {run.seconds - run.solve_seconds / CORES:.1f} | {run.driver_bytes / 1e6:,.0f} | {run.files:,} "
-            f"| {run.disk_bytes / 1e6:,.0f} |"
-            for run in runs
-        ),
-        "",
-        f"{large.cases:,} cases take {large.seconds / small.seconds:.1f} × as long as {small.cases:,}. "
-        f"One Snakemake job for each case takes {per_job:.2f} s a case over {sample} cases, without a table or report. "
-        f"At that pace {small.cases:,} cases would take {per_job * small.cases / small.seconds:.0f} × as long.",
+        *table([f"Five zones, {CORES} cores", "Time", "A case", "Solving, a core", "Driver's memory", "On disk"], rows),
+        *given.compared(f"{cases:,} cases", seconds, lambda code: _run_study(cases, code)[0]),
     ]
 
 
-def compiling() -> list[str]:
-    """The default study with an empty cache of kernels, and then afresh with the cache that it left."""
+def compiling(given: Request) -> list[str]:
+    first, second = _default_study_twice(CHECKOUT)
+    row = [f"On {CORES} cores", *map(duration, (first, second, first - second))]
+    return [
+        *table(["The default study", "First run", "With its kernels cached", "Compiling"], [row]),
+        *given.compared("Compiling", first - second, lambda code: operator.sub(*_default_study_twice(code))),
+    ]
+
+
+def _default_study_twice(code: Path) -> list[float]:
+    """Its seconds with an empty cache of kernels, and then afresh with the cache that it left."""
     seconds = []
     with tempfile.TemporaryDirectory(prefix="hvac-benchmark-") as scratch:
         for name in ("first", "second"):
             folder = Path(scratch, name)
             folder.mkdir()
-            shutil.copy(Path(__file__).parents[1] / "config" / "default.yaml", folder)
+            shutil.copy(CHECKOUT / "config" / "default.yaml", folder)
             command = ["hvac.cli", "run", "default.yaml", "--cores", str(CORES)]
-            seconds.append(_timed(command, folder, NUMBA_CACHE_DIR=str(Path(scratch, "kernels")))[0])
-    first, second = seconds
-    return [
-        f"On {CORES} cores the default study takes {first:.0f} s the first time and {second:.0f} s once its kernels "
-        f"are cached, so compiling adds {first - second:.0f} s."
-    ]
+            seconds.append(_timed(command, folder, importing(code, NUMBA_CACHE_DIR=str(Path(scratch, "kernels"))))[0])
+    return seconds
 
 
-def _run_study(cases: int) -> Run:
+def _run_study(cases: int, code: Path) -> tuple[float, str, str, str]:
+    """Its seconds, and as cells of a table its solving for each core, its driver's memory and its files."""
+    time_trial(Trial({"zones": 5}, "primal_dual"), code)  # compiles the kernels
     with tempfile.TemporaryDirectory(prefix="hvac-benchmark-") as scratch:
         folder = Path(scratch)
         (folder / "study.yaml").write_text(_STUDY.format(cases=cases))
-        seconds, driver_bytes = _timed(["hvac.cli", "run", "study.yaml", "--cores", str(CORES)], folder)
-        table = read_cases(folder / "results" / "benchmark")
-        if (solved := int((table["status"] == "solved").sum())) != cases:
+        seconds, memory = _timed(["hvac.cli", "run", "study.yaml", "--cores", str(CORES)], folder, importing(code))
+        rows = read_cases(folder / "results" / "benchmark")
+        if (solved := int((rows["status"] == "solved").sum())) != cases:
             raise RuntimeError(f"Only {solved:,} of {cases:,} cases were solved.")
         sizes = [path.stat().st_size for path in folder.rglob("*") if path.is_file()]
-        return Run(cases, seconds, float(table["solve_seconds"].sum()), driver_bytes, len(sizes), sum(sizes))
+        solving = duration(float(rows["solve_seconds"].sum()) / CORES)
+        return seconds, solving, f"{memory / 1e6:,.0f} MB", f"{sum(sizes) / 1e9:.2g} GB in {len(sizes):,} files"
 
 
 def _job_a_case_seconds(cases: int) -> float:
@@ -100,17 +91,17 @@ def _job_a_case_seconds(cases: int) -> float:
         folder = Path(scratch)
         (folder / "Snakefile").write_text(_JOB_A_CASE.format(cases=cases))
         (folder / "case.py").write_text(_CASE)
-        return _timed(["snakemake", "--cores", str(CORES), "--scheduler", "greedy"], folder)[0]
+        return _timed(["snakemake", "--cores", str(CORES), "--scheduler", "greedy"], folder, importing(CHECKOUT))[0]
 
 
-def _timed(module: list[str], folder: Path, **environment: str) -> tuple[float, int]:
+def _timed(module: list[str], folder: Path, environment: dict[str, str]) -> tuple[float, int]:
     """A command's wall time, and the peak memory of its driver."""
     log = folder / "output.txt"
     started, peak = time.perf_counter(), 0
     with (
         log.open("w") as output,
         subprocess.Popen(
-            [sys.executable, "-m", *module], cwd=folder, env=os.environ | environment, stdout=output, stderr=output
+            [sys.executable, "-m", *module], cwd=folder, env=environment, stdout=output, stderr=output
         ) as command,
     ):
         while command.poll() is None:

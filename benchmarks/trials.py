@@ -10,6 +10,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from benchmarks.earlier import CHECKOUT, importing
+
 #: A trial that has had this long is not visited again.
 _SECONDS_A_TRIAL = 20.0
 
@@ -19,6 +21,15 @@ class Request(NamedTuple):
 
     quick: bool  #: small sizes, to try the benchmark out
     scenarios: list[Path]
+    before: Path | None = None  #: the folder of an earlier commit's code
+
+    def compared(self, work: str, seconds: float, measure: Callable[[Path], float]) -> list[str]:
+        """Lines on the earlier commit, if there is one. `measure` times the same `work` on a folder's code."""
+        if self.before is None:
+            return []
+        earlier = measure(self.before)
+        then = f"{duration(earlier)} at {self.before.name}"
+        return ["", f"{work}: {duration(seconds)}, against {then}. That is {earlier / seconds:.2f} × as fast."]
 
 
 @dataclass(frozen=True)
@@ -64,7 +75,7 @@ def time_trials(trials: list[Trial], visits: int) -> list[Timing]:
         for place, trial in enumerate(trials):
             if visit and sum(timings[place].seconds) > _SECONDS_A_TRIAL:
                 continue
-            timing = _visit(trial)
+            timing = time_trial(trial)
             print(f"  {trial.method} {dict(trial.options)}: {timing}", file=sys.stderr)
             if visit:
                 timings[place].seconds += timing.seconds
@@ -73,16 +84,23 @@ def time_trials(trials: list[Trial], visits: int) -> list[Timing]:
     return timings
 
 
-def _visit(trial: Trial) -> Timing:
+def time_trial(trial: Trial, code: Path = CHECKOUT) -> Timing:
     scenario = str(trial.scenario) if isinstance(trial.scenario, Path) else dict(trial.scenario)
+    job = {"scenario": scenario, "method": trial.method, "options": dict(trial.options)}
+    return Timing(**run_script("visit.py", job, code))
+
+
+def run_script(name: str, job: Mapping[str, Any], code: Path, **variables: str) -> Any:
+    """The answer of one of this folder's scripts to `job`, with `hvac` taken from the folder `code`."""
     answer = subprocess.run(
-        [sys.executable, "-m", "benchmarks.visit"],
-        input=json.dumps({"scenario": scenario, "method": trial.method, "options": dict(trial.options)}),
+        [sys.executable, "-P", Path(__file__).with_name(name)],
+        input=json.dumps(job),
         stdout=subprocess.PIPE,
+        env=importing(code, **variables),
         text=True,
         check=True,
     )
-    return Timing(**json.loads(answer.stdout.splitlines()[-1]))
+    return json.loads(answer.stdout.splitlines()[-1])
 
 
 def nanoseconds(iteration: Callable[[], Any], cells: int) -> str:

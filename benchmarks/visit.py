@@ -1,4 +1,4 @@
-"""One process's solves of one trial, from JSON on stdin to JSON on stdout."""
+"""One process's solves of one trial, from JSON on stdin to JSON on stdout. It runs on earlier commits too."""
 
 import json
 import resource
