@@ -26,6 +26,18 @@ def test_it_says_which_is_cheapest_by_how_much_how_sure_and_that_comfort_held():
     assert "only cools" in found.points["Limits"] and not found.warnings
 
 
+def test_buildings_of_different_sizes_are_ranked_apart_with_the_largest_first():
+    costs = {5: (10, 11), 50: (100, 90)}
+    rows = [
+        case(name, costs[zones][place], zones=zones)
+        for zones in costs
+        for place, name in enumerate(["thermostat", "adal"])
+    ]
+    found = answer(rows, axes=["zones"])
+    assert "50" in found.headline and "ADAL is the cheapest: it costs 10.0 % less" in found.headline
+    assert "Thermostat is the cheapest" in found.points["Otherwise"]
+
+
 def test_the_range_of_savings_shows_rounding_error_as_zero():
     assert "runs from 0 to 10.0 %" in answer(THERMOSTAT + seeds("adal", [100 + 1e-13, 190, 360])).points["Cost"]
 

@@ -5,7 +5,7 @@ import pytest
 import hvac
 from hvac.study.definition.case_list import list_cases
 from hvac.study.definition.study_file import read_study
-from hvac.study.execution.batches import Batcher, divided
+from hvac.study.execution.batches import Batcher, divided, fits_of
 from hvac.study.execution.cluster.backlog import Backlog
 from hvac.study.execution.pending import all_items
 from tests.study.studies import write_study
@@ -47,6 +47,12 @@ def test_a_fit_stays_in_one_shard_unless_shards_would_be_empty(items):
     weathers = [{item.scenario.keys["energyplus.weather"] for item in shard} for shard in divided(items, 3)]
     assert sorted(map(len, weathers)) == [1, 1, 1]
     assert [len(shard) for shard in divided(items, 6)] == [6] * 6
+
+
+def test_work_on_a_fit_that_another_shard_makes_comes_last(items):
+    for elsewhere in fits_of(items):
+        waits = [elsewhere in task.needs for task in Batcher({elsewhere}).tasks(items)]
+        assert waits == [False] * 24 + [True] * 12
 
 
 def test_a_plan_counts_each_fit_once(tmp_path):

@@ -23,13 +23,13 @@ from hvac.report.analysis.cases import (
 from hvac.report.analysis.statistics import percent_of
 from hvac.report.pages.text import without_folders
 from hvac.report.pages.wording import Wording
-from hvac.study.definition.axes import SITE_KEYS, site_axes
+from hvac.study.definition.axes import SITE_KEYS, SIZE_KEYS, site_axes
 from hvac.study.definition.dotted_keys import head
 from hvac.study.definition.report_settings import ReportSettings
 
 _BASELINES = ("as_built", "guideline36", "thermostat", "dtbss")
 #: Each value of these keys poses another question, so a mean over them would answer none.
-_NEVER_POOLED = ("simulator", "model", "forecast", *ERRORS, "discomfort_price", "carbon_price")
+_NEVER_POOLED = ("simulator", "model", "forecast", *ERRORS, "discomfort_price", "carbon_price", *SIZE_KEYS)
 #: The report adds columns of these names, and a user's method may have an option of the same name.
 _OUR_COLUMNS = "variant plans planning trial solved scheduled described cases counted unsolved seeds line position rank"
 _MOST_BASELINES = 4

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -205,7 +206,7 @@ class Cases:
         """The cases of each combination of the `splits`' values, up to `MOST_PARTS`. The first gives the headline.
 
         That is the one which the settings' example names, and otherwise the hardest test: on EnergyPlus, with the
-        largest errors.
+        largest errors, in the largest building.
         """
         if not self.splits:
             return [self]
@@ -221,7 +222,7 @@ class Cases:
             sum(level(values[key]) != level(example[key]) for key in example if key in values),
             values.get("simulator") != "energyplus",
             values.get("model") != "vav",
-            *(-np.nan_to_num(values[key]) for key in ERRORS if isinstance(values.get(key), float | int)),
+            *(-np.nan_to_num(values[key]) for key in (*ERRORS, "zones", "floors") if isinstance(values.get(key), Real)),
         )
 
     @property

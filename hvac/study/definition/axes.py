@@ -18,9 +18,9 @@ Axes = Mapping[str, Mapping[str, Mapping[str, Any]]]
 
 #: Each value of these, or of a part of them, is a site: a real building in a place.
 SITE_KEYS = frozenset({"building", "energyplus", "trends"})
-_SIZE_KEYS = frozenset({"zones", "floors", "air_handlers"})
+SIZE_KEYS = frozenset({"zones", "floors", "air_handlers"})
 #: A study that varies one of these is not of one building.
-BUILDING_KEYS = SITE_KEYS | _SIZE_KEYS | {"network"}
+BUILDING_KEYS = SITE_KEYS | SIZE_KEYS | {"network"}
 PERIOD_KEYS = ("start", "days", "steps")
 
 _EXAMPLE = "{rate: {low: {price: 0.1}, high: {price: 0.2}}}"
@@ -48,11 +48,11 @@ def site_axes(varied: Iterable[str], named: Mapping[str, Sequence[str]]) -> tupl
     buildings, climates = [], []
     for axis in dict.fromkeys([*named, *varied]):
         keys = {key if head(key) == "energyplus" else head(key) for key in named.get(axis, [axis])}
-        if keys & {*SITE_KEYS, *_SIZE_KEYS, "energyplus.model"} or axis in ("site", "building"):
+        if keys & {*SITE_KEYS, *SIZE_KEYS, "energyplus.model"} or axis in ("site", "building"):
             buildings.append(axis)
         elif "energyplus.weather" in keys or axis == "climate" or (axis in named and "outdoor_temperature" in keys):
             climates.append(axis)
-    return ([], []) if _SIZE_KEYS.issuperset([*buildings, *climates]) else (buildings, climates)
+    return ([], []) if SIZE_KEYS.issuperset([*buildings, *climates]) else (buildings, climates)
 
 
 def check_apart(axes: Axes, varied: Iterable[str], options: Iterable[str]) -> None:

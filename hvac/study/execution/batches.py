@@ -2,7 +2,7 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 
 from hvac.study.execution.cluster import Task
 from hvac.study.execution.estimates import planned_zone_steps, solving_seconds
@@ -58,10 +58,18 @@ def divided(items: list[Item], shards: int) -> list[list[Item]]:
     return parts
 
 
-class Batcher:
-    """Fills each batch by the times measured so far. An item of a kind not yet measured goes alone."""
+def fits_of(items: Iterable[Item]) -> set[str]:
+    return {item.scenario.fits[0] for item in items if item.scenario.is_fitted}
 
-    def __init__(self) -> None:
+
+class Batcher:
+    """Fills each batch by the times measured so far. An item of a kind not yet measured goes alone.
+
+    Items on the fits that are made `elsewhere` come last, so that no worker waits for one while it has other work.
+    """
+
+    def __init__(self, elsewhere: Set[str] = frozenset()) -> None:
+        self._elsewhere = elsewhere
         self._seconds: dict[tuple[object, ...], float] = {}
 
     def measured(self, item: Item, seconds: float) -> None:
@@ -71,7 +79,7 @@ class Batcher:
     def tasks(self, items: Iterable[Item]) -> Iterator[Task]:
         batch: list[Item] = []
         filled, batch_allowed = 0.0, None
-        for allowed, group in longest_first(items):
+        for allowed, group in sorted(longest_first(items), key=self._may_wait):
             for position, item in enumerate(group):
                 # A group that would fit a batch of its own is not split, so its scenario is built once.
                 needed = sum(map(self._guess, group)) if position == 0 else self._guess(item)
@@ -82,6 +90,9 @@ class Batcher:
                 filled, batch_allowed = filled + self._guess(item), allowed
         if batch:
             yield _task(batch, batch_allowed)
+
+    def _may_wait(self, group: tuple[float | None, list[Item]]) -> bool:
+        return bool(self._elsewhere and self._elsewhere & fits_of(group[1]))
 
     def _guess(self, item: Item) -> float:
         if item.scenario.is_fitted:

@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Callable, Generator
 from contextlib import closing
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 from hvac.study.definition.case_list import CaseList, describe
-from hvac.study.execution.batches import Batcher, divided
+from hvac.study.execution.batches import Batcher, divided, fits_of
 from hvac.study.execution.cluster import Lost, Machine, run_tasks
 from hvac.study.execution.pending import RETRIED_STATUSES, all_items, pending_items
 from hvac.study.execution.progress import describe_counts, progress_bar
@@ -21,18 +22,26 @@ log = logging.getLogger(__name__)
 
 def solve_shard(listed: CaseList, results: Path, machine: Machine, cores: int, retry_failed: bool, shard: int) -> None:
     """Give a record to every case and scenario in one of the machine's shards, which is all of them by default."""
-    parts = dict(enumerate(divided(all_items(listed), machine.shards or 1)))
-    _solve_pending(listed, parts.get(shard, []), results, machine, cores, retry_failed)
+    parts = divided(all_items(listed), machine.shards or 1)
+    batcher = Batcher(elsewhere=fits_of(chain(*parts[:shard])))  # of the shards that share a fit, the first makes it
+    _solve_pending(listed, parts[shard] if shard < len(parts) else [], results, machine, cores, retry_failed, batcher)
 
 
 def solve_one(listed: CaseList, results: Path, machine: Machine, retry_failed: bool, case_id: str) -> None:
     """Give a record to one case and its scenario."""
     wanted = {case_id, *(listed.scenarios[case.scenario].bound_id for case in listed.cases if case.id == case_id)}
-    _solve_pending(listed, [item for item in all_items(listed) if item.id in wanted], results, machine, 1, retry_failed)
+    items = [item for item in all_items(listed) if item.id in wanted]
+    _solve_pending(listed, items, results, machine, 1, retry_failed, Batcher())
 
 
 def _solve_pending(
-    listed: CaseList, wanted: list[Item], results: Path, machine: Machine, cores: int, retry_failed: bool
+    listed: CaseList,
+    wanted: list[Item],
+    results: Path,
+    machine: Machine,
+    cores: int,
+    retry_failed: bool,
+    batcher: Batcher,
 ) -> None:
     items = pending_items(listed, read_store(results), retry_failed, wanted)
     to_solve, cases = (sum(item.variant is not None for item in some) for some in (items, wanted))
@@ -45,7 +54,7 @@ def _solve_pending(
         closing(Writer(results)) as store,
         progress_bar(to_solve) as progress,
         closing(
-            _batches(Shared.of(listed, results), items, machine, cores, results, lambda: progress.update(0))
+            _batches(Shared.of(listed, results), items, batcher, machine, cores, results, lambda: progress.update(0))
         ) as batches,
     ):
         for batch in batches:
@@ -65,9 +74,14 @@ def _solve_pending(
 
 
 def _batches(
-    shared: Shared, items: list[Item], machine: Machine, cores: int, results: Path, tick: Callable[[], object]
+    shared: Shared,
+    items: list[Item],
+    batcher: Batcher,
+    machine: Machine,
+    cores: int,
+    results: Path,
+    tick: Callable[[], object],
 ) -> Generator[list[tuple[Item, Outcome]], None, None]:
-    batcher = Batcher()
     function = partial(solve_items, shared)
     with closing(run_tasks(function, batcher.tasks(items), machine, cores, results / "cluster", tick)) as finished:
         for task, outcomes in finished:
