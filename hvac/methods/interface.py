@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
@@ -43,6 +43,14 @@ class Options(Settings):
         return self
 
 
+class Tuned(NamedTuple):
+    """A rule with its settings for one run."""
+
+    plans: Mapping[str, Callable[[Any, Any, Context], Plan]]  #: in place of the method's
+    settings: Mapping[str, Any]
+    metrics: Mapping[str, float]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Method:
     """A registry entry. Each method's module defines one as `METHOD`."""
@@ -72,5 +80,7 @@ class Method:
     prepare: Callable[[], str | None] = lambda: None
     #: Raises InputError for a scenario that the method cannot take. It sees the whole run, before any window.
     check: Callable[[Any, Any], None] = lambda scenario, options: None
+    #: For a rule whose settings depend on the whole run: finds them, from the arguments of a plan, before any window.
+    tune: Callable[[Any, Any, Context], Tuned] | None = None
     #: The files of a user's method.
     sources: tuple[Path, ...] = ()

@@ -8,7 +8,10 @@ from hvac.methods.interface import Method, Options
 from hvac.support.errors import InputError, suggest
 
 #: Each is a module or package beside this one that defines `METHOD`.
-METHOD_NAMES = ("thermostat", "centralized", "dtbss", "adal", "primal_dual", "guideline36", "as_built")
+METHOD_NAMES = (
+    *("thermostat", "centralized", "dtbss", "adal", "primal_dual"),
+    *("guideline36", "as_built", "retuned", "own_controls"),
+)
 
 
 #: One of ours, a user's `package.module:function`, or that function or class itself.

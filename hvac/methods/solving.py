@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from hvac.control.loop import MeteredSimulator, Simulator
 from hvac.control.plans import Context, Plan
 from hvac.methods.bound import NO_BOUND, Bound, find_bound
-from hvac.methods.interface import Method, Options
+from hvac.methods.interface import Method, Options, Tuned
 from hvac.methods.registry import MethodName, check_model, find_method, name_of
 from hvac.methods.running import plan_run, steps_ahead
 from hvac.model.excess import excess_of
@@ -55,6 +56,8 @@ def solve_case(
     started = clock()
     context = Context(deadline=started + (settings.time_limit or math.inf), price_scale=price_scale(scenario))
     try:
+        tuned = method.tune(scenario, settings, context) if method.tune else Tuned(method.plans, {}, {})
+        method, tuning_seconds = replace(method, plans=tuned.plans), clock() - started
         plan, bound, seconds = _plan_and_bound(scenario, method, settings, context, bound, simulator)
         verdict = simulator.score() if simulator else score(scenario, *plan.controls)
     except MachineError:
@@ -77,11 +80,12 @@ def solve_case(
         unmet_share=unmet_share(scenario, verdict),
         gap=gap(verdict.objective, bound.value, within_limits),
         iterations=plan.iterations,
-        solve_seconds=seconds,
+        solve_seconds=seconds + tuning_seconds,
         communication_rounds=plan.communication_rounds,
         messages=plan.messages,
         message_bytes=plan.message_bytes,
-        metrics=plan.metrics,
+        metrics={**plan.metrics, **tuned.metrics},
+        settings=tuned.settings,
         **plan.controls.named(),
         history=plan.history,
     )

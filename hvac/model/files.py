@@ -90,6 +90,8 @@ def write_result(result: Result, path: PathLike) -> None:
             values = np.full([dataset.sizes[dim] for dim in measure.dims], np.nan)
         if values is not None:
             dataset[name] = (measure.dims, values, {"units": measure.unit})
+    if result.settings:
+        dataset.attrs["settings"] = json.dumps(dict(result.settings))
     for name, value in result.metrics.items():
         dataset[_METRIC + name] = value
     for name, series in result.history.items():
@@ -117,6 +119,7 @@ def read_result(path: PathLike) -> Result:
         values["history"] = _under(_HISTORY, dataset)
         values["metrics"] = {name: float(value) for name, value in _under(_METRIC, dataset).items()}
         values |= {"method": dataset.attrs["method"], "options": json.loads(dataset.attrs["options"])}
+        values["settings"] = json.loads(dataset.attrs.get("settings", "{}"))
         has_scenario = "zone" in dataset.coords
     if has_scenario:
         with open_netcdf(path, "result", FORMAT_VERSION, group="scenario") as dataset:

@@ -127,6 +127,8 @@ class Result(Controlled, Score):
     history: Mapping[str, Floats] = field(default_factory=dict, repr=False)
     #: A method's or a simulator's own numbers, by name.
     metrics: Mapping[str, float] = field(default_factory=dict)
+    #: The settings of a rule that was tuned, as JSON holds them.
+    settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
     scenario: Scenario | None = field(default=None, repr=False)
 
     @property

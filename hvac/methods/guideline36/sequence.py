@@ -1,35 +1,46 @@
-"""The sequence of one step: optimal start, demand limiting, then the supply reset and the terminals."""
+"""The sequence of one step: optimal start, shifts, demand limiting, then the supply reset and the terminals."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from hvac.control.plans import Context, Plan
-from hvac.control.ramp import COOLING, HEATING, ramp_steps
-from hvac.control.vav.tracking import local_controls, solve_given
+from hvac.control.ramp import COOLING, HEATING
+from hvac.control.vav.tracking import solve_given
 from hvac.metering import CARRIERS, ELECTRICITY
+from hvac.methods.guideline36.demand_limit import NO_METER, Meter, meter_of, metered
 from hvac.methods.guideline36.optimal_start import Recovery, delay_start, known_recovery, learned_rate, start_groups
 from hvac.methods.guideline36.options import Guideline36Options
 from hvac.methods.guideline36.supply_reset import SupplyReset, hold_with_reset, supply_reset
+from hvac.methods.guideline36.timetable import Timetable, steady_timetable
 from hvac.methods.thermostat.vav import RuleRun, fill_setpoints, plan_of, rule_run
-from hvac.model.state import Controls
 from hvac.model.variables import Floats, Indices
 from hvac.model.vav.physics import advance_mass, fill_source
-from hvac.model.vav.plant import meters
 from hvac.model.vav.scenario import VavScenario
 from hvac.support.kernels import kernel
 
-#: K by which the setpoints give way: without a demand limit, and at the guideline's three levels.
-_DEMAND_LEVELS = (0.0, 0.5, 1.0, 2.0)
-
 
 class _Start(NamedTuple):
+    """Those by step may have one value for all steps."""
+
     group: Indices  #: from `start_groups`
-    ramp: int  #: steps
-    #: The shares of full output at which a start is planned: of cooling, of reheat, and of each zone's local heating.
-    cooling_output: float
-    reheat_output: float
-    local_output: Floats
+    ramp: Indices  #: steps, (step,)
+    #: The shares of full output at which a start on electricity is planned, and one on other heat: (step,).
+    output: Floats
+    fuel_output: Floats
+    electric_reheat: bool
+    electric_local: np.ndarray  #: whether each zone's local heating is electric
+
+
+class _Shifts(NamedTuple):
+    """As in `Timetable`."""
+
+    heating: Floats
+    cooling: Floats
+    demand_limit: Floats
+    levels: Floats
+    keeps_band: bool
 
 
 class _Memory(NamedTuple):
@@ -45,15 +56,25 @@ class _Memory(NamedTuple):
 
 
 def plan(scenario: VavScenario, options: Guideline36Options, context: Context) -> Plan:
+    return plan_by(scenario, _timetable(options), context)
+
+
+def plan_by(scenario: VavScenario, table: Timetable, context: Context) -> Plan:
+    """`table` begins with the first step of `scenario`."""
     run = rule_run(scenario, context)
-    memory = _apply(run, scenario, options, context.warm_start and context.warm_start.copy())
+    memory = _apply(run, scenario, table, context.warm_start and context.warm_start.copy())
     return plan_of(run, memory)
+
+
+@lru_cache(maxsize=8)
+def _timetable(options: Guideline36Options) -> Timetable:
+    return steady_timetable(options.sequence())
 
 
 def next_start(scenario: VavScenario) -> dict[str, Floats]:
     """The initial values of a scenario that follows this one, after the rule has run it with its default options."""
     run = rule_run(scenario, Context())
-    memory = _apply(run, scenario, Guideline36Options.model_validate({}), None)
+    memory = _apply(run, scenario, _timetable(Guideline36Options.model_validate({})), None)
     return {
         "initial_temperature": run.air,
         "initial_mass_temperature": run.mass,
@@ -62,7 +83,7 @@ def next_start(scenario: VavScenario) -> dict[str, Floats]:
     }
 
 
-def _apply(run: RuleRun, scenario: VavScenario, options: Guideline36Options, memory: _Memory | None) -> _Memory:
+def _apply(run: RuleRun, scenario: VavScenario, table: Timetable, memory: _Memory | None) -> _Memory:
     group = start_groups(scenario)
     groups = max(int(group.max()) + 1, scenario.handlers)
     memory = memory or _Memory(
@@ -70,36 +91,34 @@ def _apply(run: RuleRun, scenario: VavScenario, options: Guideline36Options, mem
         known_recovery(scenario.initial_cool_down_rate, scenario.step_seconds, groups),
         np.zeros(scenario.handlers),
     )
-    reset = supply_reset(scenario, options, memory.response)
-    outputs = np.where(np.array(CARRIERS) == ELECTRICITY, options.start_output, options.fuel_start_output)
+    np.fmin(np.fmax(table.supply, run.supply), scenario.supply_temperature_max, out=run.supply)
     start = _Start(
         group,
-        ramp_steps(options.start_hours, scenario.step_seconds),
-        options.start_output,
-        outputs[CARRIERS.index(scenario.carriers["reheat"])],
-        outputs[scenario.local_heating_carrier.astype(int)],
+        np.rint(table.start_hours * 3600 / scenario.step_seconds).astype(np.int64),
+        table.start_output,
+        table.fuel_start_output,
+        scenario.carriers["reheat"] == ELECTRICITY,
+        scenario.local_heating_carrier == CARRIERS.index(ELECTRICITY),
     )
-    if options.demand_limit is None:
-        _control(run, reset, start, memory.warm_up, memory.cool_down, 0, run.steps, 0.0)
-        return memory
-    state = (run.air, run.mass, memory.response, *memory.warm_up, *memory.cool_down)
-    for step in range(run.steps):
-        before = [values.copy() for values in state]
-        for give in _DEMAND_LEVELS:
-            for values, earlier in zip(state, before, strict=True):
-                values[:] = earlier
-            run.supply[step] = scenario.supply_temperature[step]
-            _control(run, reset, start, memory.warm_up, memory.cool_down, step, step + 1, give)
-            if _demand(run, scenario, step) <= options.demand_limit:
-                break
+    heating, cooling = np.ascontiguousarray(table.heating), np.ascontiguousarray(table.cooling)
+    shifts = _Shifts(heating, cooling, table.demand_limit, np.array(table.levels), table.keeps_band)
+    meter = NO_METER if table.demand_limit.min() == np.inf else meter_of(scenario)
+    _control(run, supply_reset(scenario, table, memory.response), start, shifts, meter, *memory[:2])
     return memory
 
 
-def _demand(run: RuleRun, scenario: VavScenario, step: int) -> float:
-    """kW that the building buys in the step just controlled."""
-    now = slice(step, step + 1)
-    controls = Controls(run.flow[now], run.reheat[now], run.supply[now], *local_controls(run.local[now]))
-    return float(meters(scenario, controls, run.air[None], step).bought[0])
+@kernel()
+def _shift(shifts: _Shifts, step: int, give: float, ramped: Floats, heating: Floats, cooling: Floats) -> bool:
+    """Fill the setpoints from the `ramped` ones, (2, zone), and `give` K. Returns whether they could give more."""
+    warmest, coolest = shifts.heating[step % len(shifts.heating)], shifts.cooling[step % len(shifts.cooling)]
+    outward, is_shifted = 0.0 if shifts.keeps_band else give, False
+    for zone in range(len(heating)):
+        heating[zone], cooling[zone] = ramped[0, zone] - outward, ramped[1, zone] + outward
+        if coolest[zone % len(coolest)] + give < cooling[zone]:
+            cooling[zone], is_shifted = max(coolest[zone % len(coolest)] + give, heating[zone]), True
+        if warmest[zone % len(warmest)] - give > heating[zone]:
+            heating[zone], is_shifted = min(warmest[zone % len(warmest)] - give, cooling[zone]), True
+    return is_shifted or not shifts.keeps_band
 
 
 @kernel()
@@ -107,20 +126,20 @@ def _control(
     run: RuleRun,
     reset: SupplyReset,
     start: _Start,
+    shifts: _Shifts,
+    meter: Meter,
     warm_up: Recovery,
     cool_down: Recovery,
-    first: int,
-    end: int,
-    give: float,
 ) -> None:
-    """The steps from `first` to before `end`, with each setpoint `give` K further out."""
-    group, ramp = start.group, start.ramp
+    group = start.group
     conditions, air, zones = run.conditions, run.air, len(run.air)
     heating, cooling, source, scratch = np.empty(zones), np.empty(zones), np.empty(zones), np.empty((4, zones))
     flow_range, most_heat, coolers = np.empty(zones), np.empty(zones), np.empty(zones)
-    heating_output, cooling_output = np.full(zones, start.reheat_output), np.full(zones, start.cooling_output)
+    heating_output, cooling_output = np.empty(zones), np.empty(zones)
+    ramped, lowest, response = np.empty((2, zones)), np.empty(len(reset.response)), np.empty(len(reset.response))
     cooling_down, has_local = np.empty(len(cool_down.started)), run.local.shape[1] > 0
-    for step in range(first, end):
+    for step in range(run.steps):
+        output, fuel_output = start.output[step % len(start.output)], start.fuel_output[step % len(start.output)]
         low = run.temperature_min[step % len(run.temperature_min)]
         high = run.temperature_max[step % len(run.temperature_max)]
         least = conditions.flow_min[step % len(conditions.flow_min)]
@@ -129,25 +148,35 @@ def _control(
             flow_range[zone] = conditions.flow_max[step % len(conditions.flow_max), zone] - least[zone]
             most_heat[zone] = conditions.reheat_max[step % len(conditions.reheat_max), zone]
             coolers[zone] = flow_range[zone] > 0
+            is_electric = start.electric_reheat
             if has_local:
                 own_most = conditions.local_heating_max[step % len(conditions.local_heating_max), zone]
-                heating_output[zone] = start.local_output[zone] if own_most > most_heat[zone] else start.reheat_output
+                is_electric = start.electric_local[zone] if own_most > most_heat[zone] else is_electric
                 most_heat[zone] += own_most
                 coolers[zone] += local_cooling_max[zone] > 0
-        fill_setpoints(run, step, ramp, heating, cooling)
-        delay_start(warm_up, HEATING, heating_output, group, air, most_heat, low, heating)
-        delay_start(cool_down, COOLING, cooling_output, group, air, coolers, high, cooling)
+            heating_output[zone], cooling_output[zone] = output if is_electric else fuel_output, output
+        fill_setpoints(run, step, start.ramp[step % len(start.ramp)], ramped[0], ramped[1])
+        delay_start(warm_up, HEATING, heating_output, group, air, most_heat, low, ramped[0])
+        delay_start(cool_down, COOLING, cooling_output, group, air, coolers, high, ramped[1])
         for own in range(len(cooling_down)):
             cooling_down[own] = cool_down.started[own]
         for zone in range(zones):
-            heating[zone], cooling[zone] = heating[zone] - give, cooling[zone] + give
             if least[zone] > 0:  # occupied mode comes before cool-down
                 cooling_down[group[zone]] = 0.0
 
         fill_source(conditions, step, air, run.mass, source)
-        hold_with_reset(run, reset, step, source, heating, cooling, cooling_down)
         flow, reheat, local = run.flow[step], run.reheat[step], run.local[step]
-        solve_given(conditions, source, (flow, reheat, local), run.supply[step], air, scratch)
+        limit = shifts.demand_limit[step % len(shifts.demand_limit)]
+        for own in range(len(lowest)):
+            lowest[own], response[own] = run.supply[step, own], reset.response[own]
+        for give in shifts.levels:
+            for own in range(len(lowest)):
+                run.supply[step, own], reset.response[own] = lowest[own], response[own]
+            gives_more = _shift(shifts, step, give, ramped, heating, cooling)
+            hold_with_reset(run, reset, step, source, heating, cooling, cooling_down)
+            solve_given(conditions, source, (flow, reheat, local), run.supply[step], air, scratch)
+            if limit == np.inf or not gives_more or metered(run, reset, meter, step) <= limit:
+                break
         advance_mass(conditions, step, air, run.mass)
         for zone in range(zones):
             own_heat = local[zone] if has_local else 0.0

@@ -15,16 +15,16 @@ import numpy as np
 
 from hvac.control.vav.tracking import hold_setpoints
 from hvac.metering import ELECTRICITY
-from hvac.methods.guideline36.options import Guideline36Options
+from hvac.methods.guideline36.timetable import Timetable
 from hvac.methods.thermostat.vav import RuleRun
 from hvac.model.variables import Floats, rows
 from hvac.model.vav.scenario import VavScenario
 from hvac.support.kernels import kernel
 
 #: K/s: 0.1 K every two minutes.
-_TRIM_RATE = 0.1 / 120
+TRIM_RATE = 0.1 / 120
 #: The share of a zone's range of flow above which it sends a request.
-_SATURATED = 0.95
+SATURATED = 0.95
 #: K above the cooling setpoint at which a zone sends its first, second and third request.
 _REQUEST_ERRORS = (1e-6, 2.0, 3.0)
 #: Halvings of T-max's range. They find the response to about the trim's 0.1 K.
@@ -39,26 +39,32 @@ class SupplyReset(NamedTuple):
     span: Floats  #: K from the lowest supply temperature to the highest T-max, (step, handler)
     outdoor_share: Floats  #: 1 in cold weather and 0 in warm, (step,)
     trim: float  #: K in a step
-    ignored_requests: int
+    ignored_requests: Floats  #: (step,), or one for all steps
     response: Floats  #: K by which T-max stands below its highest, (handler,)
     central_heat_pays: Floats  #: 1 or 0, (step,)
     #: `coil_gain` and the fan's curve, from `rows`: a polynomial in the total flow of the kW that warm the air.
     air_heat: tuple[Floats, ...]
 
 
-def supply_reset(scenario: VavScenario, options: Guideline36Options, response: Floats) -> SupplyReset:
-    span = np.minimum(scenario.supply_temperature_max, options.supply_max) - scenario.supply_temperature
+def central_heat_pays(scenario: VavScenario) -> Floats:
+    """1 where the central coil's heat is clearly cheaper than reheat, and else 0: (step,)."""
     central, reheat = (
         (_ELECTRICITY_WORTH if scenario.carriers[use] == ELECTRICITY else 1) / getattr(scenario, f"{use}_efficiency")
         for use in ("heating", "reheat")
     )
+    return (central < _CLEARLY * reheat).astype(float)
+
+
+def supply_reset(scenario: VavScenario, table: Timetable, response: Floats) -> SupplyReset:
+    span = np.minimum(scenario.supply_temperature_max, table.supply_max[:, None]) - scenario.supply_temperature
+    share = (table.outdoor_max - scenario.outdoor_temperature) / (table.outdoor_max - table.outdoor_min)
     return SupplyReset(
-        np.ascontiguousarray(np.maximum(span, 0)),
-        np.interp(scenario.outdoor_temperature, (options.outdoor_min, options.outdoor_max), (1, 0)),
-        _TRIM_RATE * scenario.step_seconds,
-        options.ignored_requests,
+        np.ascontiguousarray(np.maximum(span, 0) * np.isnan(table.supply)),
+        np.clip(share, 0, 1),
+        TRIM_RATE * scenario.step_seconds,
+        table.ignored_requests,
         response,
-        (central < _CLEARLY * reheat).astype(float),
+        np.where(np.isnan(table.central_heat), central_heat_pays(scenario), table.central_heat),
         tuple(map(rows, (scenario.coil_gain, scenario.fan_linear, scenario.fan_quadratic, scenario.fan_coefficient))),
     )
 
@@ -96,6 +102,26 @@ def hold_with_reset(
 @kernel()
 def _unheated_supply(run: RuleRun, reset: SupplyReset, step: int) -> Floats:
     """°C of each handler's air with both coils off and the least outdoor air. See `handler_loads`."""
+    total, mixed = mixed_air(run, step)
+    for own in range(len(total)):
+        mixed[own] += air_gain(reset, step, own, total[own]) / run.conditions.air_heat_capacity
+        mixed[own] = mixed[own] / total[own] if total[own] > 0 else np.inf
+    return mixed
+
+
+@kernel()
+def air_gain(reset: SupplyReset, step: int, handler: int, flow: float) -> float:
+    """kW that the fan and `coil_gain` give to a `flow` in kg/s."""
+    gain = 0.0
+    for power in range(len(reset.air_heat)):
+        factor = reset.air_heat[power]
+        gain += factor[step % len(factor), handler] * flow**power
+    return gain
+
+
+@kernel()
+def mixed_air(run: RuleRun, step: int) -> tuple[Floats, Floats]:
+    """Each handler's flow, and its flow × mixed air temperature at the least outdoor air."""
     conditions, flow, handlers = run.conditions, run.flow[step], run.supply.shape[1]
     ventilation, outdoor = (
         conditions.ventilation[step % len(conditions.ventilation)],
@@ -107,12 +133,7 @@ def _unheated_supply(run: RuleRun, reset: SupplyReset, step: int) -> Floats:
         if own >= 0:
             total[own] += flow[zone]
             mixed[own] += flow[zone] * run.air[zone] + ventilation[zone] * (outdoor - run.air[zone])
-    for own in range(handlers):
-        for power in range(len(reset.air_heat)):
-            factor = reset.air_heat[power]
-            mixed[own] += factor[step % len(factor), own] * total[own] ** power / conditions.air_heat_capacity
-        mixed[own] = mixed[own] / total[own] if total[own] > 0 else np.inf
-    return mixed
+    return total, mixed
 
 
 @kernel()
@@ -136,7 +157,7 @@ def _trim_and_respond(
         _count_requests(run, step, cooling, requests)
         settled = True
         for own in range(len(supply)):
-            if requests[own] <= reset.ignored_requests:
+            if requests[own] <= reset.ignored_requests[step % len(reset.ignored_requests)]:
                 enough[own] = response[own]
             elif supply[own] > lowest[own]:
                 too_little[own] = response[own]
@@ -156,7 +177,7 @@ def _count_requests(run: RuleRun, step: int, cooling: Floats, requests: Floats) 
     requests[:] = 0.0
     for zone in range(len(cooling)):
         if most[zone] > least[zone]:
-            sent = 1 if run.flow[step, zone] - least[zone] > _SATURATED * (most[zone] - least[zone]) else 0
+            sent = 1 if run.flow[step, zone] - least[zone] > SATURATED * (most[zone] - least[zone]) else 0
             for count in range(len(_REQUEST_ERRORS)):
                 if run.air[zone] - cooling[zone] > _REQUEST_ERRORS[count]:
                     sent = count + 1

@@ -25,7 +25,7 @@ MOST_PARTS = 24
 #: The baseline that stands for good practice. A simple rule earns much of a saving against a weaker one.
 GOOD_PRACTICE = "guideline36"
 #: Our methods that make no plan.
-RULES = ("thermostat", "guideline36", "as_built")
+RULES = ("thermostat", "guideline36", "as_built", "retuned", "own_controls")
 
 #: Gives the result of a case's id.
 Loader = Callable[[str], Result]

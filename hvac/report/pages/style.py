@@ -32,6 +32,8 @@ _OUR_COLOURS = {
     "as_built": "#999999",
     "thermostat": "#444444",
     "guideline36": "#882255",
+    "retuned": "#44AA99",
+    "own_controls": "#6B7F99",
     "centralized": "#CC79A7",
     "dtbss": "#E69F00",
     "adal": "#009E73",

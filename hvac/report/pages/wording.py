@@ -16,6 +16,8 @@ _METHODS = {
     "as_built": "As built",
     "thermostat": "Thermostat",
     "guideline36": "Guideline 36",
+    "retuned": "Retuned rule",
+    "own_controls": "Own controls",
     "centralized": "Centralized",
     "primal_dual": "Primal-dual",
     "adal": "ADAL",

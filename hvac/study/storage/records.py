@@ -53,6 +53,8 @@ def case_record(
         summary["paid_for_comfort"] = True  # it has a gap, though it is not feasible
     if result.metrics:
         summary["metrics"] = dict(result.metrics)
+    if result.settings:
+        summary["settings"] = dict(result.settings)
     if helpers:
         summary["helpers"] = dict(helpers)
     return encode(summary, _pack({}, arrays) if trajectories else b"")
@@ -110,6 +112,7 @@ def read_case(case: StoredRecord, scenario_summary: Mapping[str, Any], scenario:
         **trajectories,
         history=_under(_HISTORY, arrays),
         metrics=summary.get("metrics", {}),
+        settings=summary.get("settings", {}),
         scenario=scenario,
     )
 
