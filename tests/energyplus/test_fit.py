@@ -42,7 +42,7 @@ def test_the_fit_is_judged_on_days_that_it_did_not_see(office):
 
 
 def test_a_wrong_model_is_called_poor(office, monkeypatch):
-    monkeypatch.setattr(zones, "_TYPICAL", 20 * zones._TYPICAL)
+    monkeypatch.setattr(zones, "TYPICAL_ZONE", 20 * zones.TYPICAL_ZONE)
     monkeypatch.setattr(zones, "_PRIOR_KELVINS", 1e3)
     monkeypatch.setattr(fitting, "_fitting_code", lambda: "a wrong prior")  # or the stored fit would be used
     with pytest.warns(InputWarning, match="poor fit"):
