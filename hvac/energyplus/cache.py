@@ -15,6 +15,7 @@ from hvac.support.code_hashes import cache_folder, code_hash
 _USERS = (
     *("exporting", "fitting", "importing", "measures", "replay", "schedule_file", "schedule_objects"),
     *("simulator", "solving", "soundness", "supplier"),
+    *("rule_facts", "rule_model", "rule_supply", "rule_writer", "rule_zones"),
 )
 
 

@@ -20,10 +20,12 @@ from hvac.energyplus.ems import Target
 from hvac.energyplus.playing import Actuation, baseline_run, by_timestep
 from hvac.energyplus.process import Process
 from hvac.energyplus.programs import add_actuator, add_object, add_program, add_sensor
+from hvac.energyplus.readings import Readings
 from hvac.energyplus.schedule_objects import DAYS_OF_YEAR, compact_schedule, inlined
 from hvac.energyplus.source import Source
 from hvac.energyplus.supplier import source_of
 from hvac.energyplus.switches import Measures
+from hvac.energyplus.systems.interface import Actuator
 from hvac.energyplus.versions import VERSION
 from hvac.model.variables import Floats
 from hvac.model.vav.scenario import VavScenario
@@ -35,7 +37,7 @@ from hvac.support.notices import notify
 from hvac.support.outputs import check_output
 
 _NOTHING = -99.0
-_SETPOINT = "System Node Setpoint Temperature"
+SETPOINT = "System Node Setpoint Temperature"
 _NODES = "setpoint_node_or_nodelist_name"
 
 
@@ -61,16 +63,27 @@ def changed_model(scenario: VavScenario, setpoints: Setpoints) -> Content:
     plain = Actuation(source, days, model, baseline, {"supply": np.zeros_like(with_supply["supply"])}, measures)
     for actuator, values in zip(plain.actuators, plain.values(sent, rows)[0].T, strict=True):
         programs.follow(actuator.names, values)
-    # A `Player` replaces the supply air's managers. Here they must stay, so a scratch model tells only which nodes.
-    scratch = copy.deepcopy(source.content)
-    for actuator in Actuation(source, days, scratch, baseline, with_supply, None).actuators:
-        if actuator.setpoint == "supply":
-            node = scratch["SetpointManager:Scheduled"][actuator.names[2]][_NODES]
-            shift = np.broadcast_to(actuator.shift, days.timesteps)[rows]
-            programs.set_node(
-                node, _mixed_air_nodes(Document(source.content), node), sent.supply[:, actuator.column] + shift
-            )
+    for actuator, node, following in supply_nodes(source, days, baseline, with_supply["supply"]):
+        shift = np.broadcast_to(actuator.shift, days.timesteps)[rows]
+        programs.set_node(node, following, sent.supply[:, actuator.column] + shift)
     return model
+
+
+def supply_nodes(
+    source: Source, days: RunDays, baseline: Readings, handlers: np.ndarray
+) -> list[tuple[Actuator, str, list[str]]]:
+    """Each node that follows the supply setpoint of one of the `handlers`, with the mixed-air nodes that follow it.
+
+    A `Player` replaces the supply air's managers. In an export they must stay, so a scratch model tells only which.
+    """
+    scratch, document = copy.deepcopy(source.content), Document(source.content)
+    actuators = Actuation(source, days, scratch, baseline, {"supply": handlers}, None).actuators
+    nodes = (
+        (one, scratch["SetpointManager:Scheduled"][one.names[2]][_NODES])
+        for one in actuators
+        if one.setpoint == "supply"
+    )
+    return [(actuator, node, _mixed_air_nodes(document, node)) for actuator, node in nodes]
 
 
 def write_model(source: Source, model: Content, path: str | os.PathLike[str]) -> None:
@@ -153,8 +166,8 @@ class _Programs:
 
     def set_node(self, node: str, following: Sequence[str], values: Floats) -> None:
         """After the managers have run. Mixed-air managers have read the old setpoint, so their nodes move with it."""
-        sent, own = self._sensor_of(values), add_sensor(self._model, _SETPOINT, node)
-        settings = [(name, f"{add_sensor(self._model, _SETPOINT, name)} + {sent} - {own}") for name in following]
+        sent, own = self._sensor_of(values), add_sensor(self._model, SETPOINT, node)
+        settings = [(name, f"{add_sensor(self._model, SETPOINT, name)} + {sent} - {own}") for name in following]
         targets = [
             (add_actuator(self._model, ("System Node Setpoint", "Temperature Setpoint", name)), value)
             for name, value in [*settings, (node, sent)]

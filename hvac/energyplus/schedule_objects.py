@@ -1,7 +1,7 @@
 """Tables of values as EnergyPlus's Schedule:Compact."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from itertools import groupby
 from typing import Any
@@ -15,6 +15,7 @@ from hvac.support.errors import InputError
 Week = Mapping[str, Floats]
 
 _SEPARATORS = {"comma": ",", "tab": "\t", "space": " +", "semicolon": ";"}
+_DAY_KINDS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday", "Holiday")
 _LEAP_YEAR = 2024
 DAYS_OF_YEAR = [date(_LEAP_YEAR, 1, 1) + timedelta(day) for day in range(366)]
 
@@ -54,3 +55,14 @@ def inlined(name: str, fields: Mapping[str, Any], text: str) -> dict[str, Any]:
         table = np.insert(table, 59, table[58], axis=0)  # as EnergyPlus does, 29 February repeats the 28th
     limits = {field: fields[field] for field in ("schedule_type_limits_name",) if field in fields}
     return limits | compact_schedule({day: {"AllDays": row} for day, row in zip(DAYS_OF_YEAR, table, strict=True)})
+
+
+def week_of(days: Sequence[Floats], holiday: Floats | None = None) -> Week:
+    """From the values of seven days from Monday. A holiday has Sunday's by default, and a design day 0."""
+    kinds: dict[bytes, list[str]] = {}
+    rows = dict(zip(_DAY_KINDS, [*days, days[6] if holiday is None else holiday], strict=True))
+    for kind, values in rows.items():
+        kinds.setdefault(values.tobytes(), []).append(kind)
+    weekdays = " ".join(_DAY_KINDS[:5])
+    week = {" ".join(same).replace(weekdays, "Weekdays"): rows[same[0]] for same in kinds.values()}
+    return week | {"AllOtherDays": np.zeros(1)}

@@ -1,12 +1,13 @@
 """EnergyPlus as the building of the closed loop."""
 
+from collections.abc import Callable
 from datetime import datetime
 from typing import cast
 
 import numpy as np
 
 from hvac.calibration.limits import AT_SETPOINT, has_free_supply
-from hvac.calibration.observations import coarsened
+from hvac.calibration.observations import NO_FLOW, coarsened
 from hvac.control.plans import Setpoints
 from hvac.control.simulators import measured
 from hvac.control.vav.demand import limited, metered_power, peak_ceiling
@@ -35,11 +36,14 @@ _ELECTRICITY = CARRIERS.index(ELECTRICITY)
 class EnergyPlusSimulator:
     """Turns controls into setpoints, lets EnergyPlus's own terminals and coils follow them, and meters the outcome.
 
-    With `own_controls` the controls are ignored, and the building runs as its model says. If it `limits`, setpoints
-    give way within a step to keep the meter below its peak. EnergyPlus starts at the first `advance`.
+    With `own_controls` the controls are ignored, and the building runs as its model says, or as in the run that this
+    function gives. If it `limits`, setpoints give way within a step to keep the meter below its peak. EnergyPlus starts
+    at the first `advance`.
     """
 
-    def __init__(self, scenario: VavScenario, own_controls: bool = False, limits: bool = False) -> None:
+    def __init__(
+        self, scenario: VavScenario, own_controls: bool | Callable[[], Readings] = False, limits: bool = False
+    ) -> None:
         self.scenario, self._own_controls, self._limits = scenario, own_controls, limits
         self._source, self._days = source_of(scenario)
         self._equipment = equipment = self._source.equipment
@@ -70,7 +74,8 @@ class EnergyPlusSimulator:
         expected = simulate(believed, controls)[0]
         planned = metered_power(believed, controls, expected)
         if self._own_controls:
-            block = self._baseline_in(step, step + steps)
+            unaided = self._own_controls() if callable(self._own_controls) else self._baseline
+            block = cut(unaided, self._first + step * self._count, self._first + (step + steps) * self._count)
         elif self._limits and steps == 1:
             block = self._play_limited(believed, setpoints_of(believed, controls, expected), planned)
         else:
@@ -119,7 +124,9 @@ class EnergyPlusSimulator:
     def commanded(self) -> dict[str, Floats]:
         """A result's setpoints, as means over each step: those sent, or under its own controls the building's."""
         names = [f"{name}_setpoint" for name in Setpoints._fields]
-        own = self._baseline_in(0, self.state.step)
+        own = dict(concatenated(self._blocks))
+        if callable(self._own_controls):  # a supply setpoint would start an air handler in its free hours
+            own["supply_setpoint"] = np.where(own["total_flow"] > NO_FLOW, own["supply_setpoint"], np.nan)
         tables = (
             map(np.concatenate, zip(*self._player.played, strict=True))
             if self._player

@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+from hvac.energyplus.rule_model import is_built_in, rule_run
 from hvac.energyplus.simulator import EnergyPlusSimulator
 from hvac.methods.bound import NO_BOUND
 from hvac.methods.registry import MethodName, find_method
@@ -14,20 +16,32 @@ from hvac.model.vav.scenario import VavScenario
 
 
 def solve_on_energyplus(scenario: VavScenario, named: MethodName, options: Mapping[str, Any]) -> Result:
-    """The score and the controls are EnergyPlus's. The prediction is the same method in the same loop on our model."""
+    """The score and the controls are EnergyPlus's. The prediction is the same method in the same loop on our model.
+
+    A rule that is tuned on our model is then built into the user's, so that what is confirmed is what is exported.
+    """
     method = find_method(named)
-    building = (method.recorded and scenario.without_measures) or scenario
-    with closing(EnergyPlusSimulator(building, own_controls=method.recorded, limits=method.optimises)) as simulator:
-        result = solve_case(scenario, named, options, NO_BOUND, simulator)
+    is_rule = bool(method.tune) or named in ("as_built", "guideline36", "thermostat")
+    predicted = solve_case(scenario, named, options, None if is_rule else NO_BOUND)
+    if method.tune and predicted.controls is not None and is_built_in(predicted):
+        at_once = {"settings": predicted.settings, "horizon": scenario.steps, "replan_every": scenario.steps}
+        with closing(EnergyPlusSimulator(scenario, own_controls=partial(rule_run, predicted))) as simulator:
+            result = solve_case(scenario, "retuned", at_once, NO_BOUND, simulator)
+        seconds = result.solve_seconds + predicted.solve_seconds
+        identity: dict[str, Any] = {name: getattr(predicted, name) for name in ("method", "options", "metrics")}
+        result = replace(result, **identity, solve_seconds=seconds)
+    else:
+        building = (method.recorded and scenario.without_measures) or scenario
+        with closing(EnergyPlusSimulator(building, own_controls=method.recorded, limits=method.optimises)) as simulator:
+            result = solve_case(scenario, named, options, NO_BOUND, simulator)
     if result.controls is None:
         return result
-    is_rule = named in ("as_built", "guideline36", "thermostat")  # its gap is the most that planning could earn
-    predicted = solve_case(scenario, named, options, None if is_rule else NO_BOUND)
     applied: dict[str, Any] = simulator.applied().named() | simulator.commanded()
+    gap = {"predicted_gap": predicted.gap} if is_rule else {}  # the most that planning could earn
     return replace(
         result,
         **applied,
-        metrics={**result.metrics, **simulator.metrics(), **({"predicted_gap": predicted.gap} if is_rule else {})},
+        metrics={**result.metrics, **simulator.metrics(), **gap},
         predicted_cost=predicted.cost,
         predicted_power=predicted.power,
     )

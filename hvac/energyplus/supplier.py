@@ -100,6 +100,10 @@ def _supply(keys: Keys, timeline: Timeline) -> Supplied:
     with suppress(InputError):  # only a portfolio's weights need it, and they say if it is missing
         metadata["floor_area"] = floor_area_of(Document(source.content), equipment.zones)
     summer = days.dates_where(baseline["summer_time"]) if source.daylight_saving else ()
+    if summer:
+        metadata["summer_days"] = list(map(str, summer))
+    if stated := sorted(_CHOICES.intersection(keys)):
+        metadata["stated_limits"] = stated
     measured = None
     if keys.get("measures"):
         on_clock = replace(timeline, summer_days=summer)

@@ -158,6 +158,14 @@ class Switches:
         return np.where(spare > 1e-6, 1 - spare / np.where(own > 0, own, 1), np.nan)
 
 
+def running_schedules(document: Document, loop: str) -> list[str]:
+    """An air loop runs by its schedule where all of these are on."""
+    found = document.find(loop, "AirLoopHVAC")
+    parts = _loop_parts(document, found) if found else []
+    names = (part.text(field) for kind, field, _ in _FIELDS["running"] for part in parts if part.kind.startswith(kind))
+    return sorted(set(filter(None, names)))
+
+
 def _loop_parts(document: Document, loop: Entry) -> list[Entry]:
     parts = [*supply_components(document, loop), *availability_managers(document, loop)]
     named = (part.text("mechanical_ventilation_controller_name") for part in parts)

@@ -118,6 +118,13 @@ class Thermostats:
             lowers = np.isnan(heating) | (~np.isnan(cooling) & (own_cooling - high > low - own_heating))
         return np.where(crossed & lowers, high - gap, heating), np.where(crossed & ~lowers, low + gap, cooling)
 
+    def schedules(self, column: int) -> tuple[str, dict[tuple[str, int], str]]:
+        """A zone's schedule of control types, and that of its "heating" and "cooling" setpoint under each type."""
+        fields = _FIELDS | {(setpoint, _ONE_SETPOINT): _FIELDS["heating", 1] for setpoint in _INWARD}
+        found = self._setpoints(column)
+        names = {key: found[key[1]].text(field) for key, field in fields.items() if key[1] in found}
+        return self._entries[column].text("control_type_schedule_name"), names
+
     def _setpoints(self, column: int) -> dict[int, Entry]:
         """A zone's setpoint objects by control type."""
         entry = self._entries[column]

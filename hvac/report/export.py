@@ -41,7 +41,7 @@ def export_schedule(
     """Write one CSV row for each step and zone: its controls and setpoints from `time` to `end_time`.
 
     A `path` that ends in .epJSON or .idf gets the scenario's EnergyPlus model instead, with those setpoints and its
-    measures built in.
+    measures built in. A rule such as `retuned` is built in as that rule, for the whole year.
 
     An empty cell leaves that setpoint to the building. With `changes_per_day`, the setpoints are rounded and change at
     most that often, and their new score is returned. A schedule that breaks comfort gives a warning.
@@ -68,9 +68,14 @@ def export_schedule(
         assert temperature is not None
     if as_model:
         from hvac.energyplus.exporting import export_model  # slow to import
+        from hvac.energyplus.rule_model import export_rule, is_built_in
 
-        built_in = None if is_as_built else parts_of(setpoints, scenario.zones)
-        export_model(cast(VavScenario, scenario), built_in, path)
+        if changes_per_day is None and is_built_in(result):
+            export_rule(result, path)
+        else:
+            export_model(
+                cast(VavScenario, scenario), None if is_as_built else parts_of(setpoints, scenario.zones), path
+            )
     else:
         _write(path, scenario, _columns(scenario, controls, setpoints, temperature), units)
     if breach := _comfort_breach(scenario, temperature, units):

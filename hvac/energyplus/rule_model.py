@@ -1,0 +1,58 @@
+"""The user's model with a rule and the measures built in for the whole year: weekly schedules, and EMS programs."""
+
+import copy
+import os
+from dataclasses import replace
+from typing import cast
+
+from hvac.energyplus.documents import Content
+from hvac.energyplus.exporting import write_model
+from hvac.energyplus.playing import baseline_run
+from hvac.energyplus.readings import Readings
+from hvac.energyplus.rule_facts import RuleFacts
+from hvac.energyplus.rule_supply import SupplyPrograms
+from hvac.energyplus.rule_writer import Writer
+from hvac.energyplus.rule_zones import ZonePrograms
+from hvac.energyplus.supplier import source_of
+from hvac.methods.guideline36.options import OWN_CONTROLS
+from hvac.methods.retuned import sequence_of
+from hvac.model.result import Result
+from hvac.model.vav.scenario import VavScenario
+from hvac.support.errors import InputError
+
+
+def is_built_in(result: Result) -> bool:
+    """Whether the result's method is a rule that a model can hold, which works from the model's own thermostats."""
+    has_own_band = not (
+        result.options.get("comfort_margin") or cast(VavScenario, result.scenario).metadata.get("stated_limits")
+    )
+    return sequence_of(result) is not None and has_own_band
+
+
+def rule_model(result: Result) -> Content:
+    sequence = sequence_of(result)
+    if sequence is None or not is_built_in(result):
+        raise InputError(
+            f"This result of {result.method} is no rule on the model's own thermostats. Export its schedule instead, "
+            "or solve it with retuned, and without comfort_margin or a stated band or supply temperature."
+        )
+    facts = RuleFacts(cast(VavScenario, result.scenario))
+    writer = Writer(copy.deepcopy(facts.source.content))
+    if sequence != OWN_CONTROLS or any(facts.measures):
+        ZonePrograms(writer, facts, sequence).write()
+        SupplyPrograms(writer, facts, sequence).write()
+    return writer.model
+
+
+def rule_run(result: Result) -> Readings:
+    """That model under what are now its own controls, on the days of the baseline run."""
+    source, days = source_of(cast(VavScenario, result.scenario))
+    changed = replace(source, content=rule_model(result))
+    vars(changed)["equipment"] = source.equipment  # read as before, since an edited thermostat could reorder the zones
+    return baseline_run(changed, days)
+
+
+def export_rule(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write the model of a result of `guideline36`, `retuned`, `own_controls` or `as_built`, as IDF or epJSON."""
+    source, _ = source_of(cast(VavScenario, result.scenario))
+    write_model(source, copy.deepcopy(source.content) if result.method == "as_built" else rule_model(result), path)
