@@ -3,6 +3,7 @@
 name: portfolio
 
 scenario:
+  energyplus.sizing: weather # equipment is sized for each climate
   days: 7
   fuel_price: 0.035
 

@@ -13,7 +13,7 @@ from hvac.support.code_hashes import cache_folder, code_hash
 
 #: The modules of this package that only use runs. The hash of all others is in the key, as the format's version.
 _USERS = (
-    *("exporting", "fitting", "importing", "measures", "replay", "schedule_file", "schedule_objects"),
+    *("design_days", "exporting", "fitting", "importing", "measures", "replay", "schedule_file", "schedule_objects"),
     *("simulator", "solving", "soundness", "supplier"),
     *("rule_facts", "rule_model", "rule_supply", "rule_writer", "rule_zones"),
 )

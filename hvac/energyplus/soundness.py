@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from hvac.energyplus.days import TIMESTEP_SECONDS
+from hvac.energyplus.design_days import DESIGN_PERCENT, holds_a_year, standard_pressure
 from hvac.energyplus.readings import Readings
 from hvac.readers.epjson import Document
 from hvac.readers.series.epw import Weather
@@ -12,8 +13,8 @@ from hvac.support.words import listing
 
 #: ASHRAE 90.1, Appendix G, allows this many unmet load hours a year.
 _UNMET_HOURS, _YEAR_HOURS = 300, 8760
-#: Design days are colder or hotter than all but 0.4 % of the hours. One year's own figure is a few K off its site's.
-_DESIGN_PERCENTILES, _HEATING_KELVINS, _COOLING_KELVINS = (0.4, 99.6), 7.0, 4.5
+#: One year's own design temperatures are a few K off its site's.
+_HEATING_KELVINS, _COOLING_KELVINS = 7.0, 4.5
 #: The share by which the design days' air pressure may differ from the site's: that of about 400 m.
 _PRESSURE_SHARE = 0.05
 
@@ -35,8 +36,8 @@ def check_model(label: str, model: Document, weather: Weather, baseline: Reading
 def foreign_design_days(model: Document, weather: Weather) -> list[str]:
     """How the conditions that `model` is sized for differ from those of `weather`, where they differ much."""
     days, outdoor, found = model.all("SizingPeriod:DesignDay"), weather.columns["dry_bulb"], []
-    if len(outdoor) * weather.interval >= _YEAR_HOURS * 3600:
-        coldest, hottest = np.nanpercentile(outdoor, _DESIGN_PERCENTILES)
+    if holds_a_year(weather):
+        coldest, hottest = np.nanpercentile(outdoor, [DESIGN_PERCENT, 100 - DESIGN_PERCENT])
         for mode, season, extreme, own, margin in (
             ("heating", "winterdesignday", min, coldest, _HEATING_KELVINS),
             ("cooling", "summerdesignday", max, hottest, _COOLING_KELVINS),
@@ -45,7 +46,7 @@ def foreign_design_days(model: Document, weather: Weather) -> list[str]:
             stated = [day.number(field) for day in days if day.word("day_type") == season and day.text(field)]
             if stated and abs(extreme(stated) - own) > margin:
                 found.append(f"{mode} is sized for {extreme(stated):.0f} °C where the weather has {own:.0f} °C")
-    site = 101_325 * (1 - 2.25577e-5 * weather.elevation) ** 5.2559  # the standard atmosphere
+    site = standard_pressure(weather.elevation)
     if days and abs((pressure := days[0].number("barometric_pressure", default=site)) / site - 1) > _PRESSURE_SHARE:
         found.append(f"the air is at {pressure / 1e3:.0f} kPa where the site has {site / 1e3:.0f} kPa")
     return found

@@ -15,6 +15,7 @@ import numpy as np
 from hvac.energyplus.building import Equipment, find_equipment
 from hvac.energyplus.cache import folder_of_runs
 from hvac.energyplus.days import TIMESTEP_SECONDS, RunDays
+from hvac.energyplus.design_days import sized_for
 from hvac.energyplus.documents import Content, read_content
 from hvac.energyplus.meters import meter_boilers_apart
 from hvac.energyplus.weather import HEADER_LINES, weather_for
@@ -115,6 +116,8 @@ def read_source(value: Mapping[str, Any], folder: Path) -> Source:
     content, weather = read_content(model_file), read_text(weather_file)
     if weather.count("\n") <= HEADER_LINES or not weather[:8].upper().startswith("LOCATION"):
         raise InputError(f"{weather_file} is not an EPW file: it must have a LOCATION line first. Give one.")
+    if value.get("sizing") == "weather":
+        content = sized_for(content, read_weather(weather_file))
     files: dict[str, str] = {}
     for kind in ("Schedule:File", "Schedule:File:Shading"):
         for schedule in content.get(kind, {}).values():

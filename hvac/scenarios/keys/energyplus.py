@@ -16,7 +16,7 @@ NOT_INSTALLED = (
 )
 _BUNDLED = "doe:"
 _FILES = ("model", "weather")
-_DEFAULTS = {"holidays": False, "daylight_saving": False, "seed": 0}
+_DEFAULTS = {"holidays": False, "daylight_saving": False, "seed": 0, "sizing": "model"}
 _EXAMPLE = "{model: office.idf, weather: chicago.epw}"
 
 
@@ -34,6 +34,8 @@ def check_energyplus(value: Any) -> dict[str, Any]:
     for key in ("holidays", "daylight_saving"):
         if not isinstance(checked[key], bool):
             raise InputError(f"energyplus.{key} is {checked[key]!r:.80}, but it must be true or false.")
+    if checked["sizing"] not in ("model", "weather"):
+        raise InputError(f"energyplus.sizing is {checked['sizing']!r:.80}, but it must be model or weather.")
     checked["seed"] = checked_whole("energyplus.seed", checked["seed"], least=0)
     return dict(sorted(checked.items()))
 
