@@ -1,7 +1,6 @@
 """One call of a planning function, between the search for a feasible problem and the repair of its answer."""
 
 from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from hvac.control.models import model_of
 from hvac.control.plans import Context, Plan
 from hvac.model.scenario import Scenario, vary
 from hvac.model.scoring import checked_controls, score
+from hvac.model.state import Controls
 from hvac.model.variables import rows
 from hvac.support.copies import changed
 
@@ -47,7 +47,14 @@ def _solvable(scenario: Scenario, context: Context) -> tuple[Scenario, Context]:
     model = model_of(scenario)
     if scenario.comfort_is_priced:
         # The band is no limit, and a window with a warm start seldom needs these controls.
-        return scenario, changed(context, find_feasible=cache(lambda: model.least_effort(scenario)))
+        found: list[Controls] = []
+
+        def find_feasible() -> Controls:
+            if not found:
+                found.append(model.least_effort(scenario))
+            return found[0]
+
+        return scenario, changed(context, find_feasible=find_feasible)
     keepable, feasible, _, widened = model.attainable(scenario, context.deadline)
     return keepable, changed(context, find_feasible=lambda: feasible, widened=widened)
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from functools import cache, cached_property
+from functools import cache, cached_property, wraps
 from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
@@ -218,6 +218,21 @@ class Scenario:
 
 
 AnyScenario = TypeVar("AnyScenario", bound=Scenario)
+Derived = TypeVar("Derived")
+
+
+def derived(function: Callable[[AnyScenario], Derived]) -> Callable[[AnyScenario], Derived]:
+    """Keep a function's value with the scenario, for a closed loop that asks many times. A copy by `vary` has none."""
+    key = f"{function.__module__}.{function.__qualname__}"
+
+    @wraps(function)
+    def remembering(scenario: AnyScenario) -> Derived:
+        known = vars(scenario).setdefault("_derived", {})
+        if key not in known:
+            known[key] = function(scenario)
+        return known[key]
+
+    return remembering
 
 
 def validated(
@@ -293,8 +308,14 @@ def vary(scenario: AnyScenario, **changes: Any) -> AnyScenario:
     """An unvalidated copy of the same building, for arrays that already have their full shape."""
     for values in changes.values():
         if isinstance(values, np.ndarray):
-            values.flags.writeable = False
-    return changed(scenario, network=scenario.network, has_local_equipment=scenario.has_local_equipment, **changes)
+            values.setflags(write=False)
+    return _copy(scenario, changes)
+
+
+def _copy(scenario: AnyScenario, changes: dict[str, Any]) -> AnyScenario:
+    copy = changed(scenario, network=scenario.network, has_local_equipment=scenario.has_local_equipment, _derived={})
+    vars(copy).update(changes)
+    return copy
 
 
 def window(scenario: AnyScenario, state: State, length: int) -> AnyScenario:
@@ -303,23 +324,33 @@ def window(scenario: AnyScenario, state: State, length: int) -> AnyScenario:
     Past the last step a variable takes its lookahead, and beyond that starts again from the first step.
     """
     first, last = state.step, state.step + length
-    wrapped = np.arange(first, last) % scenario.steps if last > scenario.steps else None
-    changes: dict[str, Any] = {}
+    if last <= scenario.steps:
+        steps, own = slice(first, last), vars(scenario)
+        changes: dict[str, Any] = {name: own[name][steps] for name in scenario.along("step") if own[name] is not None}
+    else:
+        changes = _past_the_end(scenario, first, last)
+    for name, values in scenario.variables_at(state).items():
+        values.setflags(write=False)
+        changes[name] = values
+    changes.update(start=None, lookahead={}, forecast=None)
+    return with_offsets(_copy(scenario, changes), state)
+
+
+def _past_the_end(scenario: Scenario, first: int, last: int) -> dict[str, Floats]:
+    wrapped, changes = np.arange(first, last) % scenario.steps, {}
     for name in scenario.along("step"):
         if (values := getattr(scenario, name)) is None:
             continue
         ahead = scenario.lookahead.get(name)
-        if wrapped is None:
-            changes[name] = values[first:last]
-        elif values.ndim == 2 and values.strides[0] == 0 and ahead is None:
-            changes[name] = np.broadcast_to(values[:1], (length, values.shape[1]))
-        else:
-            changes[name] = np.ascontiguousarray(values[wrapped])
-            if ahead is not None:
-                known = ahead[max(first - scenario.steps, 0) : last - scenario.steps]
-                changes[name][max(scenario.steps - first, 0) :][: len(known)] = known
-    seen = vary(scenario, **changes, **scenario.variables_at(state), start=None, lookahead={}, forecast=None)
-    return with_offsets(seen, state)
+        if values.ndim == 2 and values.strides[0] == 0 and ahead is None:
+            changes[name] = np.broadcast_to(values[:1], (last - first, values.shape[1]))
+            continue
+        changes[name] = np.ascontiguousarray(values[wrapped])
+        if ahead is not None:
+            known = ahead[max(first - scenario.steps, 0) : last - scenario.steps]
+            changes[name][max(scenario.steps - first, 0) :][: len(known)] = known
+        changes[name].setflags(write=False)
+    return changes
 
 
 def with_offsets(scenario: AnyScenario, state: State) -> AnyScenario:

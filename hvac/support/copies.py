@@ -8,5 +8,5 @@ Instance = TypeVar("Instance")
 def changed(instance: Instance, **changes: Any) -> Instance:
     """A shallow copy with other values for some attributes. Nothing is checked, and `__init__` does not run."""
     copy = object.__new__(type(instance))
-    vars(copy).update(vars(instance), **changes)
+    object.__setattr__(copy, "__dict__", vars(instance) | changes)
     return copy

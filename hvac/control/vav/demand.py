@@ -1,14 +1,18 @@
 """Demand charges in closed loop: the share that one window pays, and the limiter that guards the peak."""
 
+import math
+
 import numpy as np
 
 from hvac.control.plans import Setpoints
-from hvac.control.vav.setpoints import follow
+from hvac.control.vav.setpoints import tracked_under
 from hvac.model.scenario import vary
 from hvac.model.state import Controls
-from hvac.model.variables import Floats
+from hvac.model.variables import Floats, Indices, rows
+from hvac.model.vav.physics import row_of
 from hvac.model.vav.plant import meters
 from hvac.model.vav.scenario import VavScenario
+from hvac.support.kernels import kernel
 
 #: Halvings of the way back to the band's edges, in the search for the setpoints that keep a ceiling.
 _BISECTIONS = 5
@@ -26,16 +30,29 @@ class DemandShares:
     def __init__(self, run: VavScenario) -> None:
         step, _, charge, _ = run.tariff.windows.entries()
         self._steps, self._places = run.steps, np.sort(charge * run.steps + step)
+        self._firsts = np.arange(run.charges) * run.steps
+        self._ends = np.searchsorted(self._places, self._firsts + run.steps)
 
     def applied(self, window: VavScenario, step: int) -> VavScenario:
         """`window`, which begins at `step` of the run, with its share of each rate."""
-        firsts = np.arange(window.charges) * self._steps
-        left = np.searchsorted(self._places, firsts + self._steps) - np.searchsorted(self._places, firsts + step)
-        counted = window.demand_share * (np.arange(window.steps) < self._steps - step)[:, None]
-        share = np.sqrt(window.tariff.windows.totals(counted > 0, window.charges) / np.maximum(left, 1))
-        return vary(
-            window, demand_share=counted, demand_rate=window.demand_rate * np.maximum(share, window.demand_is_cap)
-        )
+        counted, rate = window.demand_share, np.zeros(window.charges)
+        if step + window.steps > self._steps:
+            counted = counted * (np.arange(window.steps) < self._steps - step)[:, None]
+        left = self._ends - self._places.searchsorted(self._firsts + step)
+        charges = rows(window.demand_charge), rows(counted), window.demand_rate, window.demand_is_cap
+        _share_rates(charges, window.steps, left, rate)
+        return vary(window, demand_share=counted, demand_rate=rate)
+
+
+@kernel(_nrt=False)
+def _share_rates(charges: tuple[Floats, ...], steps: int, left: Indices, rate: Floats) -> None:
+    owner, shares, whole_rate, is_cap = charges
+    for step in range(steps):  # `rate` first counts each charge's steps
+        for layer, share in enumerate(row_of(shares, step)):
+            if share > 0:
+                rate[int(row_of(owner, step)[layer])] += 1
+    for charge in range(len(rate)):
+        rate[charge] = whole_rate[charge] * max(math.sqrt(rate[charge] / max(left[charge], 1)), is_cap[charge])
 
 
 def metered_power(scenario: VavScenario, controls: Controls, temperature: Floats) -> Floats:
@@ -66,9 +83,8 @@ def limited(building: VavScenario, setpoints: Setpoints, ceiling: Floats | float
         return setpoints._replace(heating=heating + share * (low - heating), cooling=cooling + share * (high - cooling))
 
     def outcome(tried: Setpoints) -> tuple[Controls, Floats]:
-        controls, score = follow(building, tried)
-        assert score.power is not None
-        return controls, score.power + building.rest_of_meter
+        controls, temperature = tracked_under(building, tried)
+        return controls, metered_power(building, controls, temperature)
 
     controls, power = outcome(setpoints)
     if not (over := power > ceiling).any():

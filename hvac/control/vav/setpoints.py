@@ -7,7 +7,7 @@ import numpy as np
 from hvac.control.plans import Setpoints
 from hvac.control.vav.commands import commanded
 from hvac.control.vav.repair import Mask
-from hvac.control.vav.tracking import track
+from hvac.control.vav.tracking import Tracked, track
 from hvac.model.result import Score
 from hvac.model.state import Controls
 from hvac.model.variables import Floats
@@ -65,9 +65,14 @@ def _use_of(scenario: VavScenario, controls: Controls, name: str, steps: slice) 
 
 
 def follow(scenario: VavScenario, setpoints: Setpoints) -> tuple[Controls, Score]:
-    """What the terminals do under `setpoints`, and its score. A handler keeps its supply air within its limits."""
+    """What the terminals do under `setpoints`, and its score."""
+    controls, temperature = tracked_under(scenario, setpoints)
+    return controls, score_metered(scenario, meters(scenario, controls, temperature), temperature)
+
+
+def tracked_under(scenario: VavScenario, setpoints: Setpoints) -> Tracked:
+    """What the terminals do under `setpoints`. A handler keeps its supply air within its limits."""
     heating = np.where(np.isnan(setpoints.heating), scenario.temperature_min, setpoints.heating)
     cooling = np.where(np.isnan(setpoints.cooling), scenario.temperature_max, setpoints.cooling)
     supply = np.fmin(np.fmax(setpoints.supply, scenario.supply_temperature), scenario.supply_temperature_max)
-    controls, temperature = track(scenario, heating, cooling, supply)
-    return controls, score_metered(scenario, meters(scenario, controls, temperature), temperature)
+    return track(scenario, heating, cooling, supply)

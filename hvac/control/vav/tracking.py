@@ -6,13 +6,23 @@ import numpy as np
 
 from hvac.model.state import Controls
 from hvac.model.variables import Floats, rows
-from hvac.model.vav.physics import VavConditions, advance_mass, conditions_of, fill_source, solve_air
+from hvac.model.vav.physics import (
+    VavConditions,
+    advance_mass,
+    conditions_of,
+    fill_source,
+    from_neighbours,
+    row_of,
+    solve_air,
+)
 from hvac.model.vav.scenario import VavScenario
 from hvac.support.kernels import kernel
 
 #: K: the largest change in a sweep at which the zones have settled.
 _SETTLED = 1e-8
 _MOST_SWEEPS = 1000
+#: The first so many sweeps are each followed by cheaper ones, up to so many.
+_HASTENED_SWEEPS, _MOST_CHEAP_SWEEPS = 4, 20
 
 #: One step's flow, reheat and `local_heat`.
 Given = tuple[Floats, Floats, Floats]
@@ -94,8 +104,8 @@ def _track(
         for zone in range(len(air)):
             if np.isfinite(temperature[step, zone]):
                 air[zone] = temperature[step, zone]
-        now = (_row(asked[0], step), _row(asked[1], step), _row(asked[2], step), _row(asked[3], step))
-        base = (_row(asked[4], step), _row(asked[5], step), local[step].copy())
+        now = (row_of(asked[0], step), row_of(asked[1], step), row_of(asked[2], step), row_of(asked[3], step))
+        base = (row_of(asked[4], step), row_of(asked[5], step), local[step].copy())
         given = (flow[step], reheat[step], local[step])
         if not _settle(conditions, now, base, step, source, supply[step], shares, air, given):
             solve_given(conditions, source, given, supply[step], air, scratch)
@@ -130,17 +140,12 @@ def solve_given(
     solve_air(conditions, source, flow, reheat + local if len(local) else reheat, supply, air, scratch)
 
 
-@kernel()
-def _row(table: Floats, step: int) -> Floats:
-    return table[step % len(table)]
-
-
 # For each handler: its zones' least flow, the flow above it that their bands need, and the further flow that they
 # want. Then the shares of those two that they get. A zone on no handler adds zeros to the first row, so there is one.
 _LEAST, _NEEDED, _WANTED, _NEEDED_SHARE, _WANTED_SHARE = range(5)
 
 
-@kernel()
+@kernel(_nrt=False)
 def _settle(
     conditions: VavConditions,
     setpoints: tuple[Floats, ...],
@@ -158,21 +163,21 @@ def _settle(
     controls to start from. Returns whether `air` solves the step's heat balance.
     """
     network, heat_capacity = conditions.network, conditions.air_heat_capacity
-    least, most = _row(conditions.flow_min, step), _row(conditions.flow_max, step)
-    reheat_max, limit = _row(conditions.reheat_max, step), _row(conditions.total_flow_max, step)
-    most_heating, most_cooling = _row(conditions.local_heating_max, step), _row(conditions.local_cooling_max, step)
+    least, most = row_of(conditions.flow_min, step), row_of(conditions.flow_max, step)
+    reheat_max, limit = row_of(conditions.reheat_max, step), row_of(conditions.total_flow_max, step)
+    most_heating, most_cooling = row_of(conditions.local_heating_max, step), row_of(conditions.local_cooling_max, step)
     (heating, cooling, low, high), (asked_flow, asked_reheat, asked_local) = setpoints, base
     flow, reheat, local = given
     own = own_least = own_most = 0.0
-    shares.fill(1.0)
-    for _ in range(_MOST_SWEEPS):
+    for handler in range(len(shares)):
+        shares[handler, _NEEDED_SHARE] = shares[handler, _WANTED_SHARE] = 1.0
+    for sweep in range(_MOST_SWEEPS):
         change = 0.0
         for handler in range(len(limit)):
             shares[handler, _LEAST] = shares[handler, _NEEDED] = shares[handler, _WANTED] = 0.0
         for zone in range(len(air)):
-            heat, diagonal, handler = source[zone], network.diagonal[zone], max(network.handler[zone], 0)
-            for entry in range(network.offsets[zone], network.offsets[zone + 1]):
-                heat += network.conductance[entry] * air[network.neighbour[entry]]
+            heat = source[zone] + from_neighbours(network, zone, air)
+            diagonal, handler = network.diagonal[zone], max(network.handler[zone], 0)
             inlet = supply[handler] if len(supply) else 0.0
             wanted = min(max(asked_flow[zone], least[zone]), most[zone])
             warmth = min(max(asked_reheat[zone], 0.0), reheat_max[zone])
@@ -222,6 +227,8 @@ def _settle(
             air[zone] = reached
         if max(change, _share_out(limit, shares)) <= _SETTLED:
             return True
+        if sweep < _HASTENED_SWEEPS:
+            _let_float(conditions, heating, cooling, source, supply, given, air)
     for handler in range(len(limit)):
         shares[handler, _WANTED] = 0.0
     for zone in range(len(air)):
@@ -234,12 +241,43 @@ def _settle(
     return False
 
 
-@kernel()
+@kernel(_nrt=False, forceinline=True, no_cpython_wrapper=True)
+def _let_float(
+    conditions: VavConditions,
+    heating: Floats,
+    cooling: Floats,
+    source: Floats,
+    supply: Floats,
+    given: Given,
+    air: Floats,
+) -> None:
+    """Sweeps with the controls as they are, over the zones that no setpoint holds. Each stops at one that it meets."""
+    network, (flow, reheat, local) = conditions.network, given
+    for _ in range(_MOST_CHEAP_SWEEPS):
+        change = 0.0
+        for zone in range(len(air)):
+            before, low, high = air[zone], heating[zone], cooling[zone]
+            if min(abs(before - low), abs(before - high)) <= _SETTLED:
+                continue
+            carried = conditions.air_heat_capacity * flow[zone]
+            heat = source[zone] + reheat[zone] + (local[zone] if len(local) else 0.0)
+            heat += carried * supply[max(network.handler[zone], 0)] if len(supply) else 0.0
+            reached = (heat + from_neighbours(network, zone, air)) * (1 / (network.diagonal[zone] + carried))
+            if (before < low) != (reached < low):
+                reached = low
+            elif (before > high) != (reached > high):
+                reached = high
+            change, air[zone] = max(change, abs(reached - before)), reached
+        if change <= _SETTLED:
+            return
+
+
+@kernel(_nrt=False)
 def _share(available: float, asked: float) -> float:
     return 1.0 if asked <= max(available, 0.0) else max(available, 0.0) / asked
 
 
-@kernel()
+@kernel(_nrt=False)
 def _share_out(limit: Floats, shares: Floats) -> float:
     """Fit the shares to each handler's limit. Returns the largest change in a handler's flow, in kg/s."""
     change = 0.0

@@ -5,24 +5,24 @@ temperature. A handler uses its zones' sums and the meter's price.
 """
 
 import math
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from hvac.control.plans import Context, Plan
 from hvac.control.vav.repair import EXACT, comfort_excess, repair_comfort
 from hvac.control.vav.tracking import Tracked
-from hvac.metering import CARRIERS
 from hvac.methods.primal_dual.networked_vav import over, traffic
 from hvac.methods.primal_dual.options import PrimalDualOptions
 from hvac.methods.primal_dual.termination import Outcome
 from hvac.methods.primal_dual.vav_search import Run, ScoredSchedule, simulated
-from hvac.model.variables import Floats
+from hvac.model.variables import Floats, rows
 from hvac.model.vav.scenario import VavScenario
 from hvac.numerics.vav.packing import Band, narrowed, zone_sizes
 from hvac.numerics.vav.search import FIRST_WEIGHT, ROUND, Residuals, Search
 from hvac.numerics.vav.starts import search_after, search_from
+from hvac.numerics.vav.tariffs import step_prices
 
 #: K inside a band that is a limit at which the iteration aims, so that what is left of its residual breaks no bound.
 _MARGIN = 5e-4
@@ -38,9 +38,12 @@ _STEP_CAPS = (1 / 16, 1 / 256)
 _ANNEALING = np.geomspace(0.03, 0.5, 80)
 
 
-class _Previous(NamedTuple):
+@dataclass
+class _Latest:
+    """The warm start. The next search takes its memory, and so its place too, in case a window is planned twice."""
+
     search: Search
-    steps: int
+    step: int
 
 
 def plan(scenario: VavScenario, options: PrimalDualOptions, context: Context) -> Plan:
@@ -91,7 +94,7 @@ def plan(scenario: VavScenario, options: PrimalDualOptions, context: Context) ->
         message="" if converged else outcome.message(iterations),
         **traffic(scenario, iterations, channel)._asdict(),
         history=_history(run.history, context.price_scale) if context.wants_history else {},
-        warm_start=_Previous(run.search, scenario.steps) if context.receding and not run.search.diverged else None,
+        warm_start=_Latest(run.search, context.step) if context.receding and not run.search.diverged else None,
     )
 
 
@@ -129,18 +132,22 @@ def _start(scenario: VavScenario, context: Context, schedules: list[ScoredSchedu
     """From the previous window, or else from the one feasible schedule in `schedules`."""
     money, hours = 1 / context.price_scale, scenario.step_seconds / 3600
     if math.isfinite(scenario.discomfort_price):
-        unlimited = np.full((1, scenario.zones), np.inf)
-        limits, price = (-unlimited, unlimited), money * scenario.discomfort_price * hours
+        limits, price = _unlimited(scenario.zones), money * scenario.discomfort_price * hours
+        band = Band(scenario.temperature_min, scenario.temperature_max, *limits, price)
     else:
         # The margin has a price, high but finite, as a band that can be kept may have no room for it.
-        dearest = hours * sum(np.abs(scenario.tariff.marginal(carrier).price).max() for carrier in CARRIERS)
-        price = 10 * money * (dearest + scenario.demand_rate.sum()) * zone_sizes(scenario)
-        limits = (scenario.temperature_min, scenario.temperature_max)
-    band = Band(*narrowed(scenario, _MARGIN * math.isinf(scenario.discomfort_price)), *limits, price)
-    if (previous := context.warm_start) is None:
+        price = 10 * step_prices(scenario, money).dearest * zone_sizes(scenario)
+        band = Band(*narrowed(scenario, _MARGIN), scenario.temperature_min, scenario.temperature_max, price)
+    if (latest := context.warm_start) is None:
         return search_from(scenario, band, money, *schedules[0].tracked)
-    origin = context.shifted(np.arange(previous.steps), scenario.steps).astype(np.int64)
-    return search_after(scenario, band, money, previous.search, origin)
+    latest.search = search_after(scenario, band, money, latest.search, context.step - latest.step)
+    latest.step = context.step
+    return latest.search
+
+
+@lru_cache(1)
+def _unlimited(zones: int) -> tuple[Floats, Floats]:
+    return rows(np.full((1, zones), -np.inf)), rows(np.full((1, zones), np.inf))
 
 
 def _history(rounds: list[Residuals], price_scale: float) -> dict[str, Floats]:

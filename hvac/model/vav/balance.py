@@ -4,7 +4,7 @@ import numpy as np
 
 from hvac.model.state import Controls, State
 from hvac.model.variables import Floats
-from hvac.model.vav.physics import VavConditions, advance_mass, conditions_of, direct_heat, fill_source
+from hvac.model.vav.physics import VavConditions, advance_mass, conditions_of, direct_heat, fill_source, from_neighbours
 from hvac.model.vav.scenario import VavScenario
 from hvac.support.kernels import kernel
 
@@ -38,8 +38,7 @@ def _needed_heat(
         for zone in range(len(air)):
             air[zone] = measured[row, zone]
             needed[row, zone] = network.diagonal[zone] * air[zone] - source[zone]
-            for entry in range(network.offsets[zone], network.offsets[zone + 1]):
-                needed[row, zone] -= network.conductance[entry] * measured[row, network.neighbour[entry]]
+            needed[row, zone] -= from_neighbours(network, zone, measured[row])
         advance_mass(conditions, first + row, air, mass)
         for zone in range(len(air)):
             masses[row, zone] = mass[zone]

@@ -1,9 +1,11 @@
 """The VAV model's dynamics: backward Euler on an air node and a mass node for each zone. See `VavNetwork`."""
 
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
+from hvac.model.scenario import derived
 from hvac.model.state import Controls, State
 from hvac.model.variables import Floats, for_kernel, rows
 from hvac.model.vav.network import VavNetwork
@@ -31,9 +33,19 @@ class VavConditions(NamedTuple):
     local_cooling_max: Floats
 
 
+_tables = attrgetter(*VavConditions._fields[3:])
+
+
+@derived
 def conditions_of(scenario: VavScenario) -> VavConditions:
-    tables = (rows(getattr(scenario, name)) for name in VavConditions._fields[3:])
+    tables = map(rows, _tables(scenario))
     return VavConditions(scenario.network, scenario.air_heat_capacity, scenario.outdoor_temperature, *tables)
+
+
+@kernel(inline="always")
+def row_of(table: Floats, step: int) -> Floats:
+    """A step of a table from `rows`."""
+    return table[step if len(table) > 1 else 0]
 
 
 def direct_heat(controls: Controls) -> Floats:
@@ -75,7 +87,7 @@ def _simulate(
             temperature[row, zone] = air[zone]
 
 
-@kernel()
+@kernel(_nrt=False)
 def fill_source(conditions: VavConditions, step: int, air: Floats, mass: Floats, source: Floats) -> None:
     """The part of each air node's heat balance that is known before the step: kW, (zone,).
 
@@ -90,7 +102,7 @@ def fill_source(conditions: VavConditions, step: int, air: Floats, mass: Floats,
         source[zone] += network.to_mass[zone] * free_mass
 
 
-@kernel()
+@kernel(_nrt=False)
 def advance_mass(conditions: VavConditions, step: int, air: Floats, mass: Floats) -> None:
     """M⁺ = mass_retention·M + mass_response·(to_mass·T⁺ + mass_gain), in place. `air` is T⁺."""
     network = conditions.network
@@ -100,7 +112,17 @@ def advance_mass(conditions: VavConditions, step: int, air: Floats, mass: Floats
         mass[zone] = network.mass_retention[zone] * mass[zone] + network.mass_response[zone] * heat
 
 
-@kernel()
+@kernel(_nrt=False, forceinline=True, no_cpython_wrapper=True)
+def from_neighbours(network: VavNetwork, zone: int, values: Floats) -> float:
+    """Σ conductance·values_j. Indices are unsigned, which spares Numba's test for negative ones."""
+    total, entry, end = 0.0, np.uint64(network.offsets[zone]), np.uint64(network.offsets[zone + 1])
+    while entry < end:
+        total += network.conductance[entry] * values[np.uint64(network.neighbour[entry])]
+        entry += np.uint64(1)
+    return total
+
+
+@kernel(_nrt=False)
 def solve_air(
     conditions: VavConditions,
     source: Floats,
@@ -125,8 +147,7 @@ def solve_air(
         heat = source[zone] + direct[zone] - diagonal[zone] * air[zone]
         if network.handler[zone] >= 0:
             heat += carried * supply[network.handler[zone]]
-        for entry in range(network.offsets[zone], network.offsets[zone + 1]):
-            heat += network.conductance[entry] * air[network.neighbour[entry]]
+        heat += from_neighbours(network, zone, air)
         residual[zone], direction[zone] = heat, heat / diagonal[zone]
         norm += heat * direction[zone]
         worst = max(worst, abs(direction[zone]))
@@ -135,9 +156,7 @@ def solve_air(
             break
         curvature = 0.0
         for zone in range(zones):
-            heat = diagonal[zone] * direction[zone]
-            for entry in range(network.offsets[zone], network.offsets[zone + 1]):
-                heat -= network.conductance[entry] * direction[network.neighbour[entry]]
+            heat = diagonal[zone] * direction[zone] - from_neighbours(network, zone, direction)
             product[zone] = heat
             curvature += direction[zone] * heat
         length, previous_norm = norm / curvature, norm

@@ -10,7 +10,7 @@ import numpy as np
 
 from hvac.metering import CARRIERS, ELECTRICITY, Marginal, Tariff, Windows
 from hvac.model import validation
-from hvac.model.scenario import Scenario
+from hvac.model.scenario import Scenario, derived
 from hvac.model.state import LOCAL, State
 from hvac.model.variables import Floats, Variable, rows, switch, temperature, variable
 from hvac.model.vav.network import VavNetwork, build_network
@@ -206,6 +206,7 @@ class VavScenario(Scenario):
         sizes["layer"] = np.shape(given.get(_LAYERED[0], ()))[-1]
 
     @property
+    @derived
     def tariff(self) -> Tariff:
         return Tariff._make(_tariff_variables(self))
 

@@ -3,7 +3,7 @@
 | File | Job |
 |---|---|
 | `layout` | The fields of the packed arrays |
-| `packing` | A scenario as a `Problem` |
+| `tariffs`, `packing` | A scenario's prices by step, and the whole of it as a `Problem` |
 | `dynamics` | The heat balance's matrix K, its transpose, and the dual step |
 | `prices` | The prices of air, cooling, heating and demand |
 | `exact`, `relaxed` | The primal step on the problem itself, and on its convex relaxation |

@@ -21,6 +21,7 @@ from hvac.numerics.vav.layout import Iterate
 from hvac.numerics.vav.packing import Band, base_price, blank_iterate, pack, pack_problem, unpack, values_of
 from hvac.numerics.vav.search import Search
 from hvac.numerics.vav.starts import pack_local
+from hvac.numerics.vav.tariffs import step_prices
 from hvac.numerics.vav.tight import DualFunction, tightened
 
 #: In shares of the objective's size: the search ends when the bound is this near the relaxation's own objective,
@@ -84,7 +85,8 @@ def _with_a_handler(scenario: VavScenario) -> VavScenario:
 def relaxed_search(scenario: VavScenario, box: Band, money: float, controls: Controls, temperature: Floats) -> Search:
     """A search on the relaxation over `box`, from `controls` and the °C that they lead to."""
     assert controls.reheat is not None
-    problem, steps = pack_problem(scenario, box, money), scenario.steps
+    prices = step_prices(scenario, money)
+    problem, steps = pack_problem(scenario, box, prices), scenario.steps
     least, most = flow_range(scenario)
     chord = scenario.fan_quadratic * (least + most) + scenario.fan_coefficient * (least**2 + least * most + most**2)
     pack(problem.plant, at.FAN_CHORD, scenario.fan_linear + chord, steps, 1 / scenario.air_heat_capacity)
@@ -97,7 +99,7 @@ def relaxed_search(scenario: VavScenario, box: Band, money: float, controls: Con
     for first in range(relaxed.SHARED_VARIABLES, count, relaxed.END_VARIABLES):
         pack(zones, first + relaxed.TEMPERATURE, air, steps)
         pack(zones, first + relaxed.WARM_FLOW, controls.flow - scenario.flow_min, steps, scenario.air_heat_capacity)
-    return Search(problem, iterate, relaxed.PASSES, base_price(scenario, box, money), _LEAST_WEIGHT)
+    return Search(problem, iterate, relaxed.PASSES, base_price(scenario, box, prices), _LEAST_WEIGHT)
 
 
 def _multipliers(iterate: Iterate, steps: int, role: int = at.VALUE) -> Multipliers:

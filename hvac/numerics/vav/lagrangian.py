@@ -16,7 +16,8 @@ from hvac.model.vav.physics import VavConditions, conditions_of
 from hvac.model.vav.scenario import VavScenario
 from hvac.numerics.vav import layout as at
 from hvac.numerics.vav.box import flow_range, temperature_box
-from hvac.numerics.vav.packing import Band, free_heat, local_units, step_tariff
+from hvac.numerics.vav.packing import Band, free_heat, local_units
+from hvac.numerics.vav.tariffs import step_prices
 from hvac.support.kernels import kernel
 
 
@@ -70,14 +71,15 @@ class Lagrangian:
 
     def __init__(self, scenario: VavScenario, box: Band, money: float) -> None:
         self.scenario, self.money = scenario, money
-        self.tariff, self.gain = step_tariff(scenario, money), free_heat(scenario)
+        self.prices, self.gain = step_prices(scenario, money), free_heat(scenario)
+        self.tariff = self.prices.table
         self.units = local_units(scenario, money)
         self.corners = tuple(map(rows, (box.floor, box.low, box.high, box.ceiling)))
         self.discomfort_price = float(box.price)
         # Where the box lies wholly outside the band, some discomfort is certain.
         certain = np.maximum(box.low - scenario.temperature_max, scenario.temperature_min - box.high)
         self.constant = self.discomfort_price * float(np.maximum(certain, 0).sum())
-        self.constant += money * scenario.fixed_objective
+        self.constant += self.prices.fixed
 
         heat_capacity, outdoor = scenario.air_heat_capacity, scenario.outdoor_temperature[:, None]
         self.flows = flow_range(scenario)
@@ -130,7 +132,7 @@ class Lagrangian:
         windows, layers = scenario.tariff.windows, scenario.demand_share.shape[1]
         of_peaks = np.maximum(demand[:, :layers], 0) / np.where(windows.share > 0, windows.share, np.inf)
         of_peaks *= windows.spread(np.minimum(rate / np.maximum(windows.totals(of_peaks, len(rate)), 1e-300), 1))
-        kink = self.money * scenario.step_seconds / 3600 * scenario.export_kink
+        kink = self.prices.kink
         on_meter = (of_peaks * windows.share).sum(axis=1) + np.clip(
             demand[:, layers:].sum(axis=1), 0, np.maximum(kink, 0)
         )

@@ -33,7 +33,7 @@ FAN_LINEAR, FAN_QUADRATIC, FAN_CUBIC, COOLING_LINEAR, COOLING_QUADRATIC, FAN_CHO
 PRICE, OUTDOOR, OTHER_POWER, IN_RUN = range(4)
 REHEAT_POWER, REHEAT_FUEL, HEATING_POWER, HEATING_FUEL, COOLING_POWER, COOLING_FUEL = range(4, TARIFF_FIELDS := 10)
 # Problem.charges. A charge's steps lie in SLAB_COUNT slabs of its LAYER, from FIRST_SLAB and round to slab 0.
-RATE, PEAK_FLOOR, LAYER, FIRST_SLAB, SLAB_COUNT = range(CHARGE_FIELDS := 5)
+RATE, PEAK_FLOOR, LAYER, FIRST_SLAB, SLAB_COUNT, FIRST_STEP, STEP_COUNT = range(CHARGE_FIELDS := 7)
 # Problem.windows has a multiplier, up to MOST_PRICE, on the meter's power above LEVEL. For a step of a CHARGE, that is
 # the peak times STRETCH, the inverse of the share that counts, and at least LEAST_LEVEL. The iteration sets it.
 # A last layer may hold the kink between buying and selling, at a LEVEL of 0. Where selling pays more than buying,
@@ -93,3 +93,7 @@ class Iterate(NamedTuple):
     loads: Packed  #: kW, (handler record, field, lane)
     meter: Packed  #: (slab, field, lane)
     scratch: Packed  #: (part, slab, lane)
+
+    @property
+    def groups(self) -> tuple[Packed, ...]:
+        return self[:6]

@@ -6,16 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hvac.metering import ELECTRICITY
 from hvac.model.state import LOCAL
 from hvac.model.variables import Floats, rows
 from hvac.model.vav.network import VavNetwork
-from hvac.model.vav.physics import VavConditions, advance_mass, conditions_of, fill_source
+from hvac.model.vav.physics import VavConditions, advance_mass, conditions_of, fill_source, row_of
+from hvac.model.vav.plant import Plant, plant_of
 from hvac.model.vav.scenario import VavScenario
-from hvac.numerics.lanes import WIDTH, spread, store
+from hvac.numerics.lanes import WIDTH, load, spread, store
 from hvac.numerics.vav import layout as at
-from hvac.numerics.vav.dynamics import LEAN
+from hvac.numerics.vav.dynamics import INLINED, LEAN, add_to
 from hvac.numerics.vav.layout import Iterate, Packed, Problem
+from hvac.numerics.vav.tariffs import StepPrices
 from hvac.support.kernels import kernel
 
 #: The zones are split into parts for threads. Each has its own sums, so the result is the same on any number of them.
@@ -47,7 +48,7 @@ def blank(*shape: int) -> Packed:
 
 
 def _blanks(*shapes: tuple[int, ...]) -> list[Packed]:
-    """Several `blank` arrays in one allocation, as a receding horizon makes them for every window."""
+    """Several `blank` arrays in one allocation."""
     counts = [math.prod(shape) * WIDTH for shape in shapes]
     memory = np.zeros(sum(counts) + WIDTH, np.float32)
     firsts = accumulate((count * memory.itemsize for count in counts), initial=-memory.ctypes.data % _CACHE_LINE)
@@ -61,7 +62,7 @@ def pack(packed: Packed, field: int, values: Floats, steps: int, factor: float =
     _pack(packed, field, rows(values), steps, factor)
 
 
-@kernel()
+@kernel(**LEAN)
 def _pack(packed: Packed, field: int, values: Floats, steps: int, factor: float) -> None:
     slabs, varies = -(-steps // WIDTH), len(values) > 1
     for item in range(values.shape[1]):
@@ -92,58 +93,106 @@ def free_heat(scenario: VavScenario) -> Floats:
     gain = np.empty((scenario.steps, scenario.zones))
     air, mass = np.array(scenario.initial_temperature), np.array(scenario.initial_mass_temperature)
     _free_heat(conditions_of(scenario), air, mass, gain)
+    gain.setflags(write=False)  # as every table that is packed
     return gain
 
 
-@kernel()
+@kernel(**LEAN)
 def _free_heat(conditions: VavConditions, air: Floats, mass: Floats, gain: Floats) -> None:
     for step in range(len(gain)):
         fill_source(conditions, step, air, mass, gain[step])
-        air.fill(0.0)
+        for zone in range(len(air)):
+            air[zone] = 0.0
         advance_mass(conditions, step, air, mass)
 
 
-def pack_problem(scenario: VavScenario, band: Band, money: float) -> Problem:
-    """`money` multiplies the bill. At 0, only the band's price is left."""
-    network, tariff, slabs = scenario.network, scenario.tariff, -(-scenario.steps // WIDTH)
-    kink = money * tariff.hours * scenario.export_kink
-    limits, local, plant, by_step, windows = _blanks(
-        (scenario.zones * slabs, at.LIMIT_FIELDS),
-        (scenario.zones * slabs * scenario.has_local_equipment, at.LOCAL_VARIABLES * at.UNIT_FIELDS),
-        (max(scenario.handlers, 1) * slabs, at.PLANT_FIELDS),
-        (slabs, at.TARIFF_FIELDS),
-        ((tariff.demand_share.shape[1] + bool(np.count_nonzero(kink))) * slabs, at.WINDOW_FIELDS),
-    )
-    zone = np.empty((scenario.zones, at.ZONE_FIELDS), np.float32)
-    charges = np.zeros((scenario.charges, at.CHARGE_FIELDS), np.float32)
-    zone[:, at.DISCOMFORT] = band.price
-    charges[:, at.RATE], charges[:, at.PEAK_FLOOR] = money * tariff.demand_rate, tariff.demand_floor
-    _pack_zones(network, slabs, zone)
-    _pack_limits(scenario, band, limits)
-    for field, values in enumerate(values for unit in local_units(scenario, money) for values in unit):
-        pack(local, field, values, scenario.steps)
-    _pack_plant(scenario, plant)
-    _pack_tariff(step_tariff(scenario, money), by_step)
-    _pack_charges(rows(tariff.demand_charge), rows(tariff.demand_share), kink, windows, charges)
+def blank_problem(scenario: VavScenario, prices: StepPrices, spare: Problem | None = None) -> Problem:
+    """Memory for `pack_problem`. That is `spare`, a problem of the same building and steps, if its layers fit."""
+    slabs, entries = -(-scenario.steps // WIDTH), len(scenario.network.neighbour)
+    layers = scenario.demand_share.shape[1] + bool(np.count_nonzero(prices.kink))
+    if spare and len(spare.windows) == layers * slabs:
+        return spare
     return Problem(
-        slabs=slabs,
-        constant=money * float(scenario.fixed_objective + tariff.demand_rate @ tariff.demand_floor),
-        zone=zone,
-        handler=np.maximum(network.handler, 0) * slabs,  # a zone on none has no flow, and so may count as the first's
-        offsets=network.offsets.astype(np.uint64),
-        neighbour=network.neighbour.astype(np.int64) * slabs,
-        conductance=network.conductance.astype(np.float32),
-        limits=limits,
-        local=local,
-        plant=plant,
-        tariff=by_step,
-        windows=windows,
-        charges=charges,
+        slabs,
+        0.0,
+        np.empty((scenario.zones, at.ZONE_FIELDS), np.float32),
+        np.empty(scenario.zones, np.int64),
+        np.empty(scenario.zones + 1, np.uint64),
+        np.empty(entries, np.int64),
+        np.empty(entries, np.float32),
+        *_blanks(
+            (scenario.zones * slabs, at.LIMIT_FIELDS),
+            (scenario.zones * slabs * scenario.has_local_equipment, at.LOCAL_VARIABLES * at.UNIT_FIELDS),
+            (max(scenario.handlers, 1) * slabs, at.PLANT_FIELDS),
+            (slabs, at.TARIFF_FIELDS),
+            (layers * slabs, at.WINDOW_FIELDS),
+        ),
+        np.empty((scenario.charges, at.CHARGE_FIELDS), np.float32),
     )
+
+
+def pack_problem(scenario: VavScenario, band: Band, prices: StepPrices, spare: Problem | None = None) -> Problem:
+    """`spare` is a problem of the same building and steps, whose memory it may take over."""
+    problem = blank_problem(scenario, prices, spare)
+    problem.zone[:, at.DISCOMFORT] = band.price
+    tables = (*map(rows, band[:4]), free_heat(scenario))
+    charges = rows(scenario.demand_charge), rows(scenario.demand_share), scenario.demand_rate, scenario.demand_floor
+    on_floors = _pack_scenario(conditions_of(scenario), plant_of(scenario), tables, prices, charges, problem)
+    for field, values in enumerate(values for unit in local_units(scenario, prices.money) for values in unit):
+        pack(problem.local, field, values, scenario.steps)
+    return Problem(problem.slabs, prices.fixed + on_floors, *problem[2:])
 
 
 @kernel(**LEAN)
-def _pack_zones(network: VavNetwork, slabs: int, packed: Packed) -> None:
+def _pack_scenario(
+    conditions: VavConditions,
+    plant: Plant,
+    band_and_gain: tuple[Floats, ...],
+    prices: StepPrices,
+    charges: tuple[Floats, ...],
+    problem: Problem,
+) -> float:
+    """Returns what the charges cost at their floors."""
+    slabs, steps, heat_capacity = problem.slabs, len(prices.kink), conditions.air_heat_capacity
+    low, high, floor, ceiling, gain = band_and_gain
+    _pack_zones(conditions.network, problem)
+    for field, values, factor in (
+        (at.LOW, low, 1.0),
+        (at.HIGH, high, 1.0),
+        (at.FLOOR, floor, 1.0),
+        (at.CEILING, ceiling, 1.0),
+        (at.FLOW_MIN, conditions.flow_min, heat_capacity),
+        (at.FLOW_MAX, conditions.flow_max, heat_capacity),
+        (at.REHEAT_MAX, conditions.reheat_max, 1.0),
+        (at.VENTILATION, conditions.ventilation, heat_capacity),
+        (at.GAIN, gain, 1.0),
+    ):
+        _pack(problem.limits, field, values, steps, factor)
+    for field, values, factor in (
+        (at.SUPPLY_MIN, plant.supply_temperature, 1.0),
+        (at.SUPPLY_MAX, plant.supply_temperature_max, 1.0),
+        (at.FLOW_LIMIT, conditions.total_flow_max, heat_capacity),
+        (at.ECONOMIZER, plant.economizer, 1.0),
+        (at.COIL_GAIN, plant.coil_gain, 1.0),
+        (at.FAN_LINEAR, plant.fan_linear, 1 / heat_capacity),
+        (at.FAN_QUADRATIC, plant.fan_quadratic, 1 / (heat_capacity * heat_capacity)),
+        (at.FAN_CUBIC, plant.fan_coefficient, 1 / (heat_capacity * heat_capacity * heat_capacity)),
+        (at.COOLING_QUADRATIC, plant.cooling_curvature, 1.0),
+    ):
+        _pack(problem.plant, field, values, steps, factor)
+    for step in range(steps):
+        lane, slab = divmod(step, slabs)
+        for field in range(at.TARIFF_FIELDS):
+            problem.tariff[slab, field, lane] = prices.table[field, step]
+        for handler, cop in enumerate(row_of(plant.cop, step)):
+            problem.plant[handler * slabs + slab, at.COOLING_LINEAR, lane] = 1 / cop
+    _add_ventilation_gain(problem)
+    return _pack_charges(charges, prices, problem.windows, problem.charges)
+
+
+@kernel(**INLINED)
+def _pack_zones(network: VavNetwork, problem: Problem) -> None:
+    packed, slabs = problem.zone, problem.slabs
     for zone in range(len(packed)):
         diagonal, retention = network.diagonal[zone], network.mass_retention[zone]
         packed[zone, at.DIAGONAL], packed[zone, at.STORAGE] = diagonal, network.air_storage[zone]
@@ -151,32 +200,52 @@ def _pack_zones(network: VavNetwork, slabs: int, packed: Packed) -> None:
         packed[zone, at.RETENTION], packed[zone, at.LANE_RETENTION] = retention, retention**slabs
         packed[zone, at.SIZE] = 2 * diagonal - network.to_outdoors[zone]
         packed[zone, at.MOST_MULTIPLIER], packed[zone, at.FLOW_REACH] = np.inf, 1.0
+        # A zone on no handler has no flow, and so may count as the first's.
+        problem.handler[zone] = max(network.handler[zone], 0) * slabs
+    for zone in range(len(network.offsets)):
+        problem.offsets[zone] = network.offsets[zone]
+    for entry in range(len(network.neighbour)):
+        problem.neighbour[entry], problem.conductance[entry] = (
+            network.neighbour[entry] * slabs,
+            network.conductance[entry],
+        )
 
 
-@kernel(**LEAN)
-def _pack_tariff(tariff: Floats, packed: Packed) -> None:
-    for step in range(tariff.shape[1]):
-        for field in range(len(tariff)):
-            packed[step % len(packed), field, step // len(packed)] = tariff[field, step]
+@kernel(**INLINED)
+def _add_ventilation_gain(problem: Problem) -> None:
+    """Each handler's Σ c_ventilation·T_outdoor."""
+    for record in range(len(problem.plant)):
+        store(problem.plant, record, at.VENTILATION_GAIN, spread(0.0))
+    for zone in range(len(problem.zone)):
+        for slab in range(problem.slabs):
+            ventilation = load(problem.limits, zone * problem.slabs + slab, at.VENTILATION)
+            gain = ventilation * load(problem.tariff, slab, at.OUTDOOR)
+            add_to(problem.plant, problem.handler[zone] + slab, at.VENTILATION_GAIN, gain)
 
 
-@kernel()
-def _pack_charges(owner: Floats, shares: Floats, kink: Floats, windows: Packed, charges: Packed) -> None:
-    """Fill `Problem.windows`, and place each charge in it. `charges` already has its rates and floors."""
+@kernel(**INLINED)
+def _pack_charges(stated: tuple[Floats, ...], prices: StepPrices, windows: Packed, charges: Packed) -> float:
+    """Fill `Problem.windows`, and place each charge in it. Returns what the charges cost at their floors."""
+    (owner, shares, rate, floor), kink, on_floors = stated, prices.kink, 0.0
     slabs, layers = -(-len(kink) // WIDTH), shares.shape[1]
-    first, counts = np.zeros(len(charges)), np.zeros(len(charges))
+    for charge in range(len(charges)):
+        for field in range(at.CHARGE_FIELDS):
+            charges[charge, field] = 0.0
+        charges[charge, at.RATE], charges[charge, at.PEAK_FLOOR] = prices.money * rate[charge], floor[charge]
+        on_floors += prices.money * rate[charge] * floor[charge]
     for record in range(len(windows)):
-        store(windows, record, at.CHARGE, spread(-1.0))
+        for field in range(at.WINDOW_FIELDS):
+            store(windows, record, field, spread(-1.0 if field == at.CHARGE else 0.0))
     for step in range(len(kink)):
         lane, slab = divmod(step, slabs)
-        for layer in range(layers):
-            share = shares[step % len(shares), layer]
+        for layer, share in enumerate(row_of(shares, step)):
             if share > 0:
-                charge, record = int(owner[step % len(owner), layer]), layer * slabs + slab
-                if not counts[charge]:
-                    first[charge], charges[charge, at.FIRST_SLAB], charges[charge, at.LAYER] = step, slab, layer
-                counts[charge] += 1
-                charges[charge, at.SLAB_COUNT] = min(step - first[charge] + 1, slabs)
+                charge, record = int(row_of(owner, step)[layer]), layer * slabs + slab
+                if not charges[charge, at.STEP_COUNT]:
+                    charges[charge, at.FIRST_STEP], charges[charge, at.FIRST_SLAB] = step, slab
+                charges[charge, at.LAYER] = layer
+                charges[charge, at.STEP_COUNT] += 1
+                charges[charge, at.SLAB_COUNT] = min(step - charges[charge, at.FIRST_STEP] + 1, slabs)
                 windows[record, at.CHARGE, lane], windows[record, at.STRETCH, lane] = charge, 1 / share
                 windows[record, at.LEAST_LEVEL, lane] = charges[charge, at.PEAK_FLOOR] / share
                 windows[record, at.MOST_PRICE, lane] = np.inf
@@ -188,23 +257,8 @@ def _pack_charges(owner: Floats, shares: Floats, kink: Floats, windows: Packed, 
         for lane in range(WIDTH):
             charge = int(windows[record, at.CHARGE, lane])
             if charge >= 0:
-                windows[record, at.TYPICAL_PRICE, lane] /= counts[charge]
-
-
-def _pack_limits(scenario: VavScenario, band: Band, limits: Packed) -> None:
-    heat_capacity = scenario.air_heat_capacity
-    for field, values, factor in (
-        (at.LOW, band.low, 1.0),
-        (at.HIGH, band.high, 1.0),
-        (at.FLOOR, band.floor, 1.0),
-        (at.CEILING, band.ceiling, 1.0),
-        (at.FLOW_MIN, scenario.flow_min, heat_capacity),
-        (at.FLOW_MAX, scenario.flow_max, heat_capacity),
-        (at.REHEAT_MAX, scenario.reheat_max, 1.0),
-        (at.VENTILATION, scenario.ventilation, heat_capacity),
-        (at.GAIN, free_heat(scenario), 1.0),
-    ):
-        pack(limits, field, values, scenario.steps, factor)
+                windows[record, at.TYPICAL_PRICE, lane] /= charges[charge, at.STEP_COUNT]
+    return on_floors
 
 
 def local_units(scenario: VavScenario, money: float) -> list[LocalUnit]:
@@ -218,63 +272,21 @@ def local_units(scenario: VavScenario, money: float) -> list[LocalUnit]:
     return units
 
 
-def _pack_plant(scenario: VavScenario, plant: Packed) -> None:
-    heat_capacity = scenario.air_heat_capacity
-    ventilation = scenario.by_handler(rows(scenario.ventilation))
-    for field, values, factor in (
-        (at.SUPPLY_MIN, scenario.supply_temperature, 1.0),
-        (at.SUPPLY_MAX, scenario.supply_temperature_max, 1.0),
-        (at.FLOW_LIMIT, scenario.total_flow_max, heat_capacity),
-        (at.ECONOMIZER, scenario.economizer, 1.0),
-        (at.COIL_GAIN, scenario.coil_gain, 1.0),
-        (at.VENTILATION_GAIN, ventilation * scenario.outdoor_temperature[:, None], heat_capacity),
-        (at.FAN_LINEAR, scenario.fan_linear, heat_capacity**-1),
-        (at.FAN_QUADRATIC, scenario.fan_quadratic, heat_capacity**-2),
-        (at.FAN_CUBIC, scenario.fan_coefficient, heat_capacity**-3),
-        (at.COOLING_LINEAR, 1 / scenario.cop, 1.0),
-        (at.COOLING_QUADRATIC, scenario.cooling_curvature, 1.0),
-    ):
-        pack(plant, field, values, scenario.steps, factor)
-
-
-def step_tariff(scenario: VavScenario, money: float) -> Floats:
-    """The fields of `Problem.tariff`, (field, step)."""
-    per_kilowatt, carriers = money * scenario.step_seconds / 3600, scenario.carriers
-    tariff = np.zeros((at.TARIFF_FIELDS, scenario.steps))
-    tariff[at.IN_RUN] = 1
-    tariff[at.PRICE] = per_kilowatt * scenario.marginal_of(ELECTRICITY).price
-    tariff[at.OUTDOOR] = scenario.outdoor_temperature
-    tariff[at.OTHER_POWER] = scenario.auxiliary_power + scenario.rest_of_meter
-    for use, power, fuel, efficiency in (
-        ("reheat", at.REHEAT_POWER, at.REHEAT_FUEL, scenario.reheat_efficiency),
-        ("heating", at.HEATING_POWER, at.HEATING_FUEL, scenario.heating_efficiency),
-        ("cooling", at.COOLING_POWER, at.COOLING_FUEL, 1.0),
-    ):
-        if carriers[use] == ELECTRICITY:
-            tariff[power] = 1 / efficiency
-        else:
-            tariff[fuel] = per_kilowatt / efficiency * scenario.marginal_of(carriers[use]).price
-    return tariff
-
-
-def base_price(scenario: VavScenario, band: Band, money: float) -> float:
+def base_price(scenario: VavScenario, band: Band, prices: StepPrices) -> float:
     """What a kW of cooling is worth for one step, in order of magnitude. It is 0 only if nothing has a price."""
-    tariff = scenario.tariff
-    cold, fuel = (np.abs(tariff.marginal(carrier).price).sum() for carrier in (scenario.carriers["cooling"], "fuel"))
-    energy = (cold + 0.25 * fuel or 0.25 * scenario.steps * tariff.dearest) * tariff.hours
-    demand = scenario.demand_rate.sum()
-    power = (energy + min(demand, 3 * energy) if energy else demand) / scenario.steps
-    cooling = money * power / _typical_efficiency(scenario)
+    cooling = prices.typical / _typical_efficiency(scenario)
     return 0.4 * float(cooling) or 0.03 * float(np.mean(band.price / zone_sizes(scenario)))
 
 
 def _typical_efficiency(scenario: VavScenario) -> float:
     """The mean over the handlers' chillers and the zones' own units."""
-    efficiencies = scenario.cop.sum(axis=0) / scenario.steps
+    cop = plant_of(scenario).cop
+    total, count = cop.sum() / len(cop), scenario.handlers
     for control in LOCAL if scenario.has_local_equipment else ():
         efficiency, most = (rows(getattr(scenario, f"{control}_{name}")) for name in ("efficiency", "max"))
-        efficiencies = np.append(efficiencies, efficiency.mean(axis=0)[most.any(axis=0)])
-    return float(efficiencies.sum()) / efficiencies.size if efficiencies.size else 1.0
+        own = efficiency.mean(axis=0)[most.any(axis=0)]
+        total, count = total + own.sum(), count + len(own)
+    return float(total) / count if count else 1.0
 
 
 def blank_iterate(

@@ -67,9 +67,8 @@ class Search:
 
     def __post_init__(self) -> None:
         self.weight = FIRST_WEIGHT
-        steps = float(self.problem.tariff[:, at.IN_RUN].sum())
-        self._negligible = _NEGLIGIBLE * self.base_price * steps * float(self.problem.zone[:, at.SIZE].sum())
-        publish(self.problem, self.iterate)
+        self.steps, size = _begin(self.problem, self.iterate)
+        self._negligible = _NEGLIGIBLE * self.base_price * self.steps * size
         # Step sizes rest on the plant's slopes at the start. With steps of zero, an iteration only evaluates them.
         self.passes.repeat(self.problem, self.iterate, _PLAIN)
 
@@ -77,12 +76,12 @@ class Search:
         """Iterate up to the next restart. None if the deadline or `most` iterations come first, or it diverges."""
         problem, iterate = self.problem, self.iterate
         self.passes.size_steps(problem, iterate, self.base_price, self.weight)
-        _restart(iterate)
+        _restart(iterate.groups)
         if not self._run(_PULLS[:most], deadline, threads) or most < ROUND:
             return None
-        _restart(iterate)
+        _restart(iterate.groups)
         self._run(_PLAIN, np.inf, threads)
-        violation, slope = _restart(iterate)
+        violation, slope = _restart(iterate.groups)
         objective, turnover = _planned_objective(problem, iterate)
         if not math.isfinite(violation + slope + objective):
             self.diverged = True
@@ -119,6 +118,18 @@ class Search:
                 list(pool.map(partial(one_pass, self.problem, self.iterate, pull), parts))
 
 
+@kernel(**LEAN)
+def _begin(problem: Problem, iterate: Iterate) -> tuple[int, float]:
+    """Publish the prices. Returns the number of steps, and the sum of the zones' sizes."""
+    publish(problem, iterate)
+    steps = size = 0.0
+    for slab in range(problem.slabs):
+        steps += summed(load(problem.tariff, slab, at.IN_RUN))
+    for zone in range(len(problem.zone)):
+        size += problem.zone[zone, at.SIZE]
+    return int(steps), size
+
+
 @kernel(**INLINED)
 def _anchor(group: Packed) -> float:
     """Make the values the anchors. Returns Σ scale·|value − anchor|/step."""
@@ -132,10 +143,10 @@ def _anchor(group: Packed) -> float:
 
 
 @kernel(**LEAN)
-def _restart(iterate: Iterate) -> tuple[float, float]:
+def _restart(groups: tuple[Packed, ...]) -> tuple[float, float]:
     """One plain iteration after the last restart, this returns the violation and the slope in the objective's unit."""
-    violation = _anchor(iterate.multiplier) + _anchor(iterate.prices) + _anchor(iterate.demand)
-    return violation, _anchor(iterate.zones) + _anchor(iterate.supply) + _anchor(iterate.local)
+    zones, supply, multiplier, prices, demand, local = groups
+    return _anchor(multiplier) + _anchor(prices) + _anchor(demand), _anchor(zones) + _anchor(supply) + _anchor(local)
 
 
 @kernel(**LEAN)

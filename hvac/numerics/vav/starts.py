@@ -1,18 +1,23 @@
 """Controls into and out of the iteration on the problem itself, and its variables from one window to the next."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from hvac.model.state import LOCAL, Controls
 from hvac.model.variables import Floats, Indices
+from hvac.model.vav.physics import row_of
+from hvac.model.vav.plant import plant_of
 from hvac.model.vav.scenario import VavScenario
-from hvac.numerics.lanes import WIDTH
+from hvac.numerics.lanes import WIDTH, clip, load, spread, store, where_less
 from hvac.numerics.vav import exact
 from hvac.numerics.vav import layout as at
-from hvac.numerics.vav.dynamics import update_multipliers
-from hvac.numerics.vav.layout import Iterate, Packed
-from hvac.numerics.vav.packing import Band, base_price, blank_iterate, pack, pack_problem, unpack, values_of
+from hvac.numerics.vav.dynamics import INLINED, LEAN, update_multipliers
+from hvac.numerics.vav.layout import Iterate, Packed, Problem
+from hvac.numerics.vav.packing import Band, base_price, blank_iterate, pack, pack_problem, values_of
 from hvac.numerics.vav.search import Passes, Search
 from hvac.numerics.vav.step_sizes import size_steps
+from hvac.numerics.vav.tariffs import step_prices
 from hvac.support.kernels import kernel
 
 PASSES = Passes(size_steps, exact.update_zones, exact.update_handlers, (update_multipliers,), exact.repeat)
@@ -23,9 +28,10 @@ _IDLE = 1e-3
 
 
 def search_from(scenario: VavScenario, band: Band, money: float, controls: Controls, temperature: Floats) -> Search:
-    """A search that starts at `controls`, which lead to `temperature` (°C, (step, zone)). See `pack_problem`."""
+    """A search that starts at `controls`, which lead to `temperature` (°C, (step, zone)). See `StepPrices`."""
     assert controls.reheat is not None and controls.supply_temperature is not None
-    problem = pack_problem(scenario, band, money)
+    prices = step_prices(scenario, money)
+    problem = pack_problem(scenario, band, prices)
     iterate = blank_iterate(problem)
     zones = values_of(iterate.zones, at.ZONE_VARIABLES)
     pack(zones, at.TEMPERATURE, temperature, scenario.steps)
@@ -33,7 +39,7 @@ def search_from(scenario: VavScenario, band: Band, money: float, controls: Contr
     pack(zones, at.REHEAT, controls.reheat, scenario.steps)
     pack(values_of(iterate.supply), 0, controls.supply_temperature, scenario.steps)
     pack_local(iterate, controls)
-    return Search(problem, iterate, PASSES, base_price(scenario, band, money), _LEAST_WEIGHT)
+    return Search(problem, iterate, PASSES, base_price(scenario, band, prices), _LEAST_WEIGHT)
 
 
 def pack_local(iterate: Iterate, controls: Controls) -> None:
@@ -43,45 +49,89 @@ def pack_local(iterate: Iterate, controls: Controls) -> None:
             pack(values_of(iterate.local, at.LOCAL_VARIABLES), unit, heat, controls.steps)
 
 
-def search_after(scenario: VavScenario, band: Band, money: float, previous: Search, origin: Indices) -> Search:
-    """A search whose step t starts with the variables and multipliers of step `origin[t]` of `previous`."""
-    problem = pack_problem(scenario, band, money)
-    iterate = blank_iterate(problem)
-    variables = (at.ZONE_VARIABLES, 1, 1, at.PRICE_VARIABLES, 1, at.LOCAL_VARIABLES)
-    for old, new, count in zip(previous.iterate, iterate, variables, strict=False):
-        _carry(old, previous.problem.slabs, origin, count, new)
+def search_after(scenario: VavScenario, band: Band, money: float, previous: Search, elapsed: int) -> Search:
+    """A search that starts where `previous` ended, `elapsed` steps later. New steps repeat its last one.
+
+    It takes over the memory of `previous`, if that fits.
+    """
+    prices = step_prices(scenario, money)
+    problem = pack_problem(scenario, band, prices, previous.problem if previous.steps == scenario.steps else None)
+    iterate = previous.iterate if problem.limits is previous.problem.limits else blank_iterate(problem)
+    origin = _origins(previous.steps, scenario.steps, elapsed)
+    _carry(previous.iterate.groups, previous.problem.slabs, origin, problem, iterate)
+    return Search(problem, iterate, PASSES, base_price(scenario, band, prices), _LEAST_WEIGHT)
+
+
+@lru_cache(4)
+def _origins(old_steps: int, steps: int, elapsed: int) -> Indices:
+    """The lane and the slab that each new step starts from, (2, step)."""
+    return np.array(np.divmod(np.minimum(np.arange(steps) + elapsed, old_steps - 1), -(-old_steps // WIDTH)))
+
+
+@kernel(**LEAN)
+def _carry(old: tuple[Packed, ...], old_slabs: int, origin: Indices, problem: Problem, iterate: Iterate) -> None:
+    groups = (iterate.zones, iterate.supply, iterate.multiplier, iterate.prices, iterate.demand, iterate.local)
+    for place, variables in enumerate((at.ZONE_VARIABLES, 1, 1, at.PRICE_VARIABLES, 1, at.LOCAL_VARIABLES)):
+        _carry_group(old[place], old_slabs, origin, variables, groups[place])
     # Step sizes rest on the flows, so one that a new step's limits move far would make the iteration diverge.
-    flow = values_of(iterate.zones, at.ZONE_VARIABLES)[:, at.FLOW]
-    np.minimum(np.maximum(flow, problem.limits[:, at.FLOW_MIN]), problem.limits[:, at.FLOW_MAX], out=flow)
-    iterate.demand[at.VALUE] *= problem.windows[:, at.TYPICAL_PRICE] > 0
-    return Search(problem, iterate, PASSES, base_price(scenario, band, money), _LEAST_WEIGHT)
+    for record in range(len(problem.limits)):
+        place = record * at.ZONE_VARIABLES + at.FLOW
+        least, most = load(problem.limits, record, at.FLOW_MIN), load(problem.limits, record, at.FLOW_MAX)
+        store(iterate.zones, at.VALUE, place, clip(load(iterate.zones, at.VALUE, place), least, most))
+    for record in range(len(problem.windows)):
+        typical, price = load(problem.windows, record, at.TYPICAL_PRICE), load(iterate.demand, at.VALUE, record)
+        store(iterate.demand, at.VALUE, record, where_less(0.0, typical, price, 0.0))
 
 
-@kernel()
-def _carry(old: Packed, old_slabs: int, origin: Indices, variables: int, new: Packed) -> None:
-    slabs = -(-len(origin) // WIDTH)
-    old_lane, old_slab = np.empty_like(origin), np.empty_like(origin)
-    for step in range(len(origin)):
-        old_lane[step], old_slab[step] = divmod(origin[step], old_slabs)
+@kernel(**INLINED)
+def _carry_group(old: Packed, old_slabs: int, origin: Indices, variables: int, new: Packed) -> None:
+    """The values go by way of the anchors, so `new` may be `old`."""
+    steps = origin.shape[1]
+    slabs = -(-steps // WIDTH)
     for item in range(min(new.shape[1] // slabs, old.shape[1] // old_slabs) // variables):
         for slab in range(slabs):
-            for lane in range((len(origin) - slab + slabs - 1) // slabs):
-                step = lane * slabs + slab
-                place, old_place = (item * slabs + slab) * variables, (item * old_slabs + old_slab[step]) * variables
-                for variable in range(variables):
-                    new[at.VALUE, place + variable, lane] = old[at.VALUE, old_place + variable, old_lane[step]]
+            for variable in range(variables):
+                place = (item * slabs + slab) * variables + variable
+                store(new, at.ANCHOR, place, spread(0.0))
+                for lane, step in enumerate(range(slab, steps, slabs)):
+                    old_place = (item * old_slabs + origin[1, step]) * variables + variable
+                    new[at.ANCHOR, place, lane] = old[at.VALUE, np.uint64(old_place), np.uint64(origin[0, step])]
+    for place in range(new.shape[1]):
+        store(new, at.VALUE, place, load(new, at.ANCHOR, place))
+        store(new, at.STEP, place, spread(0.0))
+        store(new, at.SCALE, place, spread(0.0))
 
 
 def planned(search: Search, scenario: VavScenario) -> tuple[Controls, Floats]:
     """The iterate's controls and °C, (step, zone). They keep the heat balance only to within its residual."""
-    zones, steps = values_of(search.iterate.zones, at.ZONE_VARIABLES), scenario.steps
-    supply = unpack(values_of(search.iterate.supply), 0, steps)[:, : scenario.handlers]
-    supply = np.minimum(np.maximum(supply, scenario.supply_temperature), scenario.supply_temperature_max)
-    flow = unpack(zones, at.FLOW, steps)
-    flow /= scenario.air_heat_capacity
-    units = values_of(search.iterate.local, at.LOCAL_VARIABLES)
-    local = [unpack(units, unit, steps) for unit in range(at.LOCAL_VARIABLES) if units.size]
-    return Controls(flow, unpack(zones, at.REHEAT, steps), supply, *local), unpack(zones, at.TEMPERATURE, steps)
+    plant, steps = plant_of(scenario), scenario.steps
+    by_zone = np.empty((at.ZONE_VARIABLES + at.LOCAL_VARIABLES * scenario.has_local_equipment, steps, scenario.zones))
+    supply, limits = np.empty((steps, scenario.handlers)), (plant.supply_temperature, plant.supply_temperature_max)
+    groups = search.iterate.zones, search.iterate.local, search.iterate.supply
+    _fill_planned(groups, scenario.air_heat_capacity, limits, by_zone, supply)
+    temperature, flow, reheat, *local = by_zone
+    return Controls(flow, reheat, supply, *local), temperature
+
+
+@kernel(**LEAN)
+def _fill_planned(
+    groups: tuple[Packed, ...], heat_capacity: float, limits: tuple[Floats, ...], by_zone: Floats, supply: Floats
+) -> None:
+    (variables, units, inlets), (lowest, highest), slabs = groups, limits, -(-len(supply) // WIDTH)
+    for step in range(len(supply)):
+        lane, slab = divmod(step, slabs)
+        for zone in range(by_zone.shape[2]):
+            record = zone * slabs + slab
+            for variable in range(at.ZONE_VARIABLES):
+                by_zone[variable, step, zone] = variables[at.VALUE, record * at.ZONE_VARIABLES + variable, lane]
+            by_zone[at.FLOW, step, zone] /= heat_capacity
+            for unit in range(len(by_zone) - at.ZONE_VARIABLES):
+                by_zone[at.ZONE_VARIABLES + unit, step, zone] = units[
+                    at.VALUE, record * at.LOCAL_VARIABLES + unit, lane
+                ]
+        for own in range(supply.shape[1]):
+            inlet = inlets[at.VALUE, own * slabs + slab, lane]
+            supply[step, own] = min(max(inlet, row_of(lowest, step)[own]), row_of(highest, step)[own])
 
 
 def try_other_supply(search: Search) -> None:

@@ -92,11 +92,25 @@ def test_the_slope_in_temperature_is_the_transpose_of_the_residuals_change(steps
     assert (slope * change).sum() == pytest.approx((multiplier * residual).sum(), rel=1e-3)
 
 
+def test_a_window_in_the_memory_of_the_last_one_is_as_one_in_its_own():
+    first, second = vav_like(steps=20), vav_like(steps=20)
+    second = second.replace(price=second.price[::-1], heat_gain=2 * second.heat_gain, flow_max=2 * second.flow_max)
+    before = search_from(first, unlimited(first), 1.0, *at_band_edges(first))
+    before.round(np.inf)
+    shifted = planned(before, first)[1][np.minimum(np.arange(3, 23), 19)]
+    after = search_after(second, unlimited(second), 1.0, before, 3)
+    assert after.iterate is before.iterate
+    assert np.array_equal(planned(after, second)[1], shifted)
+    fresh = search_from(second, unlimited(second), 1.0, *at_band_edges(second))
+    for own, other in zip(after.problem, fresh.problem, strict=True):
+        assert np.array_equal(own, other)
+
+
 def test_the_next_window_starts_from_the_shifted_plan():
     long, short = vav_like(steps=40), vav_like(steps=20)
     before = search_from(long, unlimited(long), 1.0, *at_band_edges(long))
     before.round(np.inf)
-    after = search_after(short, unlimited(short), 1.0, before, np.arange(7, 27))
+    after = search_after(short, unlimited(short), 1.0, before, 7)
     assert np.array_equal(planned(after, short)[1], planned(before, long)[1][7:27])
     multiplier = unpack(values_of(before.iterate.multiplier), 0, 40)
     assert np.array_equal(unpack(values_of(after.iterate.multiplier), 0, 20), multiplier[7:27])
