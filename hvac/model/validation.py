@@ -36,7 +36,7 @@ def checked_variable(
     name: str, variable: Variable, values: ArrayLike, sizes: Mapping[str, int], names: Names
 ) -> Floats | float:
     """A private, read-only copy of `values` in the variable's full shape."""
-    shape = tuple(sizes[dim] for dim in variable.dims)
+    shape = tuple([sizes[dim] for dim in variable.dims])
     if isinstance(values, int | float) and sizes["step"] * sizes["zone"] < 10_000:
         return _checked_number(name, variable, values, shape)
     if (

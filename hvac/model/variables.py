@@ -13,6 +13,7 @@ Indices = NDArray[np.int64]
 
 class Default(Enum):
     REQUIRED = "required"
+    __hash__ = object.__hash__  # variables are keys of caches, and Enum's own is slow
 
 
 class Variable(NamedTuple):

@@ -100,9 +100,9 @@ def _without_paths(dataset: xr.Dataset, settings: ReportSettings) -> tuple[xr.Da
     """Pages go to other people, so an absolute path keeps only the folders that tell swept files apart."""
     columns, deepest = {}, 0
     for name in [name for name, column in dataset.items() if column.dtype.kind in "OUT"]:
-        texts = pd.Series(dataset[name].to_numpy())
-        if not (paths := [each for each in texts.unique() if "/" in str(each)]):
+        if not (paths := [each for each in dict.fromkeys(dataset[name].values.tolist()) if "/" in str(each)]):
             continue
+        texts = pd.Series(dataset[name].to_numpy())
         depths = range(1 if name == "message" else _MOST_FOLDERS)
         kept = max(depths, key=lambda kept: len({without_folders(each, kept) for each in paths}))
         cut, deepest = {each: without_folders(each, kept) for each in paths}, max(deepest, kept)

@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import coo_array, diags_array
-from scipy.sparse.linalg import spsolve
 
 from hvac.model.variables import Floats
 from hvac.scenarios.buildings.building import Building
@@ -96,6 +94,9 @@ def with_floating_neighbours(load: Floats, building: Building, link_resistance: 
     floating, zones = np.flatnonzero(~building.conditioned), len(building.names)
     if not len(floating):
         return load
+    from scipy.sparse import coo_array, diags_array  # slow to import
+    from scipy.sparse.linalg import spsolve
+
     walls = coo_array((1 / link_resistance, (building.link_from, building.link_to)), (zones, zones))
     walls = (walls + walls.T).tocsr()
     # The tiny leak gives a temperature to zones that touch nothing.

@@ -36,8 +36,11 @@ def add_prices(
     `usual_power` gives the HVAC's electricity under its usual control, in kW by step, if a tariff's tiers need it.
     """
     left, charges = metadata["defaults"], _stated_charges(keys, timeline)
-    other, generation = (timeline.padded(values.get(name, 0.0)) for name in ("other_power", "generation"))
-    rest_of_meter = (other - generation)[: timeline.steps]
+    other, generation = (
+        timeline.padded(values[name])[: timeline.steps] if name in values else np.zeros(timeline.steps)
+        for name in ("other_power", "generation")
+    )
+    rest_of_meter = other - generation
     may_sell = bool((rest_of_meter < 0).any())
     if "tariff" in keys:
         terms = UtilityTerms(keys["tariff"], timeline, rest_of_meter, usual_power)

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-import pandas as pd
 from pydantic import Field
 
 from hvac.study.definition.columns import METRIC_PREFIX
 from hvac.support.settings import Settings
+
+if TYPE_CHECKING:
+    import pandas as pd  # slow to import, and every process of a study loads this module
 
 RETUNED, PREDICTIVE = "retuned", "primal_dual"
 #: The measures that give up comfort on purpose.
@@ -69,11 +71,11 @@ def outcome_of(case: Mapping[Any, Any]) -> Outcome:
     """From a row of the table of cases."""
     known = (case.get(key, math.nan) for key in (f"{METRIC_PREFIX}thermostat_discomfort", "original_discomfort"))
     return Outcome(
-        case["cost"], next((each for each in known if pd.notna(each)), case["discomfort"]), case["discomfort"]
+        case["cost"], next((each for each in known if not math.isnan(each)), case["discomfort"]), case["discomfort"]
     )
 
 
-def cases_by_stack(assessment: Assessment, table: pd.DataFrame) -> dict[Stack, dict[Any, Any]]:
+def cases_by_stack(assessment: Assessment, table: "pd.DataFrame") -> dict[Stack, dict[Any, Any]]:
     """The rows of the study's `table` of cases."""
     rows = {row["entry"]: row for row in table.to_dict("records")}
     return {Stack(stack): rows[entry] for entry, stack in enumerate(assessment.stacks) if entry in rows}

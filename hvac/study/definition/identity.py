@@ -106,14 +106,14 @@ def _method_files(name: str) -> list[Path]:
 
 def _with_methods_used(shared: list[Path], own: list[Path]) -> list[Path]:
     """Both, with every built-in method that either imports, or that `own` calls by name, and so on."""
-    waiting, seen = [*shared, *own], set()
+    waiting, seen, common = [*shared, *own], set(), set(shared)
     while waiting:
         if (path := waiting.pop()) in seen:
             continue
         seen.add(path)
         text = path.read_text(encoding="utf-8")
         names = {name for found in _METHOD_IMPORT.findall(text) for name in re.findall(r"\w+", " ".join(found))}
-        if path not in shared:
+        if path not in common:
             names.update(re.findall(r'"(\w+)"', text))
         waiting += [file for name in names.intersection(METHOD_NAMES) for file in _method_files(name)]
     return sorted(seen)

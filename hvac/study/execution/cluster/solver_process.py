@@ -1,5 +1,6 @@
 """The single-threaded process that runs batches, one after another, for its supervisor."""
 
+import gc
 import mmap
 import os
 import pickle
@@ -48,7 +49,10 @@ def main() -> None:
     os.set_inheritable(socket, False)
     connection = Connection(socket)
     with suppress(EOFError, ConnectionError):
+        gc.disable()
         function = _load(connection.recv())
+        gc.freeze()  # the libraries' objects live to the end, and need no searching
+        gc.enable()
         while True:
             items = connection.recv_bytes()
             _marker[0] = NO_ITEM
