@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from hvac.calibration.idle_hours import may_start
-from hvac.calibration.limits import design_flow, has_free_supply
+from hvac.calibration.limits import design_flow, has_free_supply, operating_steps
 from hvac.control.schedules.weeks import by_day, usual_days
 from hvac.energyplus.days import TIMESTEP_SECONDS, TIMESTEPS_PER_DAY
 from hvac.energyplus.playing import baseline_run
 from hvac.energyplus.supplier import source_of
 from hvac.energyplus.switches import Measures, Switches
+from hvac.energyplus.systems.vav import VavSystem
 from hvac.methods.guideline36.sequence import next_start
 from hvac.model.variables import Floats
 from hvac.model.vav.scenario import VavScenario
@@ -32,6 +33,8 @@ class RuleFacts:
         self.times = pd.DatetimeIndex(run.time.values) + pd.to_timedelta(run.summer_time.values.round(), "h")
         self.sets_supply, self.design_flow = has_free_supply(run), design_flow(run)
         self.may_start = may_start(run) & bool(self.measures.free_hours or self.measures.closed)
+        self.vav = next(part for part in self.source.equipment.parts if isinstance(part, VavSystem))
+        self.operating = operating_steps(run)
         self.own_band = self.baseline["heating_setpoint"], self.baseline["cooling_setpoint"]
 
     def closed_from(self, first: datetime, days: int) -> np.ndarray:
@@ -52,10 +55,14 @@ class RuleFacts:
         return low.max(axis=0), high.min(axis=0)
 
     @cached_property
+    def band(self) -> tuple[Floats, Floats]:
+        """The heating and cooling setpoints with the measures: °C, (timestep, zone)."""
+        return changed_band(*self.own_band, self.closed, self.measures.band)
+
+    @cached_property
     def usual_band(self) -> tuple[Floats, Floats]:
-        """The heating and cooling setpoints with the measures: °C, (month, weekday, timestep, zone)."""
-        band = changed_band(*self.own_band, self.closed, self.measures.band)
-        (dates, low), (_, high) = (by_day(self.times, edge) for edge in band)
+        """`band` as (month, weekday, timestep of the day, zone)."""
+        (dates, low), (_, high) = (by_day(self.times, edge) for edge in self.band)
         usual = usual_days(dates, low, high)
         return low[usual], high[usual]
 

@@ -12,7 +12,6 @@ from hvac.calibration.observations import AIR_HEAT_CAPACITY
 from hvac.energyplus.exporting import SETPOINT, supply_nodes
 from hvac.energyplus.rule_facts import RuleFacts
 from hvac.energyplus.rule_writer import UNUSED, Writer, literal, when
-from hvac.energyplus.systems.vav import VavSystem
 from hvac.methods.guideline36.options import MONTHS, Sequence
 from hvac.methods.guideline36.supply_reset import SATURATED, TRIM_RATE, central_heat_pays
 
@@ -29,7 +28,7 @@ class SupplyPrograms:
     def __init__(self, writer: Writer, facts: RuleFacts, sequence: Sequence) -> None:
         self._erl, self._facts = writer, facts
         self._seasons = [sequence.season_in(month) for month in MONTHS]
-        self._vav = next(part for part in facts.source.equipment.parts if isinstance(part, VavSystem))
+        self._vav = facts.vav
 
     def write(self) -> None:
         facts, erl = self._facts, self._erl

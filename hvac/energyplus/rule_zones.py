@@ -18,9 +18,7 @@ from hvac.energyplus.rule_writer import UNUSED, Writer, literal, when
 from hvac.energyplus.schedule_objects import DAYS_OF_YEAR, week_of
 from hvac.energyplus.switches import running_schedules
 from hvac.energyplus.systems.local import LocalSystem
-from hvac.energyplus.systems.vav import VavSystem
-from hvac.metering import CARRIERS, ELECTRICITY
-from hvac.methods.guideline36.optimal_start import start_groups
+from hvac.methods.guideline36.optimal_start import heats_electrically, start_groups
 from hvac.methods.guideline36.options import MONTHS, Sequence
 from hvac.methods.guideline36.timetable import DEADBAND, DEMAND_LEVELS, VENTILATION_MARGIN, deepest_shift, kelvins_of
 from hvac.readers.epjson import Document
@@ -210,19 +208,14 @@ class ZonePrograms:
         """It is due once a zone needs all the time that is left, at its share of the rate that our model learned."""
         erl, facts, side, scenario = self._erl, self._facts, _SIDES[position], self._facts.scenario
         due, earliest = f"${side.name}_due_{group}", erl.weekly(self._start_hours[..., None], holiday=0)
-        ramps = []
+        ramps, is_electric = [], heats_electrically(scenario)
         yield "SET $early = 0"
         for zone in zones:
             usual = facts.usual_band[position][..., zone]
             arrival = (usual.argmin(axis=2) if position else usual.argmax(axis=2)) * 24 / TIMESTEPS_PER_DAY
             if not arrival.any():
                 continue
-            carrier = (
-                scenario.carriers["reheat"]
-                if group < scenario.handlers
-                else CARRIERS[int(scenario.local_heating_carrier[zone])]
-            )
-            setting = "start_output" if position or carrier == ELECTRICITY else "fuel_start_output"
+            setting = "start_output" if position or is_electric[zone] else "fuel_start_output"
             output = erl.monthly([getattr(season, setting) for season in self._seasons])
             air, target, left = self._air(zone), self._occupied(zone, position), f"$left_{zone}"
             lack = f"{air} - {target}" if position else f"{target} - {air}"
@@ -257,7 +250,7 @@ class ZonePrograms:
         It then supplies its coldest air, or outdoor air, or air a little warmer than the zones that are heated.
         """
         facts = self._facts
-        vav = next(part for part in self._equipment.parts if isinstance(part, VavSystem)).handlers[handler]
+        vav = facts.vav.handlers[handler]
         holds = "0" if vav.night_cycles else "$closed"
         started, air, coldest = f"$started_{handler}", f"$air_{handler}", literal(facts.coldest_supply[handler])
         airing = [f"${name}" for name in self._shifts if name != "preheating" and vav.has_economizer]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hvac.metering import CARRIERS, ELECTRICITY
 from hvac.model.variables import Floats, Indices
 from hvac.model.vav.scenario import VavScenario
 from hvac.support.kernels import kernel
@@ -31,6 +32,13 @@ def start_groups(scenario: VavScenario) -> Indices:
     """Which zones start together, (zone,). The first groups are the air handlers, in their order."""
     handler = scenario.network.handler
     return np.where(handler < 0, scenario.handlers + np.cumsum(handler < 0) - 1, handler)
+
+
+def heats_electrically(scenario: VavScenario) -> np.ndarray:
+    """Whether the larger of each zone's reheat and own heating runs on electricity, (zone,)."""
+    is_local = scenario.local_heating_max.max(axis=0) > scenario.reheat_max.max(axis=0)
+    local = scenario.local_heating_carrier == CARRIERS.index(ELECTRICITY)
+    return np.where(is_local, local, scenario.carriers["reheat"] == ELECTRICITY)
 
 
 def known_recovery(rate: Floats, step_seconds: float, groups: int) -> Recovery:

@@ -34,12 +34,17 @@ class Calendar(NamedTuple):
     occupied_min: Floats
     occupied_max: Floats
 
-    @classmethod
-    def of(cls, scenario: VavScenario) -> Self:
+    @staticmethod
+    def times_of(scenario: VavScenario) -> pd.DatetimeIndex:
+        """When each step starts."""
         elapsed = pd.to_timedelta(np.arange(scenario.steps) * scenario.step_seconds, "s")
         times = scenario.time_of(0).replace(tzinfo=None) + elapsed
         summer = times.normalize().isin(pd.to_datetime(scenario.metadata.get("summer_days", [])))
-        times += pd.to_timedelta(summer.astype(int), "h")
+        return times + pd.to_timedelta(summer.astype(int), "h")
+
+    @classmethod
+    def of(cls, scenario: VavScenario) -> Self:
+        times = cls.times_of(scenario)
         day, weekday = (times.normalize() - times[0].normalize()).days.to_numpy(), times.weekday.to_numpy()
         hour = ((times - times.normalize()).total_seconds().to_numpy() + scenario.step_seconds) / 3600
         edges = []

@@ -1,0 +1,345 @@
+"""The page: the changes in short, and then a table for each, with the logic that a table cannot hold."""
+
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from hvac.methods.guideline36.optimal_start import heats_electrically
+from hvac.methods.guideline36.options import MONTHS, Season
+from hvac.methods.guideline36.supply_reset import SATURATED, TRIM_RATE, central_heat_pays
+from hvac.methods.guideline36.timetable import DEADBAND, DEMAND_LEVELS, SHIFT_RATE, VENTILATION_MARGIN
+from hvac.model.result import Result
+from hvac.model.variables import Floats
+from hvac.report.pages.page import Answer, Part, Section, page_files
+from hvac.report.pages.tables import make_table
+from hvac.report.pages.text import NO_VALUE, date_words, number, sentences, when
+from hvac.report.sequence.operation import Change
+from hvac.report.sequence.sentences import (
+    arrivals,
+    change_in,
+    main_change,
+    measure_sentences,
+    own_supply,
+    reset_ends,
+    shifted_setpoints,
+)
+from hvac.report.sequence.words import Words, clock, day_words, grouped, hour_words, month_words
+from hvac.report.units import unit_of
+from hvac.study.definition.report_settings import UnitSystem
+
+_PAGE = "sequence.html"
+_SHIFTS = {"precooling": "Pre-cooling", "night_ventilation": "Night ventilation", "preheating": "Pre-heating"}
+_LEADS = {"supply": "Supply air", "start": "Start", **_SHIFTS}
+_MEASURE_LEADS = {
+    "free_hours": "Free hours",
+    "occupied": "Hours",
+    "band": "Setpoints",
+    "minimum_flow": "Airflow",
+    "pressure_reset": "Pressure",
+}
+
+Row = dict[str, str]
+
+
+def sequence_page(result: Result, units: UnitSystem = "si", title: str = "") -> bytes:
+    """sequence.html for a result of `retuned`, `guideline36`, `own_controls` or `as_built`.
+
+    >>> Path("sequence.html").write_bytes(hvac.sequence_page(hvac.solve(office, "retuned"), units="us"))
+    """
+    words = Words(result, units)
+    scenario, seasons = words.scenario, words.sequence.seasons
+    points = {_MEASURE_LEADS[name]: said for name, said in measure_sentences(words).items()}
+    for part, lead in _LEADS.items():
+        said = list(filter(None, (change_in(words, season, part) for season in seasons)))
+        points[lead] = "It differs by season, as in the table below." if said[1:] else "".join(said)
+    points["Demand"] = when(any(words.sequence.demand_limits), "Limit the building's demand, as in the table below.")
+    headline = main_change(result, units) or next(filter(None, points.values()), "Leave the controls as they are.")
+    points = {lead: said for lead, said in points.items() if said and said != headline}
+    sections = [
+        Section("Zone setpoints", [*_setpoints(words), *_shifts(words), *_demand(words)]),
+        Section("Starting and stopping", [*_hours(words), *_optimal_start(words)]),
+        Section("Air handlers and terminals", [*_supply(words), *_pressure(words), *_minimum_flow(words)]),
+    ]
+    model = scenario.metadata.get("energyplus", {}).get("model", "")
+    dates = when(scenario.start, f"studied for {date_words(scenario.time_of(0), scenario.time_of(scenario.steps))}")
+    about = filter(None, [title, Path(model).name, dates, f"temperatures in {words.degrees}"])
+    is_part = scenario.steps * scenario.step_seconds < 360 * 86_400 and bool(seasons[0].resets_supply or points)
+    warnings = ["The settings were tried on these days only. Watch comfort and demand in other seasons."] * is_part
+    return page_files(
+        _PAGE, "Changes to the sequence of operation", " · ".join(about), Answer(headline, points, warnings), sections
+    )[_PAGE]
+
+
+def _table(title: str, rows: Sequence[Row], *notes: str) -> list[Part]:
+    """Nothing without rows. A column of months is left out where all rows hold all year."""
+    frame = pd.DataFrame(rows)
+    if "Months" in frame and set(frame["Months"]) == {month_words(MONTHS)}:
+        del frame["Months"]
+    return [make_table("sequence", title, frame, dict, *notes, most=len(rows))] if rows else []
+
+
+def _by_days(describe: Callable[[int, int], tuple[str, ...]]) -> tuple[tuple[str, ...], ...]:
+    """(months, days, cells…) for the months and weekdays that `describe` alike. Those without cells are left out."""
+    weeks = grouped(MONTHS, lambda month: tuple(describe(month, weekday) for weekday in range(7)))
+    return tuple(
+        (month_words(months), day_words(days), *cells)
+        for week, months in weeks.items()
+        for cells, days in grouped(range(7), week.__getitem__).items()
+        if cells
+    )
+
+
+def _weekly_changes(change: Change, say: Callable[[Floats], str]) -> Iterator[tuple[list[int], tuple[str, ...]]]:
+    """The columns that are alike, with (months, days, old, new) for each of their days that changes."""
+    columns = grouped(
+        range(change.old.shape[-1]), lambda column: np.array([one[..., column] for one in change]).tobytes()
+    )
+
+    def rows_of(column: int) -> tuple[tuple[str, ...], ...]:
+        def describe(month: int, weekday: int) -> tuple[str, ...]:
+            days = [table[month - 1, weekday, :, column] for table in change]
+            return () if np.array_equal(*days, equal_nan=True) else tuple(map(say, days))
+
+        return _by_days(describe)
+
+    for rows, alike in grouped(columns.values(), lambda same: rows_of(same[0])).items():
+        yield from ((sorted(column for same in alike for column in same), row) for row in rows)
+
+
+def _setpoints(words: Words) -> list[Part]:
+    rows = [
+        dict(zip(("Zones", "Setpoint", "Months", "Days", "Now", "New"), (words.zones(zones), name, *row), strict=True))
+        for name, change in (("Heating", words.operation.heating), ("Cooling", words.operation.cooling))
+        for zones, row in _weekly_changes(change, words.day_of)
+    ]
+    return _table(
+        f"Weekly schedules ({words.degrees})", _without_repeats(rows, "Zones"), "Other zones and days stay as they are."
+    )
+
+
+def _without_repeats(rows: list[Row], heading: str) -> list[Row]:
+    return [row | {heading: ""} if at and row[heading] == rows[at - 1][heading] else row for at, row in enumerate(rows)]
+
+
+def _shifts(words: Words) -> list[Part]:
+    rows, used = [], set()
+    for season in words.sequence.seasons:
+        for name in (name for name in _SHIFTS if getattr(season, name)):
+            shift, (old, new) = getattr(season, name), shifted_setpoints(words, season, name)
+            used.add(name)
+            side = "at most" if name == "preheating" else "at least"
+            pairs = list(zip(map(words.figure, old), map(words.figure, new), strict=True))
+            for (before, after), zones in grouped(range(len(pairs)), pairs.__getitem__).items():
+                row = {"What": _SHIFTS[name], "Months": month_words(season.months), "Zones": words.zones(zones)}
+                row |= {"Occupied setpoint": before, "Moves to": after, "From": clock(shift.start)}
+                row |= {"Moves back": "–".join(dict.fromkeys(map(clock, (shift.until, shift.until + shift.release))))}
+                row["Only if outdoors is"] = (
+                    NO_VALUE if shift.lockout is None else f"{side} {words.figure(shift.lockout)}"
+                )
+                rows += [row] * (before != after)
+    return _table(
+        f"New: setpoint shifts, Monday to Friday except holidays ({words.degrees})",
+        rows,
+        f"The setpoint leaves its occupied value at {words.kelvins(SHIFT_RATE)} an hour, and moves back evenly. Keep "
+        f"{words.kelvins(DEADBAND)} between heating and cooling. It acts only while the zone's equipment is "
+        "scheduled, or its air handler may be started.",
+        when(
+            "night_ventilation" in used,
+            f"Night ventilation runs only outside the air handler's hours, on outdoor air that is at least "
+            f"{words.kelvins(VENTILATION_MARGIN)} cooler than the zone{_if_dry(words)}. The cooling plant stays off.",
+        ),
+    )
+
+
+def _if_dry(words: Words) -> str:
+    humid = words.operation.humid
+    return "" if humid is None else f" and has a dew point below {words.amount(humid)}"
+
+
+def _demand(words: Words) -> list[Part]:
+    limits = words.sequence.demand_limits
+    cells = {
+        month_words(months): number(limit)
+        for limit, months in grouped(MONTHS, lambda month: limits[month - 1]).items()
+        if limit
+    }
+    most = (
+        "until their shift is gone, and never further"
+        if words.sequence.keeps_band
+        else f"by up to {words.kelvins(DEMAND_LEVELS[-1])}"
+    )
+    return _table(
+        "New: demand limit at the main meter (kW)",
+        [cells] * bool(cells),
+        f"Above the limit, move the setpoints outward {most}. Every 15 minutes, move them by {words.kelvins(0.5)} for "
+        "each 10 % by which the meter is above the limit, and back in the same way while it is below.",
+    )
+
+
+def _hours(words: Words) -> list[Part]:
+    operation = words.operation
+    rows = [
+        dict(zip(("Air handlers", "Months", "Days", "Now", "New"), (words.handlers(handlers), *row), strict=True))
+        for handlers, row in _weekly_changes(operation.running, hour_words)
+    ]
+    parts = _table(
+        "Hours of operation and ventilation",
+        _without_repeats(rows, "Air handlers"),
+        "Night cycles stay as they are, but take in no outdoor air in the hours that are cut.",
+    )
+    acts = any(change_in(words, season, part) for season in words.sequence.seasons for part in ("start", *_SHIFTS))
+    if acts and operation.startable.any():
+        parts.append(
+            sentences(
+                f"Start {words.handlers(np.flatnonzero(operation.startable).tolist())} outside the scheduled hours "
+                "whenever a zone calls under a shift or an early start. The minimum outdoor air is then zero, and so "
+                "is the minimum airflow of each terminal that is not heating. Supply the coldest air for cooling, "
+                "and air just above "
+                "room temperature for heating.".replace(
+                    "those hours", "these hours" if rows else "the scheduled hours"
+                ),
+                ""
+                if operation.humid is None
+                else f"From a dew point of {words.amount(operation.humid)} up, keep the outdoor air damper shut.",
+            )
+        )
+    return parts
+
+
+def _optimal_start(words: Words) -> list[Part]:
+    scenario, sequence, due = words.scenario, words.sequence, arrivals(words)
+    is_electric = heats_electrically(scenario)
+
+    def rows_of(zone: int) -> tuple[tuple[str, ...], ...]:
+        def describe(month: int, weekday: int) -> tuple[str, ...]:
+            season, arrival = sequence.season_in(month), due[month - 1, weekday, zone]
+            if np.isnan(arrival) or not (hours := season.start_hours_on(weekday)):
+                return ()
+            shares = season.start_output if is_electric[zone] else season.fuel_start_output, season.start_output
+            return clock(arrival), clock(max(arrival - hours, 0)), *(f"{100 * share:.0f} %" for share in shares)
+
+        return _by_days(describe)
+
+    headings = (
+        "Zones",
+        "Months",
+        "Days",
+        "Now: a step at",
+        "New: a ramp from, at the earliest",
+        "Heating output",
+        "Cooling output",
+    )
+    rows = [
+        dict(zip(headings, (words.zones(zones), *row), strict=True))
+        for table, zones in grouped(range(scenario.zones), rows_of).items()
+        for row in table
+    ]
+    rates = [
+        f"{words.kelvins(float(np.median(rate[rate > 0])))} an hour {mode}"
+        for rate, mode in zip(words.operation.recovery_rates, ("in heating", "in cooling"), strict=True)
+        if rate.any()
+    ]
+    return _table(
+        "Optimal start",
+        _without_repeats(rows, "Zones"),
+        sentences(
+            "Start an air handler's zones together, once the slowest needs all the time that is left at the given "
+            "share of its full output. At 0 % it always starts at the earliest time. Then ramp each setpoint evenly, "
+            "from the zone's temperature to its occupied value.",
+            when(rates, f"At full output the median zone recovers by {' and '.join(rates)}."),
+        ),
+    )
+
+
+def _supply(words: Words) -> list[Part]:
+    operation, rows = words.operation, []
+    handlers = np.flatnonzero(np.isfinite(operation.coldest)).tolist()
+    pays = central_heat_pays(words.scenario).mean() > 0.5
+
+    def cells(season: Season, handler: int) -> tuple[str, ...]:
+        if not season.resets_supply:
+            return "As now", NO_VALUE, NO_VALUE
+        ends = zip(
+            (season.outdoor_min, season.outdoor_max), reset_ends(words, season, handler), ("less", "more"), strict=True
+        )
+        points = (
+            f"{words.figure(outdoor)} or {side}: {words.figure(new)} (now "
+            f"{words.figure(own_supply(words, handler, outdoor))})"
+            for outdoor, new, side in ends
+        )
+        return *points, "yes" if (pays if season.central_heat is None else season.central_heat) else "no"
+
+    def table(handler: int) -> tuple[tuple[str, ...], ...]:
+        alike = grouped(MONTHS, lambda month: cells(words.sequence.season_in(month), handler))
+        return tuple((month_words(months), *row) for row, months in alike.items())
+
+    headings = (
+        "Air handlers",
+        "Months",
+        "Cold end, outdoors: supply",
+        "Warm end, outdoors: supply",
+        "Heat to reach it",
+    )
+    if any(season.resets_supply for season in words.sequence.seasons):
+        rows = [
+            dict(zip(headings, (words.handlers(alike), *row), strict=True))
+            for found, alike in grouped(handlers, table).items()
+            for row in found
+        ]
+    ignored = max(season.ignored_requests for season in words.sequence.seasons)
+    return _table(
+        f"Supply air reset, in the air handlers' hours ({words.degrees})",
+        _without_repeats(rows, "Air handlers"),
+        f"Draw a straight line between the two ends. A zone that needs over {100 * SATURATED:.0f} % of its range of "
+        "airflow sends a request, and so does a fan at its limit. While there are "
+        f"{f'more than {ignored}' if ignored else 'any'}, lower the setpoint toward the warm end's. Otherwise raise "
+        f"it back by {words.kelvins(120 * TRIM_RATE)} every two minutes.",
+        sentences(
+            ""
+            if operation.humid is None
+            else f"From an outdoor dew point of {words.amount(operation.humid)} up, go no warmer than now.",
+            when(
+                any(row[headings[-1]] == "no" for row in rows),
+                "Where the last column says no, stop the reset where the central heating coil would open.",
+            ),
+        ),
+    )
+
+
+def _pressure(words: Words) -> list[Part]:
+    handlers = np.flatnonzero(words.operation.resets_pressure).tolist()
+    said = (
+        f"Reset the duct static pressure of {words.handlers(handlers)} by trim and respond, so that the most open "
+        "damper is nearly fully open. Its highest setpoint stays the present one."
+    )
+    return [when(handlers, said)]
+
+
+def _minimum_flow(words: Words) -> list[Part]:
+    (old, new), design = words.operation.minimum_flow, words.operation.design_flow
+    lowered = np.flatnonzero(new < 0.995 * old).tolist()
+    unit = unit_of("flow", words.units).symbol
+
+    def shares(zone: int) -> tuple[str, ...]:
+        return tuple(f"{100 * one[zone] / design[zone]:.0f}" for one in (old, new))
+
+    def flows(values: Floats) -> str:
+        return "–".join(dict.fromkeys(words.figure(one, "flow") for one in (values.min(), values.max())))
+
+    rows = [
+        {
+            "Zones": words.zones(zones),
+            "Now (%)": before,
+            "New (%)": after,
+            f"Now ({unit})": flows(old[zones]),
+            f"New ({unit})": flows(new[zones]),
+        }
+        for (before, after), zones in grouped(lowered, shares).items()
+    ]
+    return _table(
+        "Terminals' minimum airflow, as a share of the design flow",
+        rows,
+        "No zone goes below its own design outdoor air. Check the whole system against your ventilation standard.",
+    )
