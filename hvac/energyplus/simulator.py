@@ -115,16 +115,16 @@ class EnergyPlusSimulator:
         return self._outcome(self._by_step(cut(self._blocks[-1], -self._count)), self.state.step - 1)
 
     def score(self) -> Score:
-        return score_metered(self.scenario, *self._outcome(self._by_step(concatenated(self._blocks)), 0))
+        return score_metered(self.scenario, *self._outcome(self._by_step(self._whole_run()), 0))
 
     def applied(self) -> Controls:
         """The controls that EnergyPlus's own loops arrived at."""
-        return self._controls(self._by_step(concatenated(self._blocks)))
+        return self._controls(self._by_step(self._whole_run()))
 
     def commanded(self) -> dict[str, Floats]:
         """A result's setpoints, as means over each step: those sent, or under its own controls the building's."""
         names = [f"{name}_setpoint" for name in Setpoints._fields]
-        own = dict(concatenated(self._blocks))
+        own = dict(self._whole_run())
         if callable(self._own_controls):  # a supply setpoint would start an air handler in its free hours
             own["supply_setpoint"] = np.where(own["total_flow"] > NO_FLOW, own["supply_setpoint"], np.nan)
         tables = (
@@ -137,7 +137,7 @@ class EnergyPlusSimulator:
 
     def metrics(self) -> dict[str, float]:
         """Against the baseline run."""
-        run, baseline = concatenated(self._blocks), self._baseline_in(0, self.state.step)
+        run, baseline = self._whole_run(), self._baseline_in(0, self.state.step)
         moved = (run["metered"] - baseline["metered"])[:, _ELECTRICITY, -1]
         return {
             "thermostat_discomfort": float(zone_discomfort(run, baseline).mean()),
@@ -155,6 +155,11 @@ class EnergyPlusSimulator:
             self._player = Player(self._source, self._days, self._baseline, sent, measures)
             self._player.wait(self._first)
         return self._player
+
+    def _whole_run(self) -> Readings:
+        """By timestep. The blocks are joined once, however often this is asked for."""
+        self._blocks = [concatenated(self._blocks)]
+        return self._blocks[0]
 
     def _baseline_in(self, first: int, end: int) -> Readings:
         """By timestep, between two of the scenario's steps."""
