@@ -22,6 +22,7 @@ from .model.state import State as State
 from .report.export import export_schedule as export_schedule
 from .report.figures.single import plot_result as plot_result
 from .report.writing import write_report as write_report
+from .study.assessing import assess as assess
 from .study.overview import clean_study as clean_study
 from .study.overview import plan_study as plan_study
 from .study.overview import study_case as study_case

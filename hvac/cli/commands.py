@@ -7,7 +7,8 @@ import signal
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -21,17 +22,32 @@ def run(options: Namespace) -> None:
     """Run a study, and write its results and report to results/<name>."""
     from hvac.study.workflow.launch import closing_words
 
-    # Unwinding, where the default would end this process at once, waits for workers and queued jobs to stop.
-    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    try:
+    with _running_workflow():
         results = hvac.run_study(
             options.source, cores=options.cores, machine=options.machine, retry_failed=options.retry_failed
         )
+    print(closing_words(results))
+
+
+def assess(options: Namespace) -> None:
+    """Find what to change in one building, what that saves, and when it pays back."""
+    from hvac.study.assessing import closing_words
+
+    with _running_workflow():
+        results = hvac.assess(**{name: value for name, value in vars(options).items() if name != "command"})
+    print(closing_words(results))
+
+
+@contextmanager
+def _running_workflow() -> Iterator[None]:
+    # Unwinding, where the default would end this process at once, waits for workers and queued jobs to stop.
+    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
     except hvac.WorkflowError as error:
         raise SystemExit(f"Error: {error}") from None
     finally:
         signal.signal(signal.SIGTERM, previous)
-    print(closing_words(results))
 
 
 def plan(options: Namespace) -> None:

@@ -16,19 +16,30 @@ def build_parser() -> ArgumentParser:
     parser.add_argument("--version", action="version", version=f"hvac-studies {__version__}")
     choices = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
-    def add(command: Callable[[Namespace], None], source: str, output: str | None = None) -> ArgumentParser:
+    def add(command: Callable[[Namespace], None], source: str | None, output: str | None = None) -> ArgumentParser:
         name = command.__name__.removesuffix("_")
         one = choices.add_parser(name, help=command.__doc__, description=command.__doc__, allow_abbrev=False)
         one.set_defaults(command=command)
-        one.add_argument("source", metavar=source)
+        if source:
+            one.add_argument("source", metavar=source)
         if output:
             one.add_argument("-o", "--output", required=output != "FIGURE.png", metavar=output, help="what to write")
         return one
 
-    run = add(commands.run, "STUDY.yaml")
-    run.add_argument("-c", "--cores", type=cores, metavar="N", help="local workers (default: all cores)")
-    run.add_argument("--machine", metavar="FILE", help="machine settings, for a Dask scheduler or a queue")
-    run.add_argument("--retry-failed", action="store_true", help="solve failed and timed-out cases again")
+    assess = add(commands.assess, None)
+    assess.add_argument(
+        "--study", metavar="STUDY.yaml", help="whose scenario is the building; the rest replace its keys"
+    )
+    assess.add_argument("--model", metavar="MODEL.idf", help="an EnergyPlus model, or a name such as doe:medium_office")
+    assess.add_argument("--weather", metavar="FILE.epw", help="its weather, or a name such as doe:usa_il_chicago")
+    assess.add_argument("--tariff", metavar="FILE.json", help="a tariff from OpenEI's Utility Rate Database")
+    assess.add_argument("--start", metavar="DATE", help="the first day (default: 2023-01-01)")
+    assess.add_argument("--days", type=int, metavar="N", help="how many (default: 365)")
+    assess.add_argument("--units", choices=("si", "us"), help="us gives °F, cfm and therms")
+    for run in (assess, add(commands.run, "STUDY.yaml")):
+        run.add_argument("-c", "--cores", type=cores, metavar="N", help="local workers (default: all cores)")
+        run.add_argument("--machine", metavar="FILE", help="machine settings, for a Dask scheduler or a queue")
+        run.add_argument("--retry-failed", action="store_true", help="solve failed and timed-out cases again")
     add(commands.plan, "STUDY.yaml")
     add(commands.status, "STUDY.yaml|FOLDER")
     add(commands.clean, "STUDY.yaml").add_argument("-n", "--dry-run", action="store_true", help="delete nothing")

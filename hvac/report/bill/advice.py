@@ -13,7 +13,7 @@ from hvac.report.bill.account import Account
 from hvac.report.pages.page import Points
 from hvac.report.pages.tables import ReportTable, Row, make_table
 from hvac.report.pages.text import NO_VALUE, capitalised, count, number, sentences, when
-from hvac.study.definition.assessment import NOISE, TODAY, Step, verdict_on
+from hvac.study.definition.assessment import NOISE, PAYING, TODAY, Step, verdict_on
 from hvac.study.definition.report_settings import MeasureCost
 
 PAYBACK_YEARS = 3
@@ -128,7 +128,7 @@ def measures_table(
         return number(amount, decimals=cases.wording.bill_decimals)
 
     def line(row: Row) -> dict[str, str]:
-        pays, is_priced = row["verdict"] in ("recommended", "saves", "choice"), pd.notna(row["installed_cost"])
+        pays, is_priced = row["verdict"] in PAYING, pd.notna(row["installed_cost"])
         cells = {
             "Measure": names[row["measure"]],
             "Verdict": _VERDICTS[row["verdict"]],

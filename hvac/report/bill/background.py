@@ -38,7 +38,7 @@ def studied(cases: Cases, scenario: Scenario, plans: bool) -> Points:
     return Points(
         {
             "Building": f"{building}: {listing(size)}.",
-            "Weather": f"{weather}, from {low} to {high}.",
+            "Weather": f"{weather}, from {low} to {high} outdoors.",
             "Tariff": _tariff(cases, scenario),
             "Forecast": when(plans, _forecast(cases, scenario)),
             "Assumed": defaults_words(cases, without=("discomfort_price", "fuel_price")),
@@ -73,8 +73,7 @@ def _tariff(cases: Cases, scenario: Scenario) -> str:
     names, files = scenario.metadata.get("tariff", ()), _files_of(cases, "tariff") or _files_of(cases, "price")
     prices = [f"Electricity costs {span(scenario.price, 'kWh')}"]
     if isinstance(scenario, VavScenario):
-        if billed := [name for name, is_cap in enumerate(scenario.demand_is_cap) if not is_cap]:
-            prices[0] += f", with {count(len(billed), 'demand charge')} in all"
+        prices[0] += when(not scenario.demand_is_cap.all(), ", plus demand charges")
         heat = cases.wording.unit("fuel")
         for carrier in filter(cases.has_nonzero, CARRIERS[1:]):
             assumed = when(f"{carrier}_price" in scenario.metadata.get("defaults", {}), ", which is assumed")
@@ -90,11 +89,16 @@ def _forecast(cases: Cases, scenario: Scenario) -> str:
         return "Planning had a perfect forecast, which no real controller has."
     if forecast.from_past:
         return "Planning forecast each hour from earlier days alone. Rules use no forecast."
-    weather = cases.wording.amount(forecast.weather_spread, "temperature_difference")
+    weather = _degrees(cases, forecast.weather_spread)
     return (
         f"From six hours ahead, planning had forecasts that are wrong by {weather} in the weather and by "
         f"{100 * forecast.load_spread:.3g} % in the loads. Rules use no forecast."
     )
+
+
+def _degrees(cases: Cases, kelvins: float) -> str:
+    unit = cases.wording.unit("temperature_difference")
+    return f"{unit.from_si(kelvins):.2g} {unit.symbol}"
 
 
 def model_warnings(cases: Cases) -> list[str]:
@@ -135,7 +139,7 @@ def model_check(cases: Cases, today: str) -> Points:
 def _fit(cases: Cases, fit: Mapping[str, Any]) -> str:
     if "power_error" not in fit:
         return str(fit["summary"])
-    error = cases.wording.amount(fit["temperature_error"], "temperature_difference")
+    error = _degrees(cases, fit["temperature_error"])
     return sentences(
         f"Settings and plans come from our own model, which is fitted to EnergyPlus. On days that it had not seen, it "
         f"was {error} off in room temperature, and {100 * fit['cost_error']:.1f} % off in a day's energy.",

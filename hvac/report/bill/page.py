@@ -1,5 +1,6 @@
 """The bill's page, for an ordinary study and for an assessment alike."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 import pandas as pd
@@ -11,6 +12,7 @@ from hvac.report.analysis.measures import THERMOSTAT_DISCOMFORT
 from hvac.report.bill import background, charts, statements
 from hvac.report.bill.account import Account, is_one_building, open_account
 from hvac.report.bill.advice import Advice, advice_on_methods, measures_table
+from hvac.report.bill.assessed import NAMES, Assessed
 from hvac.report.bill.waste import waste
 from hvac.report.pages.page import Answer, Points, Section, page_files
 from hvac.report.pages.tables import ReportTable
@@ -18,6 +20,7 @@ from hvac.report.pages.text import date_words, number, sentences, when
 from hvac.report.sections.events import event_responses, events_table
 from hvac.report.sections.example import results_of
 from hvac.report.sections.statuses import unfinished_words
+from hvac.study.definition.assessment import PAYING, TODAY
 from hvac.support.errors import InputError
 from hvac.support.words import listing
 
@@ -26,6 +29,8 @@ _METHODS = {
     "thermostat": "holds each zone at the edge of its comfort band, with the coldest supply air.",
     "guideline36": "is a thermostat with the supply air reset and optimal start of ASHRAE Guideline 36: good practice "
     "that needs no optimiser.",
+    "own_controls": "is those controls with the study's measures.",
+    "retuned": "is a fixed sequence whose settings were searched for this building and tariff.",
     **dict.fromkeys(
         ("primal_dual", "centralized", "adal", "dtbss"),
         "plans ahead from forecasts of weather, use and prices, for the least cost that keeps comfort.",
@@ -39,6 +44,8 @@ def bill_files(cases: Cases, example: pd.DataFrame, load: Loader, report: str = 
     An assessment also gets the files of its recommendation.
     """
     links = {report: "The full report"}
+    if "assessment" in cases.study:
+        return _assessment_files(Assessed(cases, load), links)
     if not is_one_building(cases) or not example["scheduled"].any():
         return {}
     try:
@@ -52,6 +59,25 @@ def bill_files(cases: Cases, example: pd.DataFrame, load: Loader, report: str = 
     return _page(account, advice_on_methods(account), notes | {"Unfinished": unfinished_words(cases)}, load, links)
 
 
+def _assessment_files(assessed: Assessed, links: dict[str, str]) -> dict[str, bytes]:
+    if TODAY not in assessed.rows:  # the report's settings leave its method out
+        return {}
+    if account := assessed.account():
+        links = {"sequence.html": "For the contractor"} | links
+        return assessed.files() | _page(account, assessed.advice(account), {}, assessed.load, links)
+    cases, scenario = assessed.cases, assessed.result(TODAY).scenario
+    if not cases.rests_on_poor_fit or scenario is None:
+        return {}
+    fit = cases.fits[0]
+    points = {"The fit": fit["summary"], "What to do": "\n".join(fit.get("advice", ["Set simulator: energyplus."]))}
+    answer = Answer("The fitted model fails its tests, so no saving is quoted and nothing is recommended.", points, [])
+    sections = [
+        Section("What was studied", [background.studied(cases, scenario, plans=False)]),
+        Section("Details", [measures_table(cases, [], NAMES, math.nan, assessed.assessment.days)], folded=True),
+    ]
+    return page_files("bill.html", cases.title, "Heating, cooling and ventilation", answer, sections, links)
+
+
 def _page(
     account: Account, advice: Advice, notes: Mapping[str, str], load: Loader, links: Mapping[str, str]
 ) -> dict[str, bytes]:
@@ -59,7 +85,7 @@ def _page(
     cases, today = account.cases, account.results(account.today, load)
     assert today[0].scenario is not None
     bill, wording = account.totals["cost"][account.today], account.bills[0].wording
-    steps = [charts.steps_chart(account, advice)] if advice.steps else []
+    pays = any(step.verdict in PAYING for step in advice.steps)
     measures = measures_table(account.bills[0], advice.steps, advice.names, bill, account.days)
     plans = "assessment" in cases.study or cases.frame["plans"].any()
     is_modelled = today[0].method == "as_built" and "energyplus" in today[0].scenario.metadata
@@ -70,7 +96,9 @@ def _page(
     totals = Points({"The bill": _bill(account), "Carbon": _carbon(account)})
     details = [statements.savings_table(account), statements.months_table(account), by_charge]
     sections = [
-        Section("", [*steps, advice.points, *[measures] * len(steps)]),
+        Section(
+            "", [charts.steps_chart(account, advice) if pays else "", advice.points, *[measures] * bool(advice.steps)]
+        ),
         Section("Waste", [waste(today, wording)] if is_modelled else []),
         Section("What was studied", [Points(background.studied(cases, today[0].scenario, plans) | dict(notes))]),
         Section("The check of the model", [background.model_check(cases, account.today)]),

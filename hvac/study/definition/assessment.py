@@ -29,6 +29,7 @@ TODAY = Stack()
 
 #: "saves" is beyond the noise and with comfort kept, but outside the recommendation, as is a "choice".
 Verdict = Literal["recommended", "saves", "choice", "too small", "costs comfort", "failed"]
+PAYING = ("recommended", "saves", "choice")
 
 
 class Assessment(Settings):

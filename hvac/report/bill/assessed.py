@@ -1,0 +1,231 @@
+"""The advice of a study that `hvac assess` wrote, and its files for the contractor and the modeller."""
+
+import math
+import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from hvac.model.result import Result
+from hvac.report.analysis.cases import Cases, Loader, MethodVariant, baseline_of
+from hvac.report.analysis.savings import share_words
+from hvac.report.bill.account import Account, open_account
+from hvac.report.bill.advice import PAYBACK_YEARS, Advice, least_change, limit_words, payback, period_words
+from hvac.report.pages.page import Points
+from hvac.report.pages.text import count, number, sentences, when
+from hvac.report.sequence import main_change, measure_changes, sequence_page
+from hvac.study.definition.assessment import (
+    CHOICES,
+    NOISE,
+    PREDICTIVE,
+    RETUNED,
+    TODAY,
+    Assessment,
+    Ladder,
+    Stack,
+    Step,
+    cases_by_stack,
+    climb,
+    outcome_of,
+)
+from hvac.study.definition.report_settings import MeasureCost
+from hvac.support.words import listing
+
+NAMES = {
+    RETUNED: "Retuned settings",
+    "minimum_flow": "Lower minimum airflow",
+    "pressure_reset": "Static pressure reset",
+    "free_hours": "Running outside the schedule",
+    "occupied": "Shorter hours",
+    "band": "Wider comfort band",
+    PREDICTIVE: "Predictive control",
+}
+_COLUMNS = {"today": "Today", "recommended": "Recommended", PREDICTIVE: NAMES[PREDICTIVE]}
+
+
+@dataclass(frozen=True, eq=False)
+class Assessed:
+    study: Cases
+    load: Loader
+
+    @cached_property
+    def assessment(self) -> Assessment:
+        return Assessment.model_validate(self.study.study["assessment"])
+
+    @cached_property
+    def rows(self) -> dict[Stack, dict[str, Any]]:
+        return cases_by_stack(self.assessment, self.study.frame)
+
+    @cached_property
+    def ladder(self) -> Ladder:
+        return climb(self.assessment, {stack: outcome_of(case) for stack, case in self.rows.items()})
+
+    def result(self, stack: Stack) -> Result:
+        return self.load(self.rows[stack]["case_id"])
+
+    def step(self, measure: str) -> Step:
+        return next(step for step in self.ladder.steps if step.measure == measure)
+
+    @cached_property
+    def cases(self) -> Cases:
+        """Today, the recommendation, and predictive control if that saves more, as three methods on one scenario."""
+        stacks = {"today": TODAY}
+        if self.ladder.recommended:
+            stacks["recommended"] = self.ladder.recommended
+        if (further := self.step(PREDICTIVE)).verdict == "saves":
+            stacks[PREDICTIVE] = further.stack
+        labels, study = list(stacks), self.study
+        frame = pd.DataFrame([self.rows[stack] for stack in stacks.values()])
+        frame = frame.assign(method=labels, variant=pd.Categorical(labels, labels), trial=0, solved=True)
+        return replace(
+            study,
+            frame=frame,
+            axes=[],
+            options=[],
+            splits=[],
+            baselines=[baseline_of(frame, "today")],
+            variants={label: MethodVariant(label, (), "") for label in labels},
+            wording=replace(study.wording, settings=study.settings.model_copy(update={"names": _COLUMNS})),
+        )
+
+    def account(self) -> Account | None:
+        """None where only a poor fit stands behind the figures."""
+        if self.ladder.wanted or not (scenario := self.result(TODAY).scenario):
+            return None
+        subject = "recommended" if self.ladder.recommended else "today"
+        return open_account(self.cases, scenario.step_seconds, self.load, subject)
+
+    def advice(self, account: Account) -> Advice:
+        taken = [step for step in self.ladder.steps if step.verdict == "recommended"]
+        changes = self._changes(self.ladder.recommended) if taken else {}
+        choices = [self._choice(account, step) for step in self.ladder.steps if step.verdict == "choice"]
+        failed = [step for step in self.ladder.steps if step.verdict == "failed"]
+        untried = [f"{NAMES[name]}: {reason}" for name, reason in self.assessment.skipped.items()]
+        untried += [f"{NAMES[step.measure]}: Its run failed. {self.rows[step.stack]['message']}" for step in failed]
+        points = {
+            "What to change": "\n".join(changes.get(step.measure) or f"{NAMES[step.measure]}." for step in taken),
+            NAMES[PREDICTIVE]: sentences(self._predictive(account), self._limit(account)),
+            "Your choice": "\n".join(choices),
+            "Not tried": "\n".join(untried),
+        }
+        headline = self._headline(account, taken, changes)
+        return Advice(headline, self.ladder.steps, NAMES, Points(points), self._certainty(account))
+
+    def files(self) -> dict[str, bytes]:
+        """sequence.html, and recommended.epJSON if the building has an EnergyPlus model."""
+        result, settings = self.result(self.ladder.recommended), self.study.settings
+        files = {"sequence.html": sequence_page(result, settings.units, self.study.title)}
+        if result.scenario and "energyplus" in result.scenario.metadata:
+            from hvac.energyplus.rule_model import export_rule  # slow to import
+
+            with tempfile.TemporaryDirectory(prefix="hvac-") as scratch:
+                export_rule(result, path := Path(scratch, "recommended.epJSON"))
+                files[path.name] = path.read_bytes()
+        return files
+
+    def _changes(self, stack: Stack) -> dict[str, str]:
+        """For each measure, what to do, with the old and the new value."""
+        result, units = self.result(stack), self.study.settings.units
+        return {RETUNED: main_change(result, units), **measure_changes(result, units)}
+
+    def _headline(self, account: Account, taken: list[Step], changes: Mapping[str, str]) -> str:
+        is_confirmed, period = self.cases.on_energyplus.all(), period_words(account)
+        if not taken:
+            others = [NAMES[step.measure].lower() for step in self.ladder.steps if step.verdict in ("saves", "choice")]
+            return sentences(
+                f"Leave the settings as they are: over {period}, no change of them saves more than "
+                f"{100 * NOISE:g} % of the HVAC's bill at the same comfort.",
+                when(others, f"What remains is {listing(others)}."),
+            )
+        largest = max(taken, key=lambda step: step.saving).measure
+        rest = [NAMES[step.measure].lower() for step in taken if step.measure != largest]
+        rest = ["the other retuned settings"] * (largest == RETUNED) + rest
+        bill, saving = account.totals["cost"]["today"], sum(step.saving for step in taken)
+        comfort = "at no cost in comfort"
+        if chosen := [step for step in taken if step.measure in CHOICES]:
+            comfort = f"for the {listing([NAMES[step.measure].lower() for step in chosen])} that you chose"
+        share, subject = share_words(saving, bill).strip(" ()"), f"With {listing(rest)}, that" if rest else "That"
+        return sentences(
+            changes.get(largest) or f"Adopt the {NAMES[largest].lower()}.",
+            f"{subject} {'saves' if is_confirmed else 'is predicted to save'} "
+            f"{account.bills[0].wording.money(saving)} {'a year' if period == 'the year' else f'in {period}'}"
+            f"{when(share, f', or {share} of the bill for heating, cooling and ventilation')}, {comfort}"
+            f"{when(is_confirmed, ', as EnergyPlus confirms')}.",
+        )
+
+    def _saved(self, account: Account, step: Step) -> str:
+        amount = abs(step.saving)
+        return account.bills[0].wording.money(amount) + share_words(amount, account.totals["cost"]["today"])
+
+    def _predictive(self, account: Account) -> str:
+        step, money = self.step(PREDICTIVE), account.bills[0].wording.money
+        saved, base = self._saved(account, step), "the recommendation" if self.ladder.recommended else "today"
+        if step.verdict == "failed":
+            return ""
+        if step.verdict == "costs comfort":
+            return f"Do not buy it. It saves {saved} against {base}, but at a cost in comfort."
+        if step.verdict == "too small":
+            return f"Do not buy it. It {'saves only' if step.saving >= 0 else 'loses'} {saved} against {base}."
+        years, most = payback(step.saving, account.days, self.study.settings.costs.get(PREDICTIVE, MeasureCost()))
+        worth = f"For a payback in {PAYBACK_YEARS} years, it may cost {money(most)} to install."
+        if not math.isnan(years):
+            worth = (
+                "It does not pay for its yearly cost." if years == math.inf else f"It pays back in {years:.1f} years."
+            )
+        return sentences(
+            f"As a further step, it saves {saved} against {base}"
+            + when("free_hours" in step.stack, ", if it may run the air handlers at any hour")
+            + ".",
+            when(period_words(account) == "the year", worth),
+            "It needs forecasts and a computer that sets the setpoints, and is no part of the recommended changes.",
+        )
+
+    def _limit(self, account: Account) -> str:
+        """The bound is that of the building which predictive control gets, so with any free hours."""
+        own = self.rows[self.ladder.recommended]
+        freest = self.rows[self.step("free_hours").stack] if "free_hours" in self.assessment.measures else own
+        on_model = "predicted_cost" if self.cases.on_energyplus.all() else "objective"
+        most = own[on_model] - freest[on_model] - least_change(pd.DataFrame([freest]))
+        return limit_words(account, most, "the recommendation" if self.ladder.recommended else "today")
+
+    def _choice(self, account: Account, step: Step) -> str:
+        unit = self.study.wording.unit("discomfort")
+        return sentences(
+            self._changes(step.stack).get(step.measure, ""),
+            f"That saves a further {self._saved(account, step)}. Its price is "
+            f"{number(unit.factor * step.discomfort, decimals=0)} {unit.symbol} more a zone outside today's setpoints"
+            + when(step.measure == "occupied", ", and no fresh air for those who are in at other hours")
+            + ".",
+        )
+
+    def _certainty(self, account: Account) -> str:
+        if not self.ladder.recommended:
+            return ""
+        totals, money = account.totals, account.bills[0].wording.money
+        months = account.months.pivot(index="month", columns="variant", values="cost")
+        gaining = int((months["today"] > months["recommended"]).sum())
+        words = [when(len(months) > 2, f"The recommendation saves in {gaining} of {count(len(months), 'month')}.")]
+        if self.cases.on_energyplus.all():
+            predicted = totals["predicted_cost"]["today"] - totals["predicted_cost"]["recommended"]
+            return sentences(
+                "The saving is the difference between two runs of EnergyPlus, of the model as it is and of "
+                f"recommended.epJSON. Its noise is within {money(NOISE * abs(totals['cost']['today']))}.",
+                f"Our own model, on which the settings were searched, predicted {money(predicted)}.",
+                *words,
+                "Not covered: the gap between EnergyPlus and the real building; other weather, use and prices.",
+            )
+        low, high = (
+            self.rows[self.ladder.recommended].get(f"metric_saving_{end}", math.nan) for end in ("low", "high")
+        )
+        return sentences(
+            "The saving is a prediction of our model, which nothing has confirmed.",
+            when(
+                pd.notna(low), f"Refitted to resampled weeks of the logs, it gives from {money(low)} to {money(high)}."
+            ),
+            *words,
+            "Not covered: what the model leaves out; other weather, use and prices.",
+        )
