@@ -5,7 +5,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from hvac.calibration.observations import FUEL_EFFICIENCY, METERED_USES
+from hvac.calibration.observations import FUEL_EFFICIENCY, LOCAL_KINDS, METERED_USES, TYPICAL_COP
 from hvac.energyplus.days import TIMESTEP_SECONDS
 from hvac.energyplus.documents import Content
 from hvac.metering import CARRIERS, ELECTRICITY, Meters
@@ -36,6 +36,8 @@ _END_USES = {
     "Humidifier": "auxiliary",
     "HeatRecovery": "auxiliary",
 }
+#: kW. Equipment that gives no heat still has this claim on its meter, as for ventilation air or for standing by.
+_TRACE = 1e-6
 _MAIN_ELECTRICITY = {"ElectricityPurchased:Facility": 1, "ElectricitySurplusSold:Facility": -1}
 
 
@@ -94,22 +96,15 @@ def metered(joules: Floats) -> Floats:
     return (joules @ _KILOWATTS_PER_JOULE).reshape(-1, len(CARRIERS), len(METERED_USES))
 
 
-def billed_meters(run: Mapping[str, Floats], baseline: Mapping[str, Floats], electric_reheat: Floats) -> Meters:
+def billed_meters(run: Mapping[str, Floats], baseline: Mapping[str, Floats], facts: Mapping[str, Any]) -> Meters:
     """The HVAC's end uses, and as auxiliary also whatever `run` changed in the others against the `baseline`.
 
     So two runs' bills differ by as much as the whole building's do. EnergyPlus meters reheat and central heating as
-    one with zones' own heating, and their heat splits them, as it does cooling. `electric_reheat` is that fact.
+    one with zones' own heating, and cooling likewise. The building's `facts` tell what each of them runs on.
     """
-
-    def local_share(mode: str) -> Floats | float:
-        if not run[f"coil_{mode}"].size:
-            return 1.0
-        local, central = run[f"local_{mode}"].sum(axis=1), np.abs(run[f"coil_{mode}"]).sum(axis=1)
-        return local / np.maximum(local + central, 1e-9)
-
     cooling, fans, heating, pumps, auxiliary, rest = run["metered"].T  # each is (carrier, step)
     other = baseline["metered"][:, :, -1].T
-    electric = run["reheat"] @ (electric_reheat == 1)
+    electric = run["reheat"] @ (facts["electric_reheat"] == 1)
     bought, reheat = run["reheat"].sum(axis=1) - electric, np.empty_like(heating)
     for position, carrier in enumerate(CARRIERS):
         efficiency = FUEL_EFFICIENCY if carrier == "fuel" else 1.0
@@ -119,8 +114,34 @@ def billed_meters(run: Mapping[str, Floats], baseline: Mapping[str, Floats], ele
             bought = bought - reheat[position] * efficiency
     drawn = {"cooling": cooling, "fan": fans, "reheat": reheat, "heating": heating - reheat}
     for mode in ("heating", "cooling"):
-        drawn[f"local_{mode}"] = drawn[mode] * local_share(mode)
+        drawn[f"local_{mode}"] = drawn[mode] * _local_share(run, facts, mode, drawn[mode])
         drawn[mode] = drawn[mode] - drawn[f"local_{mode}"]
     drawn["auxiliary"] = pumps + auxiliary + (rest - other)
     use = {(end_use, carrier): kw[row] for row, carrier in enumerate(CARRIERS) for end_use, kw in drawn.items()}
     return Meters(use, other[CARRIERS.index(ELECTRICITY)])
+
+
+def _local_share(run: Mapping[str, Floats], facts: Mapping[str, Any], mode: str, meters: Floats) -> Floats | float:
+    """The part of the heating or cooling `meters`, (carrier, step), that is for zones' own equipment.
+
+    Each side's claim on a carrier is the heat that it makes from that one, over its typical efficiency.
+    """
+    kinds, coils = facts[f"local_{mode}_kind"], np.abs(run[f"coil_{mode}"])
+    if not coils.size or (kinds < 0).all():
+        return float(not coils.size)
+    heat = {kind: (run[f"local_{mode}"] + _TRACE) @ (kinds == place) for place, kind in enumerate(LOCAL_KINDS)}
+    electric, fuel, district = (
+        np.array(CARRIERS)[:, None] == name for name in (ELECTRICITY, "fuel", f"district_{mode}")
+    )
+    # Ideal loads are metered as a district's. A plant that draws nothing else runs on electricity.
+    bought = (meters > 0) * (fuel / FUEL_EFFICIENCY + district * ~heat["ideal"].any())
+    plant = bought + electric * ~bought.any(axis=0) / (TYPICAL_COP if mode == "cooling" else 1)
+    # A heat pump's backup may be a burner.
+    local = (electric / TYPICAL_COP + fuel * _TRACE) * heat["compressor"] + electric * heat["resistance"]
+    local += fuel / FUEL_EFFICIENCY * heat["burner"] + district * heat["ideal"] + plant * heat["plant"]
+    if mode == "cooling":
+        central = plant * (coils.sum(axis=1) + _TRACE)
+    else:
+        by_power, by_plant = ((coils + _TRACE) @ (facts["electric_heating"] == flag) for flag in (1, 0))
+        central = electric * by_power + bought * by_plant
+    return np.divide(local, local + central, out=np.zeros(local.shape), where=local > 0)

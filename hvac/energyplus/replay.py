@@ -103,7 +103,7 @@ def replay(path: Path, keys: Keys, folder: Path, start: datetime | None) -> Repl
     played = played_run(source, days, whole, schedule.setpoints, first, measures)
     runs = [cut(run, first, first + steps * count) for run in (whole, played)]
     by_step = [coarsened(run, count) for run in runs]
-    meters = [billed_meters(run, by_step[0], source.equipment.facts["electric_reheat"]) for run in by_step]
+    meters = [billed_meters(run, by_step[0], source.equipment.facts) for run in by_step]
     # Both runs pay the baseline's tariff, but a carrier that either draws needs its price.
     (tariff, defaults), (_, more) = (build_tariff(given, timeline, drawn) for drawn in meters)
     check_heat_prices(keys, tariff.price)

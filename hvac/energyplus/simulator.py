@@ -172,7 +172,7 @@ class EnergyPlusSimulator:
     def _outcome(self, run: Readings, step: int) -> tuple[Meters, Floats]:
         """The meters and temperatures of a `run` by step, which begins with `step`."""
         baseline = {"metered": self._own["metered"][step : step + len(run["metered"])]}
-        return billed_meters(run, baseline, self._equipment.facts["electric_reheat"]), run["temperature"]
+        return billed_meters(run, baseline, self._equipment.facts), run["temperature"]
 
     def _controls(self, run: Readings) -> Controls:
         return Controls(**{name: run[name] for name in self.scenario.controls})
