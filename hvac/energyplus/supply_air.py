@@ -16,12 +16,20 @@ _NEAR = 3.0
 
 
 def coil_nodes(model: Document, loop: Entry, supply_node: str) -> list[str]:
-    """The outlets on the supply side of `loop` whose setpoint does not come from that of the supply air."""
+    """The nodes that give a coil of `loop` a setpoint which does not come from that of the supply air.
+
+    They are coils' outlets, or those that a mixed-air manager reads for one, as in the loops of `HVACTemplate`.
+    """
     managed = {folded(node) for _, nodes in _managers(model) for node in nodes} - {folded(supply_node)}
     listed = model.find(loop.text("branch_list_name"), "BranchList")
     branches = [model.follow(row, "branch_name", "Branch") for row in listed.rows("branches")] if listed else []
-    outlets = (row.text("component_outlet_node_name") for branch in branches for row in branch.rows("components"))
-    return [node for node in outlets if folded(node) in managed]
+    outlets = [row.text("component_outlet_node_name") for branch in branches for row in branch.rows("components")]
+    references = [
+        manager.text("reference_setpoint_node_name")
+        for manager in model.all("SetpointManager:MixedAir")
+        if set(map(folded, node_names(model, manager.text(_NODES)))) & set(map(folded, outlets))
+    ]
+    return list({folded(node): node for node in references + outlets if folded(node) in managed}.values())
 
 
 def follows_supply(coil_setpoint: Floats, supply_setpoint: Floats) -> bool:
