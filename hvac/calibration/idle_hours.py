@@ -14,7 +14,7 @@ from scipy.ndimage import uniform_filter1d
 
 from hvac.calibration.excitation import held_values
 from hvac.calibration.limits import HUMID_DEW_POINT, WARMEST_SUPPLY, controlled_steps, design_flow, has_free_supply
-from hvac.calibration.observations import AIR_HEAT_CAPACITY, NO_FLOW, drawn, served
+from hvac.calibration.observations import AIR_HEAT_CAPACITY, NO_FLOW, drawn, has_local_units, served
 from hvac.calibration.regression import nonnegative_fit
 from hvac.control.plans import Setpoints
 from hvac.control.vav.commands import FAN_HEAT, LEAST_START
@@ -42,8 +42,13 @@ class Trial(NamedTuple):
 
 
 def may_start(baseline: xr.Dataset) -> Mask:
-    """Whether an air handler's supply air can be set, and each of its terminals can close, (handler,)."""
+    """Whether an air handler's supply air can be set, and each of its terminals can close, (handler,).
+
+    Heat that our model takes for a zone's own would need no air there, so such a terminal does not count.
+    """
     closes = baseline.has_damper.values & np.isfinite(baseline.minimum_damper.values).all(axis=0)
+    if has_local_units(baseline):
+        closes &= baseline.local_heating_kind.values < 0
     return has_free_supply(baseline) & (~closes @ served(baseline) == 0)
 
 

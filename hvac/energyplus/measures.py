@@ -67,7 +67,7 @@ def fitted_measures(
         if len(kept := baseline.handler.values[~may_start(baseline)]):
             notify(
                 f"No method can start '{kept[0]}' of {source.label} outside its hours: that takes a supply temperature "
-                "setpoint, and single-duct VAV terminals only."
+                "setpoint, and single-duct VAV terminals only, without electric reheat where others burn fuel."
             )
     return changes | _band({**values, **changes}, baseline, steps, closed, measures.band), metadata
 

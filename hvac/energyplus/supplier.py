@@ -82,7 +82,6 @@ def _supply(keys: Keys, timeline: Timeline) -> Supplied:
     source, days, start = _checked_run(keys, timeline)
     fit = fit_model(source, days, start, steps, timeline.step_seconds, value["seed"])
     keep_source(source)
-    _tell_assumptions(source)
     weather = read_weather(energyplus_file("weather", value["weather"], folder))
     if days.has_leap_day and not weather.has_leap_day:
         notify("The weather file has no 29 February, so EnergyPlus is given the 28th twice.")
@@ -172,12 +171,3 @@ def _check_followed(keys: Keys) -> None:
                 f"{name} describes the building, which EnergyPlus takes from {keys['energyplus']['model']} alone. "
                 "Make the change in that model, or set simulator: model to make it in the fitted one."
             )
-
-
-def _tell_assumptions(source: Source) -> None:
-    equipment = source.equipment
-    if np.isin([0, 1], equipment.facts["electric_reheat"]).all():
-        notify(
-            f"{source.label} reheats with both electricity and fuel. Our model prices all reheat as the one that gives "
-            "more heat, while EnergyPlus meters each."
-        )

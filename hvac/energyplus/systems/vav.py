@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hvac.calibration.observations import AIR_HEAT_CAPACITY, NO_FLOW, membership
+from hvac.calibration.observations import AIR_HEAT_CAPACITY, LOCAL_KINDS, NO_FLOW, membership
 from hvac.energyplus.documents import Content
 from hvac.energyplus.meters import space_heating_water_heaters
 from hvac.energyplus.supply_air import coil_nodes, follows_supply, schedule_node
@@ -73,12 +73,16 @@ class VavSystem:
         self._membership = membership(self._zone_handler, len(handlers))
         self._has_fan = np.array([box.kind in _FAN_POWERED for box in boxes], bool)
         self._warms_flow = np.array([bool(box.coil) for box in boxes], bool) & ~self._has_fan
+        self._electric_reheat = np.array([box.electric_reheat for box in boxes], float)
+        # Our model has one carrier for all reheat. Beside another, electric reheat is the zone's own heating.
+        self._heats_itself = (self._electric_reheat == 1) & (self._electric_reheat == 0).any()
 
     def facts(self) -> dict[str, NDArray[Any]]:
         return {
             "zone_handler": self._zone_handler,
             "has_damper": np.array([box.has_damper for box in self.boxes], bool),
-            "electric_reheat": np.array([box.electric_reheat for box in self.boxes], float),
+            "electric_reheat": np.where(self._heats_itself, np.nan, self._electric_reheat),
+            "local_heating_kind": np.where(self._heats_itself, LOCAL_KINDS.index("resistance"), -1),
             "electric_heating": np.array([handler.electric_heating for handler in self.handlers], float),
             "has_economizer": np.array([handler.has_economizer for handler in self.handlers], bool),
             "serves_others": np.array([handler.serves_others for handler in self.handlers], bool),
@@ -118,12 +122,16 @@ class VavSystem:
         rise, cycle = np.maximum(read.pop("outlet") - read.pop("inlet"), 0), read.pop("cycle")
         total, setpoint = read["flow"] @ self._membership, read["supply_setpoint"]
         beside, primary_damper = (read.pop("coil") + read.pop("baseboards")) / 1e3, read.pop("primary_damper")
+        heat = AIR_HEAT_CAPACITY * read["flow"] * rise * self._warms_flow + beside
+        scheduled = np.where(total > NO_FLOW, np.maximum(1 - cycle / _CYCLING, 0), 0.0)
         return read | {
-            "reheat": AIR_HEAT_CAPACITY * read["flow"] * rise * self._warms_flow + beside,
+            "reheat": heat * ~self._heats_itself,
+            "local_heating": heat * self._heats_itself,
+            "local_heating_scheduled": scheduled[:, self._zone_handler] * self._heats_itself,
             "damper": read["damper"] + primary_damper,
             "minimum_damper": np.where(self._has_fan, np.nan, read["minimum_damper"]),
             "total_flow": total,
-            "scheduled": np.where(total > NO_FLOW, np.maximum(1 - cycle / _CYCLING, 0), 0.0),
+            "scheduled": scheduled,
             "supply_setpoint": np.where(setpoint > _NO_SETPOINT, setpoint, np.nan),
             **{name: read[name] / 1e3 for name in ("fan_power", "coil_cooling", "coil_heating")},
         }
