@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from hvac.calibration.limits import sustained_capacity
 from hvac.calibration.observations import FUEL_EFFICIENCY, NO_FLOW, TYPICAL_COP, controls_of, drawn
 from hvac.calibration.regression import nonnegative_fit
 from hvac.metering import CARRIERS, ELECTRICITY
@@ -29,6 +30,8 @@ _LIGHT_LOAD = 0.25
 _LIFT = 1e6
 #: kW for each kg/s below which a coil is idle, and its load noise.
 _IDLE_COIL = 0.02
+#: K off its setpoint from which supply air shows that a coil has run short.
+_SHORT_KELVINS = 0.5
 #: Extra air counts as returning colder from about this many K, if the heat that it needs correlates with it so well.
 _COLDER_KELVINS, _CORRELATION = 0.5, 0.4
 
@@ -78,7 +81,8 @@ def trusted_flow_max(scenario: VavScenario, baseline: xr.Dataset, excited: xr.Da
     """Our model takes extra air to return at room temperature, so a plan may use warm zones to heat the mix.
 
     Where the runs show it to come back colder, through a plenum or with more outdoor air, a heating air handler's zones
-    get no more air than carries the baseline's cooling at the warmest supply. kg/s, (step, zone).
+    get no more air than carries the baseline's net cooling at the band's top and the warmest supply.
+    kg/s, (step, zone).
     """
     before, after = (handler_loads(scenario, controls_of(run), run.temperature.values) for run in (baseline, excited))
     heats = baseline.coil_heating.values > 0
@@ -87,12 +91,51 @@ def trusted_flow_max(scenario: VavScenario, baseline: xr.Dataset, excited: xr.Da
     extra = both * (after.total_flow - before.total_flow)
     shared, (extra_size, missing_size) = (missing * extra).sum(axis=0), np.linalg.norm([extra, missing], axis=1)
     returns_colder = shared > np.maximum(_COLDER_KELVINS * extra_size**2, _CORRELATION * extra_size * missing_size)
-    air, flow = baseline.temperature.values, baseline.flow.values
-    lifts = [
-        air - scenario.at_zones(one) for one in (baseline.supply_temperature.values, scenario.supply_temperature_max)
-    ]
-    needed = flow * np.maximum(lifts[0] / np.maximum(lifts[1], 1), 1)
+    flow = baseline.flow.values
+    cooling = flow * (baseline.temperature.values - scenario.at_zones(baseline.supply_temperature.values))
+    cooling -= baseline.reheat.values / scenario.air_heat_capacity
+    lift = scenario.temperature_max - scenario.at_zones(scenario.supply_temperature_max)
+    needed = np.maximum(cooling / np.maximum(lift, 1), flow)
     return np.where(scenario.at_zones(heats & returns_colder), np.minimum(needed, scenario.flow_max), scenario.flow_max)
+
+
+def coolable_flow(scenario: VavScenario, baseline: xr.Dataset, excited: xr.Dataset) -> Floats:
+    """The most air of each handler, and no more than its cooling coil can bring to the warmest supply allowed.
+
+    Past its capacity, more air only comes warmer. Air beyond the baseline's is return air, or outdoor air where the
+    economizer is open. kg/s, (step, handler).
+    """
+    spare = _spare_capacity("coil_cooling", baseline, excited)
+    total, supply = baseline.total_flow.values, baseline.supply_temperature.values
+    returned = scenario.by_handler(baseline.flow.values * baseline.temperature.values) / np.maximum(total, NO_FLOW)
+    entering = np.where(scenario.economizer > 0, scenario.outdoor_temperature[:, None], returned)
+    carried = total * np.maximum(entering - supply, 0) + spare / scenario.air_heat_capacity
+    coolable = np.maximum(carried / np.maximum(entering - scenario.supply_temperature_max, 1e-3), total * (1 + 1e-9))
+    return np.minimum(np.where(baseline.coil_cooling.values > 0, coolable, np.inf), scenario.total_flow_max)
+
+
+def heatable_supply(scenario: VavScenario, baseline: xr.Dataset, excited: xr.Dataset) -> Floats:
+    """The warmest supply allowed that the heating coil, if there is one, can make of the baseline's air.
+
+    Up to the mix at the least outdoor air, it takes no heat. °C, (step, handler).
+    """
+    unheated = _cooling_loads(vary(scenario, economizer=np.zeros(scenario.economizer.shape)), baseline)
+    heat = unheated + _spare_capacity("coil_heating", baseline, excited)
+    rise = heat / np.maximum(scenario.air_heat_capacity * baseline.total_flow.values, NO_FLOW)
+    return np.minimum(baseline.supply_temperature.values + rise, scenario.supply_temperature_max)
+
+
+def _spare_capacity(coil: str, baseline: xr.Dataset, excited: xr.Dataset) -> Floats:
+    """kW that `coil_cooling` or `coil_heating` could give beyond the baseline's, in its hours: (step, handler)."""
+    loads, shorts = [], []
+    for run in (baseline, excited):
+        above, steady = run.supply_temperature.values - run.supply_setpoint.values, run.scheduled.values > 1 - 1e-9
+        loads.append(run[coil].values * steady)
+        # A chiller that is switched off tells nothing of its size. A heating coil that gives nothing may not exist.
+        short = (above > _SHORT_KELVINS) & (loads[-1] > 0) if coil == "coil_cooling" else above < -_SHORT_KELVINS
+        shorts.append(short & steady)
+    spare = np.maximum(sustained_capacity(np.vstack(loads), np.vstack(shorts)) - loads[0], 0)
+    return np.where(baseline.scheduled.values > 1 - 1e-9, np.where(shorts[0], 0, spare), np.inf)
 
 
 def _cooling_loads(scenario: VavScenario, run: xr.Dataset) -> Floats:

@@ -58,7 +58,8 @@ def judge(
 ) -> dict[str, Any]:
     """Give our model the excitation run's setpoints, and compare the changes from the baseline, which both repeat."""
     left = (scenario.temperature_min, scenario.temperature_max, baseline.supply_temperature.values)
-    planned = track(scenario, *(np.where(np.isnan(a), b, a) for a, b in zip(setpoints, left, strict=True)))
+    heating, cooling, supply = (np.where(np.isnan(a), b, a) for a, b in zip(setpoints, left, strict=True))
+    planned = track(scenario, heating, cooling, np.minimum(supply, scenario.supply_temperature_max))
     as_built = as_built_controls(scenario), baseline.temperature.values
 
     def heat(controls: Controls, temperature: Floats) -> Floats:

@@ -17,6 +17,10 @@ HUMID_DEW_POINT = 13.0
 #: K within which a temperature counts as being at its setpoint.
 AT_SETPOINT = 0.2
 _NIGHT_CYCLE_SECONDS = 2 * 3600
+#: The share of the loads that a coil met which its capacity holds. The rest are bursts, as into a warm room.
+_SUSTAINED = 0.99
+#: The share of those loads from which a coil that misses its setpoint counts as working flat out.
+_FLAT_OUT = 0.8
 
 
 def controlled_steps(baseline: xr.Dataset) -> NDArray[np.bool_]:
@@ -120,3 +124,18 @@ def capacities(baseline: xr.Dataset, excited: xr.Dataset) -> dict[str, Floats]:
         "reheat_max": controlled_steps(baseline) * reheat.max(axis=0),
         "total_flow_max": flow.max(axis=0, keepdims=True) * (1 + 1e-9),
     }
+
+
+def sustained_capacity(heat: Floats, short: NDArray[np.bool_]) -> Floats:
+    """kW that each coil can keep up, (coil,), from its `heat` and where it ran `short` of its setpoint, (step, coil).
+
+    That is what it usually gave when short, and no less than it gave otherwise. It is inf if the coil never
+    ran short, or did so at loads that it could meet, as by cycling or by starting late.
+    """
+    capacity = np.full(heat.shape[1], np.inf)
+    for coil in np.flatnonzero(short.any(axis=0)):
+        given, missed = heat[:, coil], short[:, coil]
+        when_short, otherwise = np.median(given[missed]), np.quantile(given * ~missed, _SUSTAINED)
+        if when_short >= _FLAT_OUT * otherwise:
+            capacity[coil] = max(when_short, otherwise)
+    return capacity

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from hvac.calibration.limits import AT_SETPOINT, local_steps
+from hvac.calibration.limits import AT_SETPOINT, local_steps, sustained_capacity
 from hvac.calibration.observations import (
     AIR_HEAT_CAPACITY,
     FUEL_EFFICIENCY,
@@ -87,17 +87,23 @@ def fit_local_units(
 
 
 def _limits(baseline: xr.Dataset, excited: xr.Dataset) -> dict[str, Any]:
-    """A unit gives at most what either run drew.
+    """A unit gives at most what either run drew, or what it kept up when it ran short.
 
     Outside its hours, and where it cannot reach its setpoint, it is left to the building, and its heat is a gain.
     """
-    air, (heats, cools) = baseline.temperature.values, local_steps(baseline).values()
-    missed = heats & (air < baseline.heating_setpoint.values - AT_SETPOINT)
-    missed |= cools & (air > baseline.cooling_setpoint.values + AT_SETPOINT)
+    hours = local_steps(baseline)
+
+    def short(run: xr.Dataset, control: str) -> NDArray[np.bool_]:
+        above = run.temperature.values - run[f"{control.removeprefix('local_')}_setpoint"].values
+        return hours[control] & ((above if control == "local_cooling" else -above) > AT_SETPOINT)
+
+    missed = np.any([short(baseline, control) for control in LOCAL], axis=0)
     values: dict[str, Any] = {}
-    for control, scheduled in zip(LOCAL, (heats, cools), strict=True):
+    for control, scheduled in hours.items():
         own, free = baseline[control].values, scheduled & ~missed
-        most = np.max(np.maximum(own, excited[control].values) * scheduled, axis=0)
+        heat = np.vstack([run[control].values * scheduled for run in (baseline, excited)])
+        capacity = sustained_capacity(heat, np.vstack([short(run, control) for run in (baseline, excited)]))
+        most = np.maximum(np.minimum(heat.max(axis=0), capacity), own)
         values |= {f"as_built_{control}": own * free, f"{control}_max": most * free}
     return values
 
@@ -155,6 +161,8 @@ def _slopes(groups: list[Group], baseline: xr.Dataset, excited: xr.Dataset, seen
         name, target = METERED_USES[use], changed[seen, carrier, use]
         # Cooling's meter does not answer to heat, while heating's may answer to cooling, which a plant then rejects.
         movers = [index for index, group in enumerate(groups) if name != "cooling" or group.control == "local_cooling"]
+        if not movers:
+            continue
         heat = np.column_stack([groups[index].change for index in movers])
         own = np.array([(groups[one].carrier, groups[one].control) == (carrier, f"local_{name}") for one in movers])
         typical = np.array([groups[one].typical * _WORTH[groups[one].carrier] / _WORTH[carrier] for one in movers])

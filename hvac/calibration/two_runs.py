@@ -52,6 +52,8 @@ def fit_to_runs(runs: xr.Dataset, steps: slice) -> Fit:
     scenario = _scenario(values, baseline)
     sent = Setpoints(*(runs[f"sent_{name}"].values for name in Setpoints._fields))
     errors = judge(scenario, baseline, excited, sent, unseen)
+    if scenario.handlers:  # a limit on plans, which the excitation run did not have
+        values["flow_max"] = equipment.trusted_flow_max(scenario, baseline, excited)
 
     modelled = meters(scenario, as_built_controls(scenario), air)
     for carrier, name in AUXILIARY.items():
@@ -88,10 +90,11 @@ def _fitted_values(baseline: xr.Dataset, excited: xr.Dataset, seen: NDArray[np.b
         return values, mass
     values |= equipment.fit_fans([baseline, excited], seen) | {"economizer": equipment.economizer_steps(baseline)}
     values["coil_gain"] = equipment.coil_gain(_scenario(values, baseline), baseline)
-    values["flow_max"] = equipment.trusted_flow_max(_scenario(values, baseline), baseline, excited)
+    values["supply_temperature_max"] = equipment.heatable_supply(_scenario(values, baseline), baseline, excited)
     # Outside those hours the runs differ by when a night cycle happens to start, which no plan decides.
     seen = seen & controlled.any(axis=1)
     values |= equipment.fit_cooling(_scenario(values, baseline), baseline, excited, seen)
+    values["total_flow_max"] = equipment.coolable_flow(_scenario(values, baseline), baseline, excited)
     return values | equipment.fit_heating(baseline, excited, seen), mass
 
 

@@ -77,7 +77,7 @@ def test_ideal_loads_in_a_multiplied_zone_are_fitted_and_billed_as_the_facilitys
     meters, day = ("DistrictCooling:Facility", "NaturalGas:Facility"), date(2023, 7, 17)
     before, after = (kilowatt_hours(one, day, *meters) for one in (files, room(tmp_path, tripled, cooling=20)))
     own, cooled = (hvac.solve(scenario, method) for method in ("as_built", "thermostat"))
-    assert own.cost == own.local_cooling_cost == pytest.approx(0.1 * before[0])
+    assert [own.cost, own.local_cooling_cost] == pytest.approx([0.1 * before[0]] * 2)
     assert cooled.cost - own.cost == pytest.approx((after - before) @ [0.1, 0.05], rel=1e-3)
 
 
