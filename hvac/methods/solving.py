@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -19,6 +18,7 @@ from hvac.model.result import Result, Score, gap
 from hvac.model.scenario import Scenario
 from hvac.model.scoring import implausible_temperature, keeps_limits, score, unmet_share, worst_breach
 from hvac.numerics.scaling import price_scale
+from hvac.support.copies import changed
 from hvac.support.errors import InputError, MachineError
 from hvac.support.kernels import clock
 from hvac.support.memory import check_memory
@@ -57,7 +57,7 @@ def solve_case(
     context = Context(deadline=started + (settings.time_limit or math.inf), price_scale=price_scale(scenario))
     try:
         tuned = method.tune(scenario, settings, context) if method.tune else Tuned(method.plans, {}, {})
-        method, tuning_seconds = replace(method, plans=tuned.plans), clock() - started
+        method, tuning_seconds = changed(method, plans=tuned.plans), clock() - started
         plan, bound, seconds = _plan_and_bound(scenario, method, settings, context, bound, simulator)
         verdict = simulator.score() if simulator else score(scenario, *plan.controls)
     except MachineError:

@@ -31,7 +31,7 @@ def longest_first(items: Iterable[Item]) -> list[tuple[float | None, list[Item]]
         # A short bound goes along with any of its cases.
         on_scenario[_seconds_allowed(item) if item.variant else next(iter(on_scenario), None)].append(item)
     groups += [group for on_scenario in short.values() for group in on_scenario.items()]
-    return sorted(groups, key=lambda group: (not _makes_a_fit(group[1][0]), -_load(group[1]), group[0] or 0))
+    return sorted(groups, key=lambda group: (not makes_a_fit(group[1][0]), -_load(group[1]), group[0] or 0))
 
 
 def divided(items: list[Item], shards: int) -> list[list[Item]]:
@@ -103,10 +103,10 @@ class Batcher:
 def _task(batch: list[Item], allowed: float | None) -> Task:
     """A method's cases run one after another, for the sake of the processor's caches."""
     ordered = sorted(batch, key=lambda item: item.variant.method if item.variant else "")
-    return Task(ordered, allowed, needs=tuple(batch[0].scenario.fits), provides=_makes_a_fit(batch[0]))
+    return Task(ordered, allowed, needs=tuple(batch[0].scenario.fits), provides=makes_a_fit(batch[0]))
 
 
-def _makes_a_fit(item: Item) -> bool:
+def makes_a_fit(item: Item) -> bool:
     return item.scenario.is_fitted and item.variant is None
 
 

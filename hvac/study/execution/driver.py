@@ -9,10 +9,10 @@ from itertools import chain
 from pathlib import Path
 
 from hvac.study.definition.case_list import CaseList, describe
-from hvac.study.execution.batches import Batcher, divided, fits_of
+from hvac.study.execution.batches import Batcher, divided, fits_of, makes_a_fit
 from hvac.study.execution.cluster import Lost, Machine, run_tasks
 from hvac.study.execution.pending import RETRIED_STATUSES, all_items, pending_items
-from hvac.study.execution.progress import describe_counts, progress_bar
+from hvac.study.execution.progress import describe_counts, describe_progress, progress_bar
 from hvac.study.execution.worker import Item, Outcome, Shared, lost_outcome, solve_items
 from hvac.study.storage.bookkeeping import read_store
 from hvac.study.storage.store import Writer
@@ -50,6 +50,7 @@ def _solve_pending(
         return
     warned: set[str] = set()
     counts: Counter[str] = Counter()
+    fitted, to_fit = 0, sum(map(makes_a_fit, items))
     with (
         closing(Writer(results)) as store,
         progress_bar(to_solve) as progress,
@@ -57,12 +58,14 @@ def _solve_pending(
             _batches(Shared.of(listed, results), items, batcher, machine, cores, results, lambda: progress.update(0))
         ) as batches,
     ):
+        progress.set_postfix_str(describe_progress(counts, fitted, to_fit), refresh=False)
         for batch in batches:
             store.append(*(outcome.record for _, outcome in batch))
             for item, outcome in batch:
                 _log_outcome(item, outcome, warned)
             counts.update(outcome.status for item, outcome in batch if item.variant)
-            progress.set_postfix_str(describe_counts(counts), refresh=False)
+            fitted += sum(makes_a_fit(item) for item, _ in batch)
+            progress.set_postfix_str(describe_progress(counts, fitted, to_fit), refresh=False)
             progress.update(counts.total() - progress.n)
         elapsed = progress.format_interval(progress.format_dict["elapsed"])
     log.info(f"Finished {counts.total():,} of {to_solve:,} cases in {elapsed}: {describe_counts(counts) or 'none'}.")
