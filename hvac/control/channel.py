@@ -29,7 +29,7 @@ class Links(NamedTuple):
     #: Gilbert's model of bursts: the probability of a loss after a message that arrived, and after one that was lost.
     loss: tuple[float, float]
     last_lost: Indices  #: 0 or 1, (link,)
-    count: Indices  #: of the messages sent, (1,)
+    messages: Indices  #: how many were sent, (1,)
     message_bytes: int
 
 
@@ -58,12 +58,12 @@ class Channel:
     @property
     def messages(self) -> int:
         """All that were sent, whether they arrived or not."""
-        return sum(int(links.count[0]) for links in self._kinds.values())
+        return sum(int(links.messages[0]) for links in self._kinds.values())
 
     @property
     def message_bytes(self) -> int:
         """Of those messages' numbers, without headers."""
-        return sum(int(links.count[0]) * links.message_bytes for links in self._kinds.values())
+        return sum(int(links.messages[0]) * links.message_bytes for links in self._kinds.values())
 
     @property
     def mean_age(self) -> float:
@@ -112,7 +112,7 @@ class Channel:
         """Count the attempts that fail before the next message on each link arrives, and let that one through."""
         lost = self.random.random(len(links.held)) < np.take(self.loss, links.last_lost)
         failures = lost * self.random.geometric(1 - self.loss[1], len(lost))
-        links.count[0] += failures.sum()
+        links.messages[0] += failures.sum()
         self.waits += int((failures + self.random.integers(self.delay + 1, size=len(lost))).max(initial=0))
         links.held_since[:] = -1
 
@@ -142,7 +142,7 @@ def transmit(links: Links, link: int, iteration: int, luck: float, lateness: flo
     lost, late = luck < links.loss[links.last_lost[link]], int(lateness * slots)
     if links.held_since[link] < 0:
         lost, late = False, 0
-    links.count[0] += 1
+    links.messages[0] += 1
     links.last_lost[link] = lost
     links.arrival[iteration % slots, link] = _NEVER if lost else iteration + late
     for sent in range(iteration, max(iteration - slots, links.held_since[link]), -1):

@@ -69,7 +69,7 @@ def iterate(
     if mail.iteration[0] == 0:
         for zone in range(zones):
             _send_move(agents, mail, random, zone)
-        mail.temperatures.count[0] = mail.flows.count[0] = 0  # the start is not counted
+        mail.temperatures.messages[0] = mail.flows.messages[0] = 0  # the start is not counted
         mail.iteration[0] += 1
     for done in range(len(history)):
         _fill_handler_view(agents, view, mail)

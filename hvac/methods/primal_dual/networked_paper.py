@@ -98,7 +98,7 @@ class _Zones:
             for name, values in part.items():
                 member[name][:-1] = values
         building, handler, iterate = (
-            part._replace(**{name: member[name][-1] for name in member.dtype.names})
+            part._replace(**{name: member[name][-1] for name in member.dtype.names or ()})
             for part, member in zip(parts, members, strict=True)
         )
         near, inflow, *_ = building.neighbours

@@ -4,7 +4,7 @@ The agents are the zones, the air handlers and the meter. The kernels are the lo
 view of the problem in which all that an agent would read of another is a copy, filled from the messages that it holds.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -62,7 +62,7 @@ class _Agents:
     """A zone on no handler reports through the first. In a building without any, that one is the meter itself."""
 
     def __init__(self, channel: Channel, scenario: VavScenario, problem: Problem, iterate: Iterate) -> None:
-        self._channel, self._scenario, self._iterate, self._slabs = channel, scenario, iterate, problem.slabs
+        self._channel, self._scenario, self._slabs = channel, scenario, problem.slabs
         slabs, records, plants = problem.slabs, len(problem.limits), len(problem.plant)
         self._neighbour, self._handler = problem.neighbour // slabs, problem.handler // slabs
         zones, inbox = len(self._handler), len(self._neighbour) * slabs
@@ -127,15 +127,15 @@ class _Agents:
         )
         iterate.meter[:, at.FUEL_COST] = self._by_agent(fuel).sum(axis=0)
 
-    def _under_relaxed(self, pull: float, anchors: list[tuple[Packed, Packed]]) -> np.float32:
+    def _under_relaxed(self, pull: float, anchors: list[tuple[Packed, Packed]]) -> Any:
         """Set anchors, and give a pull, with which every variable goes only a share of its step."""
         stronger = 1 - self._relaxation * (1 - pull)
         share = self._relaxation * pull / stronger
         for group, anchor in anchors:
             group[at.ANCHOR] = group[at.VALUE] + share * (anchor - group[at.VALUE])
-        return np.float32(stronger)
+        return np.float32(stronger)  # as the kernels were compiled for
 
-    def _iterate_once(self, pull: np.float32) -> None:
+    def _iterate_once(self, pull: float) -> None:
         zones, units, handlers, meter = self._zones, self._units, self._handlers, self._meter
         self._tell_neighbours("multipliers", zones.iterate.multiplier[at.VALUE])
         update_zones(*zones, pull, 0)
