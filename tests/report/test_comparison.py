@@ -63,6 +63,11 @@ def test_a_baseline_that_the_study_lists_for_some_scenarios_is_paired_on_those()
     assert comparison_table(study(rows)).cells[SAVING][1] == "10.00 ‡"
 
 
+def test_bytes_are_shown_as_megabytes():
+    cases = study([case("adal", 90, message_bytes=1_234_567.0)], metrics=["message_bytes"])
+    assert comparison_tables(cases)[0].cells["Data sent (MB)"].tolist() == ["1.23"]
+
+
 def test_effort_and_a_methods_own_metrics_are_results_and_the_settings_choose_and_name_them():
     effort = {"iterations": 40, "communication_rounds": 80.0, "messages": 1600.0, "metric_cuts": 3.0}
     rows = [case("thermostat", 100, iterations=0), case("adal", 90, **effort), case("dtbss", 95)]

@@ -143,7 +143,8 @@ def _measure_cell(row: Row, measure: Measure, spread: str) -> str:
     if key in ("cost", "objective"):
         return estimate_cell(row, key, spread, digits=4) + when(row["unsolved"], f" {UNSOLVED}")
     if key in EFFORT:
-        median, low, high = (number(row[f"{key}_{part}"], decimals=0) for part in ("median", "low", "high"))
+        amounts = (measure.scale * row[f"{key}_{part}"] for part in ("median", "low", "high"))
+        median, low, high = (number(amount, decimals=None if measure.unit else 0) for amount in amounts)
         return median + when(low != high, f" ({low} to {high})")
     if key == "gap":
         decimals = 2
