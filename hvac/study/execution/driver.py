@@ -62,7 +62,9 @@ def _solve_pending(
         for batch in batches:
             store.append(*(outcome.record for _, outcome in batch))
             for item, outcome in batch:
-                _log_outcome(item, outcome, warned)
+                # `hvac assess` has shown its scenario's warnings already.
+                if outcome.status in RETRIED_STATUSES or "assessment" not in listed.study:
+                    _log_outcome(item, outcome, warned)
             counts.update(outcome.status for item, outcome in batch if item.variant)
             fitted += sum(makes_a_fit(item) for item, _ in batch)
             progress.set_postfix_str(describe_progress(counts, fitted, to_fit), refresh=False)

@@ -7,6 +7,7 @@ import shlex
 import sys
 import tempfile
 import uuid
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -33,7 +34,7 @@ from hvac.support.atomic import PARTIAL_SUFFIX
 from hvac.support.code_hashes import code_hash
 from hvac.support.errors import InputError
 from hvac.support.locks import Lock
-from hvac.support.notices import notify
+from hvac.support.notices import InputWarning, notify
 from hvac.support.terminal import never_fail_on_text, plain_warnings
 
 _runs: dict[tuple[int, str], "StudyRun"] = {}
@@ -71,6 +72,8 @@ class StudyRun:
         self._keys: dict[str, str] = {}
         with self._refusing(), plain_warnings():
             self._read(config)
+            if self.study.definition.assessment:  # or each of its rounds would repeat them
+                warnings.simplefilter("ignore", InputWarning)
             self._results = invocation.prefix / self.study.results
             self._handover.results, self._handover.report = str(self._results), self.study.definition.report
             if invocation.is_main_process:
