@@ -60,10 +60,7 @@ class Outlook:
         plan = self.plan_window(bound, context)
         if bound is not forecast and not (plan.converged or plan.timed_out):
             plan = self._as_in_outlook(forecast, context.step, plan)
-        if ahead is None:
-            return plan
-        effort = ("iterations", "communication_rounds", "messages", "message_bytes")
-        return changed(plan, **{name: getattr(plan, name) + getattr(ahead, name) for name in effort})
+        return plan if ahead is None else plan.with_effort_of(ahead)
 
     def _as_in_outlook(self, window: Scenario, step: int, stalled: Plan) -> Plan:
         """At an air handler's limit the constraint leaves a search almost no room, and the outlook's own steps do."""

@@ -12,6 +12,9 @@ from hvac.model.variables import Floats
 from hvac.support.copies import changed
 from hvac.support.kernels import clock
 
+#: The share of a control's range above which it counts as in use. Solvers leave smaller remainders.
+IN_USE = 2e-3
+
 
 @dataclass(frozen=True, kw_only=True)
 class Context:
@@ -83,6 +86,11 @@ class Plan(Controlled):
 
     def with_controls(self, controls: Controls, **changes: Any) -> "Plan":
         return changed(self, **vars(controls), **changes)
+
+    def with_effort_of(self, other: "Plan") -> "Plan":
+        """For a window that took both."""
+        effort = ("iterations", "communication_rounds", "messages", "message_bytes")
+        return changed(self, **{name: getattr(self, name) + getattr(other, name) for name in effort})
 
 
 class Setpoints(NamedTuple):

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from hvac.control.plans import Setpoints
+from hvac.control.plans import IN_USE, Setpoints
 from hvac.control.ramp import COOLING, ramp_setpoint
 from hvac.model.paper.physics import Conditions, apply_flow, conditions_of, fill_response, simulate
 from hvac.model.paper.scenario import PaperScenario
@@ -14,9 +14,6 @@ from hvac.model.scenario import Scenario
 from hvac.model.state import Controls
 from hvac.model.variables import Floats, rows
 from hvac.support.kernels import kernel
-
-#: The share of a flow's range above which it counts as in use. Solvers leave smaller remainders.
-_IN_USE = 2e-3
 
 
 def setpoints_of(scenario: PaperScenario, controls: Controls, temperature: Floats) -> Setpoints:
@@ -42,7 +39,7 @@ def follow_plan(building: Any, forecast: Any, controls: Controls) -> Controls:
 
 def resting_when_idle(scenario: Scenario, controls: Controls, setpoints: Setpoints) -> Setpoints:
     """A zone at its least airflow rests at the band's edge, so that an error starts no needless cooling."""
-    cools = controls.flow - scenario.flow_min > _IN_USE * (scenario.flow_max - scenario.flow_min)
+    cools = controls.flow - scenario.flow_min > IN_USE * (scenario.flow_max - scenario.flow_min)
     return setpoints._replace(cooling=np.where(cools, setpoints.cooling, np.nan))
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hvac.control.plans import Setpoints
+from hvac.control.plans import IN_USE, Setpoints
 from hvac.model.state import Controls
 from hvac.model.variables import Floats
 from hvac.model.vav.scenario import VavScenario
@@ -11,7 +11,6 @@ from hvac.model.vav.scenario import VavScenario
 FAN_HEAT = 2.0
 #: The share of an air handler's air, or of its zones' reheat, below which it is not worth starting.
 LEAST_START = 0.05
-_IN_USE = 2e-3
 _SAME = 1e-3  # K
 
 
@@ -34,7 +33,7 @@ def commanded(
 
     def in_use(control: Floats, limit: Floats) -> np.ndarray:
         starts = idle & (scenario.by_handler(control) > LEAST_START * scenario.by_handler(limit))
-        return (control > _IN_USE * limit) & _in_zones(scenario, starts)
+        return (control > IN_USE * limit) & _in_zones(scenario, starts)
 
     cooled, heated = (
         in_use(controls.flow, scenario.flow_max[steps]),

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hvac.control.plans import Setpoints
+from hvac.control.plans import IN_USE, Setpoints
 from hvac.control.vav.commands import commanded
 from hvac.control.vav.repair import Mask
 from hvac.control.vav.tracking import Tracked, track
@@ -14,9 +14,6 @@ from hvac.model.variables import Floats
 from hvac.model.vav.plant import meters
 from hvac.model.vav.scenario import VavScenario
 from hvac.model.vav.scoring import score_metered
-
-#: The share of a control's range above which it counts as in use. Solvers leave smaller remainders.
-_IN_USE = 2e-3
 
 
 class _Use(NamedTuple):
@@ -61,7 +58,7 @@ def setpoints_of(scenario: VavScenario, controls: Controls, temperature: Floats,
 def _use_of(scenario: VavScenario, controls: Controls, name: str, steps: slice) -> _Use:
     lower, upper = (limit[steps] for limit in scenario.controls[name].limits(scenario))
     used, span = getattr(controls, name) - lower, upper - lower
-    return _Use(span > 0, (used > _IN_USE * span) & (span > 0), used < (1 - _IN_USE) * span)
+    return _Use(span > 0, (used > IN_USE * span) & (span > 0), used < (1 - IN_USE) * span)
 
 
 def follow(scenario: VavScenario, setpoints: Setpoints) -> tuple[Controls, Score]:
