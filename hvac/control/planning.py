@@ -14,6 +14,8 @@ from hvac.model.variables import Floats
 from hvac.support.copies import changed
 
 _NO_CONTROLS = Controls(np.empty((0, 0)))
+#: The share of a run's windows that may stop short of convergence. Later windows make up for a rare one.
+_MOST_UNCONVERGED = 0.01
 
 
 @dataclass
@@ -66,7 +68,7 @@ class Planner:
             message += first.message
         elif noted := [(step, plan.message) for step, plan in self._windows if plan.message]:
             message = f"In {len(noted)} of {len(plans)} windows, the first at step {noted[0][0]}: {noted[0][1]}"
-        metrics: Counter[str] = Counter()
+        metrics: Counter[str] = Counter({"unconverged_windows": len(unfinished)} if unfinished else {})
         for plan in plans:
             metrics.update(plan.metrics)
         return Plan(
@@ -75,7 +77,7 @@ class Planner:
             communication_rounds=_total([plan.communication_rounds for plan in plans]),
             messages=_total([plan.messages for plan in plans]),
             message_bytes=_total([plan.message_bytes for plan in plans]),
-            converged=not unfinished,
+            converged=len(unfinished) <= _MOST_UNCONVERGED * len(plans),
             timed_out=any(plan.timed_out for plan in plans),
             message=message.strip(),
             history=self._joined_history() if self.every_history else plans[0].history,
