@@ -23,7 +23,7 @@ from hvac.energyplus.thermostats import zone_discomfort
 from hvac.metering import CARRIERS, ELECTRICITY, Meters
 from hvac.model.result import Score
 from hvac.model.scenario import Scenario, first_steps, window
-from hvac.model.state import Controls, State
+from hvac.model.state import LOCAL, Controls, State
 from hvac.model.variables import Floats
 from hvac.model.vav.physics import simulate
 from hvac.model.vav.scenario import VavScenario
@@ -31,6 +31,10 @@ from hvac.model.vav.scoring import score_metered
 from hvac.support.errors import InputError
 
 _ELECTRICITY = CARRIERS.index(ELECTRICITY)
+#: K by which a plan may fall short of the band's edge and still mean it.
+_SAME = 0.02
+#: The share of the baseline run's reheat or airflow from which a zone counts as doing the same.
+_AS_HARD = 0.9
 
 
 class EnergyPlusSimulator:
@@ -77,36 +81,50 @@ class EnergyPlusSimulator:
             unaided = self._own_controls() if callable(self._own_controls) else self._baseline
             block = cut(unaided, self._first + step * self._count, self._first + (step + steps) * self._count)
         elif self._limits and steps == 1:
-            block = self._play_limited(believed, setpoints_of(believed, controls, expected), planned)
+            block = self._play_limited(believed, setpoints_of(believed, controls, expected), controls, planned)
         else:
-            block = self._play(setpoints_of(believed, controls, expected), self._count)
+            block = self._play(self._as_asked(setpoints_of(believed, controls, expected), controls), self._count)
         self._blocks.append(block)
         run = self._by_step(block)
         ends = (State(end, air) for end, air in enumerate(run["temperature"], step + 1))
         sensed = np.array([measured(self.scenario, state).temperature for state in ends])
-        self._estimator.update(believed, planned, self._controls(run), sensed, self._outcome(run, step)[0])
+        self._estimator.update(believed, planned, self._as_fitted(run, step), sensed, self._outcome(run, step)[0])
         return self.state
 
-    def _play(self, setpoints: Setpoints, timesteps: int) -> Readings:
-        """Where the supply air missed its setpoint in the baseline run, what it reached stands for that setpoint. To
-        send it instead could start a coil. A cooling coil that ran short is held to what it reached, as in our model.
+    def _as_asked(self, setpoints: Setpoints, controls: Controls) -> Setpoints:
+        """Where the baseline run missed a setpoint, our model's limit is what it reached, and stands for that setpoint.
+
+        To send it instead could start a coil, and a zone whose control droops would miss by as much again. But a
+        cooling coil that ran short is held to what it reached, and so is a zone that now needs less than it then got.
         """
-        steps = slice(self.state.step, self.state.step + len(setpoints.supply))
-        reached, asked = self._own["supply_temperature"][steps], self._own["supply_setpoint"][steps]
+        own, steps = self._own, slice(self.state.step, self.state.step + controls.steps)
+        reached, asked = own["supply_temperature"][steps], own["supply_setpoint"][steps]
         missed = self._missed[steps]
         supply = np.where(missed & (np.abs(setpoints.supply - reached) < AT_SETPOINT), asked, setpoints.supply)
-        return self._started().play(by_timestep(setpoints._replace(supply=supply), timesteps))
 
-    def _play_limited(self, forecast: VavScenario, setpoints: Setpoints, planned: Floats) -> Readings:
+        def thermostat(name: str, inward: int, edge: Floats, means: str) -> Floats:
+            air, sent = own["temperature"][steps], getattr(setpoints, name)
+            miss, beyond = inward * (own[f"{name}_setpoint"][steps] - air), inward * (sent - air)
+            at_edge = (miss > 0) & (edge[steps] == air) & (beyond > -_SAME) & (beyond < np.minimum(miss, AT_SETPOINT))
+            works_as_hard = getattr(controls, means) >= _AS_HARD * own[means][steps]
+            return np.where(at_edge & ((miss < AT_SETPOINT) | works_as_hard), np.nan, sent)
+
+        heating = thermostat("heating", 1, self.scenario.temperature_min, "reheat")
+        return Setpoints(heating, thermostat("cooling", -1, self.scenario.temperature_max, "flow"), supply)
+
+    def _play(self, setpoints: Setpoints, timesteps: int) -> Readings:
+        return self._started().play(by_timestep(setpoints, timesteps))
+
+    def _play_limited(self, now: VavScenario, setpoints: Setpoints, controls: Controls, planned: Floats) -> Readings:
         """One step. After each timestep the setpoints give way, if the step's mean is heading above its ceiling."""
-        ceiling, sent = peak_ceiling(forecast, planned), setpoints
+        ceiling, sent = peak_ceiling(now, planned), self._as_asked(setpoints, controls)
         if np.isinf(ceiling[0]):
-            return self._play(setpoints, self._count)
-        blocks = [self._play(setpoints, 1)]
+            return self._play(sent, self._count)
+        blocks = [self._play(sent, 1)]
         for done in range(1, self._count):
             excess = np.mean([_main_meter(block) for block in blocks]) - ceiling
             if excess[0] > 0:
-                sent = limited(forecast, setpoints, planned - excess * self._count / (self._count - done))[0]
+                sent = self._as_asked(*limited(now, setpoints, planned - excess * self._count / (self._count - done)))
             blocks.append(self._play(sent, 1))
         return concatenated(blocks)
 
@@ -173,6 +191,19 @@ class EnergyPlusSimulator:
         """The meters and temperatures of a `run` by step, which begins with `step`."""
         baseline = {"metered": self._own["metered"][step : step + len(run["metered"])]}
         return billed_meters(run, baseline, self._equipment.facts), run["temperature"]
+
+    def _as_fitted(self, run: Readings, first: int) -> Controls:
+        """The controls of steps from `first`, less the heat that the fit already counts as a gain and as auxiliary use.
+
+        That is all of it where there is no choice, and else what `as_built` lacks of the baseline run's.
+        """
+        steps, controls = slice(first, first + len(run["flow"])), self._controls(run).named()
+        for name in controls.keys() & {"reheat", *LOCAL}:
+            counted = self._own[name][steps] - getattr(self.scenario, f"as_built_{name}")[steps] if name in LOCAL else 0
+            controls[name] = np.maximum(controls[name] - counted, 0) * (
+                getattr(self.scenario, f"{name}_max")[steps] > 0
+            )
+        return Controls(**controls)
 
     def _controls(self, run: Readings) -> Controls:
         return Controls(**{name: run[name] for name in self.scenario.controls})
