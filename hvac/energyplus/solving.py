@@ -12,6 +12,7 @@ from hvac.methods.bound import NO_BOUND
 from hvac.methods.registry import MethodName, find_method
 from hvac.methods.solving import solve_case
 from hvac.model.result import Result
+from hvac.model.scenario import vary
 from hvac.model.vav.scenario import VavScenario
 
 
@@ -22,7 +23,10 @@ def solve_on_energyplus(scenario: VavScenario, named: MethodName, options: Mappi
     """
     method = find_method(named)
     is_rule = bool(method.tune) or named in ("as_built", "guideline36", "thermostat")
-    predicted = solve_case(scenario, named, options, None if is_rule else NO_BOUND)
+    # Even a perfect forecast then passes through sensors, thermostats and the optimiser's precautions.
+    hedges = method.optimises and options.get("horizon") and not scenario.forecast
+    model = vary(scenario, forecast=scenario) if hedges else scenario
+    predicted = solve_case(model, named, options, None if is_rule else NO_BOUND)
     if method.tune and predicted.controls is not None and is_built_in(predicted):
         at_once = {"settings": predicted.settings, "horizon": scenario.steps, "replan_every": scenario.steps}
         with closing(EnergyPlusSimulator(scenario, own_controls=partial(rule_run, predicted))) as simulator:

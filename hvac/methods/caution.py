@@ -1,7 +1,7 @@
 """What keeps an optimiser's saving when its forecast or its model is wrong."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -9,11 +9,12 @@ from hvac.control.feasibility import PlanFunction
 from hvac.control.forecasts.past import UNKNOWN
 from hvac.control.plans import Context, Plan
 from hvac.control.vav.estimator import has_choice
+from hvac.control.vav.tracking import track
 from hvac.metering import Meters
 from hvac.methods import guideline36
 from hvac.model.excess import excess_of
 from hvac.model.scenario import vary
-from hvac.model.state import State
+from hvac.model.state import Controls, State
 from hvac.model.variables import Floats
 from hvac.model.vav.physics import simulate
 from hvac.model.vav.plant import meters
@@ -24,68 +25,131 @@ from hvac.support.durations import DAY_SECONDS
 
 #: The margin below a peak that is paid for, in units of the meter's recent error.
 _MARGIN = 2.0
-#: The gain that a plan must promise, in units of the fit's error in it.
+#: The gain that a plan must promise, in units of the model's error in it.
 _CONFIDENCE = 2.0
 #: The default price of discomfort stands in for a limit, but a sharp peak can outbid it. So it rises, up to this
 #: factor, as the K·h a zone that plans gave up in the last week go from the allowance to twice that.
 _FIRMEST, _ALLOWANCE = 10.0, 0.15
 _WEEK_SECONDS = 7 * DAY_SECONDS
+#: K by which the building's own controls may leave the band, and still be fallen back on.
+_OWN_EXCESS = 0.2
+
+
+class _Course(NamedTuple):
+    """Controls, and where they lead on a forecast."""
+
+    controls: Controls
+    temperature: Floats  #: °C, (step, zone)
+    metered: Meters
+
+    @classmethod
+    def of(cls, forecast: VavScenario, controls: Controls) -> Self:
+        temperature = simulate(forecast, controls)[0]
+        return cls(controls, temperature, meters(forecast, controls, temperature))
+
+    def objective(self, problem: VavScenario) -> float:
+        return score_metered(problem, self.metered, self.temperature).objective
 
 
 class Cautious:
-    """An optimiser on a receding horizon, with `guideline36` beside it on the same forecasts.
+    """An optimiser on a receding horizon, with `guideline36` and the building's own controls on the same forecasts.
 
-    The rule's controls are applied where the plan's gain over them is within the fit's error, or where there is no
-    forecast to speak of. The metric `rule_share` is the share of such steps.
+    The cheaper of those rules is applied where the plan's gain over it is within the model's error, or where there is
+    no forecast to speak of. The metric `rule_share` is the share of such steps, and `own_share` that of the steps under
+    the building's own controls.
     """
 
     def __init__(self, optimiser: PlanFunction, run: VavScenario) -> None:
         self._optimiser = optimiser
         self._fit_error = run.metadata.get("fit", {}).get("power_error", 0.0)
         self._rations_comfort = run.metadata.get("defaults", {}).get("discomfort_price") == run.discomfort_price
+        self._has_own = _own_controls_keep_band(run)
         self._options = guideline36.Guideline36Options.model_validate({})
         self._memory: Any = None
-        self._given_up = 0.0
+        self._given_up, self._firm_until = 0.0, 0
 
     def __call__(self, forecast: VavScenario, context: Context) -> Plan:
         assert context.state is not None
-        as_rule = changed(context, warm_start=self._memory)
-        rule = guideline36.plan(forecast, self._options, changed(as_rule, receding=False)).controls
-        self._memory = guideline36.plan(forecast, self._options, as_rule).warm_start
-        by_rule = simulate(forecast, rule)[0]
-        problem = self._hedged(forecast, by_rule, context.state.meter_error)
-        plan = self._optimiser(problem, context)
+        unexplained = _unexplained(forecast, context.state) if self._fit_error else 0.0
+        rule, is_own = self._better_rule(forecast, context, unexplained)
+        problem, plan, course = self._planned(self._as_comfortable(forecast, rule), context)
+        follows = self._is_in_doubt(problem, rule, course, unexplained)
 
-        by_plan = simulate(problem, plan.controls)[0]
-        follows = forecast.load_spread >= UNKNOWN and forecast.from_past > 0
-        if self._fit_error and not follows:
-            theirs, ours = meters(problem, rule, by_rule), meters(problem, plan.controls, by_plan)
-            gain = score_metered(problem, theirs, by_rule).objective - score_metered(problem, ours, by_plan).objective
-            doubt = _CONFIDENCE * self._fit_error * _at_stake(problem, theirs, ours)
-            follows = gain < doubt + _unexplained(problem, context.state)
         applied = min(context.elapsed, context.run_steps - context.step)
         if self._rations_comfort:
-            more = 0 if follows else _discomfort(problem, by_plan[:applied]) - _discomfort(problem, by_rule[:applied])
-            self._given_up = self._given_up * math.exp(-applied * problem.step_seconds / _WEEK_SECONDS) + max(more, 0)
-        metrics = {**plan.metrics, "rule_share": follows * applied / context.run_steps}
-        return plan.with_controls(rule if follows else plan.controls, metrics=metrics)
+            self._given_up *= math.exp(-applied * problem.step_seconds / _WEEK_SECONDS)
+            self._given_up += 0 if follows else _discomfort(problem, course.temperature[:applied])
+        share = follows * applied / context.run_steps
+        metrics = {**plan.metrics, "rule_share": share} | ({"own_share": is_own * share} if self._has_own else {})
+        return plan.with_controls(rule.controls if follows else plan.controls, metrics=metrics)
 
-    def _hedged(self, forecast: VavScenario, by_rule: Floats, meter_error: float) -> VavScenario:
-        """The problem that the optimiser is given. `by_rule` is where the rule leads: °C, (step, zone).
+    def _better_rule(self, forecast: VavScenario, context: Context, unexplained: float) -> tuple[_Course, bool]:
+        """And whether that is the building's own, which holds the band's edges with the supply air as recorded."""
+        as_rule = changed(context, warm_start=self._memory)
+        controls = guideline36.plan(forecast, self._options, changed(as_rule, receding=False)).controls
+        self._memory = guideline36.plan(forecast, self._options, as_rule).warm_start
+        rule = _Course.of(forecast, controls)
+        if not self._has_own or (recorded := forecast.as_built_supply_temperature) is None:
+            return rule, False
+        supply = recorded.clip(forecast.supply_temperature, forecast.supply_temperature_max)
+        controls, temperature = track(forecast, forecast.temperature_min, forecast.temperature_max, supply)
+        own = _Course(controls, temperature, meters(forecast, controls, temperature))
+        either = self._as_comfortable(forecast, rule, own)
+        return (own, True) if own.objective(either) < rule.objective(either) + unexplained else (rule, False)
 
-        A plan up to the peak so far would overshoot it by its error, take the new peak as paid for, and so ratchet it
-        up. And where the building itself misses its setpoints, a fitted band hugs what it reached, so that any error
-        shows a breach that is not worth preventing. There the plan need only do as well as the rule.
+    def _as_comfortable(self, forecast: VavScenario, *rules: _Course) -> VavScenario:
+        """Where the building itself misses its setpoints, a fitted band hugs what it reached, so that any error shows a
+        breach that is not worth preventing. So the band is widened to hold the `rules`.
         """
-        low, high = forecast.temperature_min, forecast.temperature_max
-        as_rule = ~has_choice(forecast) | self._rations_comfort
+        low, high, reached = forecast.temperature_min, forecast.temperature_max, [rule.temperature for rule in rules]
+        as_rule = self._rations_comfort or ~has_choice(forecast)
         return vary(
             forecast,
-            temperature_min=np.where(as_rule, np.minimum(low, by_rule), low),
-            temperature_max=np.where(as_rule, np.maximum(high, by_rule), high),
-            demand_floor=np.maximum(forecast.demand_floor - _MARGIN * meter_error, 0),
-            discomfort_price=forecast.discomfort_price * _FIRMEST ** min(max(self._given_up / _ALLOWANCE - 1, 0), 1),
+            temperature_min=np.where(as_rule, np.min([low, *reached], axis=0), low),
+            temperature_max=np.where(as_rule, np.max([high, *reached], axis=0), high),
         )
+
+    def _planned(self, forecast: VavScenario, context: Context) -> tuple[VavScenario, Plan, _Course]:
+        """The problem that the optimiser is given, and its answer.
+
+        A plan up to the peak so far would overshoot it by its error, take the new peak as paid for, and so ratchet it
+        up. One that would overdraw the week's discomfort is made again at the firmest price, which holds to its end.
+        """
+        assert context.state is not None
+        firmness = 1 if context.step < self._firm_until else min(max(self._given_up / _ALLOWANCE - 1, 0), 1)
+        problem = vary(
+            forecast,
+            demand_floor=np.maximum(forecast.demand_floor - _MARGIN * context.state.meter_error, 0),
+            discomfort_price=forecast.discomfort_price * _FIRMEST**firmness,
+        )
+        plan = self._optimiser(problem, context)
+        course = _Course.of(problem, plan.controls)
+        rationed = self._rations_comfort and firmness < 1
+        if rationed and self._given_up + _discomfort(problem, course.temperature) > 2 * _ALLOWANCE:
+            self._firm_until = context.step + problem.steps
+            problem, again, course = self._planned(forecast, context)
+            plan = again.with_effort_of(plan)
+        return problem, plan, course
+
+    def _is_in_doubt(self, problem: VavScenario, rule: _Course, plan: _Course, unexplained: float) -> bool:
+        """A model that was not fitted errs by what its forecast states for the loads."""
+        if problem.load_spread >= UNKNOWN and problem.from_past:
+            return True
+        if not (error := self._fit_error or problem.load_spread):
+            return False
+        by_rule = score_metered(problem, rule.metered, rule.temperature)
+        if not (by_rule.feasible or problem.comfort_is_priced):
+            return False
+        doubt = _CONFIDENCE * error * _at_stake(problem, rule.metered, plan.metered)
+        return by_rule.objective - plan.objective(problem) < doubt + max(unexplained, 0)
+
+
+def _own_controls_keep_band(run: VavScenario) -> bool:
+    """They do in a fitted band. A study that tightens it asks for comfort that they never gave."""
+    own = {name: getattr(run, f"as_built_{name}") for name in run.controls}
+    if "fit" not in run.metadata or not run.comfort_is_priced or any(one is None for one in own.values()):
+        return False
+    return excess_of(simulate(run, Controls(**own))[0], run.temperature_min, run.temperature_max).worst < _OWN_EXCESS
 
 
 def _discomfort(problem: VavScenario, temperature: Floats) -> float:
@@ -95,7 +159,7 @@ def _discomfort(problem: VavScenario, temperature: Floats) -> float:
 
 
 def _at_stake(problem: VavScenario, before: Meters, after: Meters) -> float:
-    """The root sum of squares of each end use's change in cost, as the fit errs in each on its own.
+    """The root sum of squares of each end use's change in cost, as the model errs in each on its own.
 
     A small gain that is the difference of large changes, such as more fan for less heating, is not to be trusted.
     """
@@ -111,4 +175,4 @@ def _unexplained(problem: VavScenario, state: State) -> float:
     """
     tariff, running = problem.tariff, has_choice(problem).any(axis=1)
     costs = (tariff.marginal(one).price @ running * state.offsets.get(name, 0.0) for one, name in AUXILIARY.items())
-    return max(tariff.hours * float(sum(costs)), 0.0)
+    return tariff.hours * float(sum(costs))

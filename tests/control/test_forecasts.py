@@ -83,7 +83,9 @@ def test_the_past_foretells_like_days_and_the_latest_deviation_fades(office):
 def test_an_optimiser_follows_the_rule_until_it_has_seen_a_like_day():
     keys = {"model": "vav", "zones": 3, "start": "2023-07-04", "days": 2, "step_seconds": 3600, "forecast": "past"}
     scenario = hvac.build_scenario(keys)
-    assert hvac.solve(scenario, "primal_dual", horizon=24).metrics["rule_share"] == pytest.approx(0.5)
+    planned, rule = (hvac.solve(scenario, method, horizon=24) for method in ("primal_dual", "guideline36"))
+    assert planned.power[:24] == pytest.approx(rule.power[:24], rel=0.02, abs=0.05)
+    assert 0.5 <= planned.metrics["rule_share"] < 1 and planned.cost < rule.cost
     with pytest.raises(hvac.InputError, match="Give it a horizon"):
         hvac.solve(scenario, "primal_dual")
     with pytest.raises(hvac.InputError, match=r"load_error.*forecast: past"):

@@ -117,3 +117,47 @@ def test_a_default_price_of_discomfort_buys_only_a_ration_of_it():
         for defaults in ({}, {"discomfort_price": 0.5})
     )
     assert 0 < default < 0.8 * stated
+
+
+def test_a_plan_that_would_overdraw_the_ration_at_once_is_made_again():
+    # One expensive hour is worth 0.7 K·h at the default price, and none at ten times that.
+    price = np.where(np.arange(24) == 23, 0.5, 0.05)
+    truth = room(24, price=price, discomfort_price=0.5, temperature_min=24, flow_min=0.05)
+    stated, default = (
+        hvac.solve(believing(truth.replace(metadata={"defaults": defaults})), "primal_dual", horizon=24).discomfort
+        for defaults in ({}, {"discomfort_price": 0.5})
+    )
+    assert stated > 0.6 and default < 0.05
+
+
+@pytest.mark.parametrize(("spread", "share"), [(0.01, 0), (0.6, 1)])
+def test_without_a_fit_the_forecasts_stated_error_decides(spread, share):
+    truth = room(price=np.resize([0.05] * 2 + [0.2] * 6, 48))
+    result = hvac.solve(believing(truth, load_spread=spread), "primal_dual", horizon=24)
+    assert result.metrics["rule_share"] == pytest.approx(share, abs=0.15)
+
+
+@pytest.mark.parametrize(("comfortable", "own_share"), [(24, 1), (23, 0)])
+def test_the_own_controls_are_fallen_back_on_if_cheaper_and_comfortable(comfortable, own_share):
+    # In cool weather the guideline warms the supply air to 18 °C, which here only costs fan power.
+    own = {"as_built_flow": 0.2, "as_built_reheat": 0, "as_built_supply_temperature": 14}
+    truth = room(
+        **own, outdoor_temperature=10, supply_temperature_max=18, fan_coefficient=50, discomfort_price=10,
+        temperature_max=comfortable, metadata={"fit": {"power_error": 1e3}},
+    )  # fmt: skip
+    planned, rule = (hvac.solve(believing(truth), method, horizon=24) for method in ("primal_dual", "guideline36"))
+    assert planned.metrics.get("own_share", 0) == pytest.approx(own_share)
+    expected = 48 * 0.1 * (2 + 2 * 50 * 0.2**3) if own_share else rule.cost
+    assert planned.cost == pytest.approx(expected, rel=1e-3) and rule.cost > 48 * 0.1 * 4
+
+
+@pytest.mark.parametrize(("failing", "status"), [(2, "solved"), (3, "not_converged")])
+def test_a_rare_window_that_does_not_converge_is_counted_and_decides_no_status(failing, status):
+    calls = iter(range(1000))
+
+    def plan(scenario):
+        return hvac.Plan(np.full((scenario.steps, 1), 0.2), converged=next(calls) >= failing)
+
+    result = hvac.solve(room(200), plan, horizon=24)
+    assert (result.status, result.metrics["unconverged_windows"]) == (status, failing)
+    assert f"{failing} of 200 windows did not converge" in result.message
