@@ -27,8 +27,8 @@ if TYPE_CHECKING:
 def build_scenario(keys: Keys, folder: Folder = ".") -> Scenario:
     """The scenario that `keys` describe, as under `scenario:` in a study file. Paths are relative to `folder`.
 
-    With the key `energyplus` this runs that model twice, unless the runs are stored already. Any other VAV building
-    is warmed up under `guideline36`, unless the keys state its `initial_temperature`.
+    With the key `energyplus` this runs that model twice, and with `trends` it fits the logs, unless that is stored
+    already. Any other VAV building is warmed up under `guideline36`, unless the keys state its `initial_temperature`.
 
     >>> office = hvac.build_scenario({"model": "vav", "zones": 15, "days": 7})
     """
@@ -36,6 +36,10 @@ def build_scenario(keys: Keys, folder: Folder = ".") -> Scenario:
         from hvac.energyplus.supplier import fitted_scenario
 
         return fitted_scenario(keys, folder)
+    if isinstance(keys, Mapping) and "trends" in keys:
+        from hvac.calibration.logs import supplier  # slow to import
+
+        return supplier.fitted_scenario(keys, folder)
     scenario = assembly.build_scenario(keys, folder)
     stated = {name for name, value in keys.items() if value is not None}
     if isinstance(scenario, VavScenario) and "initial_temperature" not in stated:
@@ -58,7 +62,12 @@ def solve(scenario: Scenario, method: str | Callable[..., Any], /, **options: An
 def solve_case(scenario: Scenario, named: MethodName, options: Mapping[str, Any], bound: Bound | None = None) -> Result:
     """`solve`, given the scenario's bound from `find_bound` if that is known."""
     if not (fitted := _on_energyplus(scenario)):
-        return solving.solve_case(scenario, named, options, bound)
+        result = solving.solve_case(scenario, named, options, bound)
+        if isinstance(scenario, VavScenario) and "trends" in scenario.metadata:
+            from hvac.calibration.logs.ranges import with_range  # slow to import
+
+            return with_range(result, scenario)
+        return result
     from hvac.energyplus.solving import solve_on_energyplus
 
     return solve_on_energyplus(fitted, named, options)

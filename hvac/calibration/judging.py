@@ -19,7 +19,7 @@ from hvac.model.vav.scenario import VavScenario
 from hvac.support.errors import InputError
 
 #: One day of operation in this many is kept from the fit.
-_HELD_OUT_EVERY = 4
+HELD_OUT_EVERY = 4
 #: A fit is poor above either: the error in the change of load or of power, as a share of that change, or `cost_error`.
 POOR_CHANGE_ERROR, POOR_COST_ERROR = 0.6, 0.1
 #: A predicted saving misses the confirmed one where it is off by more than both: in points, and as a share of it.
@@ -35,7 +35,7 @@ def held_out_steps(baseline: xr.Dataset) -> NDArray[np.bool_]:
     """Whole days of operation, spread over the run, (step,)."""
     day = _day_numbers(baseline)
     operating = np.unique(day[operating_steps(baseline).any(axis=1)])
-    if not len(held_out := operating[_HELD_OUT_EVERY // 2 :: _HELD_OUT_EVERY]):
+    if not len(held_out := operating[HELD_OUT_EVERY // 2 :: HELD_OUT_EVERY]):
         raise InputError(
             f"Heating and cooling are scheduled on fewer than three of the {day[-1] + 1} days from "
             f"{baseline.time.values[0].astype('datetime64[D]')}, which is too few to fit to. "

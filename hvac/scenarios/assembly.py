@@ -17,7 +17,7 @@ from hvac.scenarios.buildings.paper_model import building_variables
 from hvac.scenarios.generators.forecast import with_forecast
 from hvac.scenarios.generators.paper import paper_variables
 from hvac.scenarios.keys.energyplus import energyplus_file
-from hvac.scenarios.keys.resolving import resolve_keys, series_keys
+from hvac.scenarios.keys.resolving import REAL_BUILDING_KEYS, resolve_keys, series_keys
 from hvac.scenarios.keys.sizes import lookahead_steps, step_count
 from hvac.scenarios.measures import changed_variables, tell_if_idle
 from hvac.scenarios.series.alignment import first_day, on_one_clock
@@ -36,7 +36,7 @@ _Parts = tuple[dict[str, Any], dict[str, Any]]
 def build_scenario(keys: Keys, folder: Folder = ".", supplier: Supplier | None = None) -> Scenario:
     """The scenario that `keys` describe, as under `scenario:` in a study file. Paths are relative to `folder`.
 
-    `supplier` makes the building of the key `energyplus`.
+    `supplier` makes the building of the key `energyplus` or `trends`.
     """
     with recorded_notices() as notices:
         written, keys = keys, resolve_keys(keys, folder)
@@ -50,7 +50,7 @@ def build_scenario(keys: Keys, folder: Folder = ".", supplier: Supplier | None =
             values, metadata, measured = _vav_parts(keys, timeline, supplied)
         add_prices(values, metadata, keys, timeline, partial(_usual_power, values, timeline))
         check_heat_prices(written, values["price"])
-    if "building" not in keys and "energyplus" not in keys:
+    if REAL_BUILDING_KEYS.isdisjoint(keys):
         del metadata["defaults"]  # they matter only for a real building
     metadata["notices"] = list(dict.fromkeys([*metadata.get("notices", ()), *notices]))
     metadata["timezone"] = keys.get("timezone")
@@ -149,11 +149,11 @@ def _vav_parts(keys: Keys, timeline: Timeline, supplied: Supplied) -> tuple[dict
     return values, metadata | {"measures": measures}, measured
 
 
-def _supplier_for(keys: Keys, energyplus: Supplier | None) -> Supplier:
-    if "energyplus" in keys:
-        if energyplus is None:
-            raise InputError("A scenario with energyplus runs EnergyPlus. Build it with hvac.build_scenario.")
-        return energyplus
+def _supplier_for(keys: Keys, fitting: Supplier | None) -> Supplier:
+    if "energyplus" in keys or "trends" in keys:
+        if fitting is None:
+            raise InputError("A scenario with energyplus or trends needs a fit. Build it with hvac.build_scenario.")
+        return fitting
     if "building" in keys:
         from hvac.scenarios.buildings.vav_model import vav_building  # slow to import
 

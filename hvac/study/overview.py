@@ -34,11 +34,11 @@ class StudyPlan:
     stored: int  #: cases that need no solving
     disk_bytes: int  #: an estimate for the whole study, without the report or iteration histories
     core_hours: float  #: a rough estimate for what is left to solve, with the fits
-    fits: int  #: to EnergyPlus, which that needs
+    fits: int  #: to EnergyPlus or to logs, which that needs
     fit_core_hours: float
 
     def __str__(self) -> str:
-        fits = f", of which {_time(self.fit_core_hours)} for {self.fits:,} fit{'s' * (self.fits > 1)} to EnergyPlus"
+        fits = f", of which {_time(self.fit_core_hours)} for {self.fits:,} fit{'s' * (self.fits > 1)}"
         return (
             f"{self.cases:,} cases on {self.scenarios:,} scenarios\n"
             f"{self.stored:,} already stored, {self.cases - self.stored:,} to solve\n"

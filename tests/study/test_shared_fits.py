@@ -60,7 +60,7 @@ def test_a_plan_counts_each_fit_once(tmp_path):
     wider = hvac.plan_study(write_study(tmp_path, STUDY))
     assert (plan.fits, wider.fits, wider.fit_core_hours) == (3, 3, plan.fit_core_hours)
     assert wider.core_hours - wider.fit_core_hours == pytest.approx(2 * (plan.core_hours - plan.fit_core_hours))
-    assert "for 3 fits to EnergyPlus" in str(plan)
+    assert "for 3 fits" in str(plan)
 
 
 def test_a_bad_model_fails_alone_but_a_bad_key_is_refused(tmp_path):

@@ -32,6 +32,7 @@ _FIELDS = {
     "dew_point": ("temp_dew", -70.0, 70.0),
     "direct_normal": ("dni", -50.0, 2000.0),
     "diffuse_horizontal": ("dhi", -50.0, 2000.0),
+    "global_horizontal": ("ghi", -50.0, 2000.0),
 }
 _HEADER_LINES = 8
 #: A record reaches at least to the dew point. pvlib needs all fields, of which older files lack three.

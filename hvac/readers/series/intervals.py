@@ -239,7 +239,7 @@ def _as_one_year(table: Table, stamps: Stamps, year: int) -> Stamps | None:
     months = wall.astype("datetime64[s]").astype("datetime64[M]")
     targets = np.datetime64(f"{year}-01") + months.astype(np.int64) % 12 * np.timedelta64(1, "M")
     moved = wall + (_seconds(targets) - _seconds(months))
-    jumps = np.abs(np.diff(wall) - np.diff(moved)) > 0
+    jumps = np.abs(np.diff(wall) - np.diff(moved)) > DAY  # a leap day in either year moves a date by one
     if not (jumps & (np.abs(np.diff(moved)) <= 2 * DAY)).any():
         return None
     moved[moved >= _seconds(targets + np.timedelta64(1, "M"))] = np.nan  # 29 February, in a year that has none

@@ -14,6 +14,7 @@ from hvac.scenarios.generators.forecast import ERROR_PARTS
 from hvac.scenarios.generators.networks import IRREGULAR_NETWORKS, NETWORK_KEYS, NETWORKS, check_graph
 from hvac.scenarios.keys.energyplus import check_energyplus
 from hvac.scenarios.keys.tariffs import checked_carrier, checked_charges, checked_events, checked_tariff
+from hvac.scenarios.keys.trends import check_trends
 from hvac.scenarios.measures import checked_measures
 from hvac.scenarios.stated_units import in_own_unit, in_unit
 from hvac.scenarios.timeline import parse_start, start_text
@@ -73,6 +74,7 @@ _OTHER_KEYS: dict[str, Check] = {
     "timezone": check_timezone,
     "building": lambda _, value: check_building(value),
     "energyplus": lambda _, value: check_energyplus(value),
+    "trends": check_trends,
     "network": _checked_network,
     "load_curve": partial(checked_word, words=("uniform", "office")),
     "fan": partial(checked_word, words=("fixed", "sized")),
@@ -87,7 +89,7 @@ _OTHER_KEYS: dict[str, Check] = {
 }
 _ONLY_IN = {
     **dict.fromkeys(("network", *NETWORK_KEYS, "load_curve", "fan"), "paper"),
-    **dict.fromkeys((*CARRIER_KEYS, "measures"), "vav"),
+    **dict.fromkeys((*CARRIER_KEYS, "measures", "trends"), "vav"),
     **dict.fromkeys(
         (
             "energyplus",

@@ -13,6 +13,7 @@ from hvac.scenarios.generators.networks import NETWORK_KEYS
 from hvac.scenarios.keys.catalogue import CHECKS, defaults_for
 from hvac.scenarios.keys.energyplus import energyplus_files
 from hvac.scenarios.keys.sizes import scenario_size
+from hvac.scenarios.keys.trends import all_logged_days, trend_files
 from hvac.scenarios.series.forms import file_sources
 from hvac.scenarios.timeline import parse_start, start_text
 from hvac.scenarios.values import CARRIER_KEYS, LINK_ENDS, VARIABLES_OF, Folder, Keys, checked_fields, checked_whole
@@ -20,6 +21,12 @@ from hvac.scenarios.variables import is_time_series
 from hvac.support.errors import InputError, suggest
 from hvac.support.text_files import InputFile
 
+REAL_BUILDING_KEYS = frozenset({"building", "energyplus", "trends"})
+#: What a fit decides.
+_FITTED = (
+    *("building", "zones", "floors", "air_handlers", "local_equipment", "local_share"),
+    *("season", "occupancy", "generation", *CARRIER_KEYS),
+)
 #: By model, each key here leaves nothing for the listed ones to do.
 _REPLACES = {
     "paper": {
@@ -30,18 +37,8 @@ _REPLACES = {
     },
     "vav": {
         "building": ("zones", "floors", "air_handlers", "local_equipment", "local_share"),
-        "energyplus": (
-            "building",
-            "zones",
-            "floors",
-            "air_handlers",
-            "local_equipment",
-            "local_share",
-            "season",
-            "occupancy",
-            "generation",
-            *CARRIER_KEYS,
-        ),
+        "energyplus": _FITTED,
+        "trends": (*_FITTED, "energyplus"),
         "reheat_carrier": ("reheat_electric",),
         "heating_carrier": ("heating_electric",),
         "days": ("steps",),
@@ -56,10 +53,12 @@ def resolve_keys(keys: Keys, folder: Folder = ".") -> dict[str, Any]:
     """
     if not isinstance(keys, Mapping):
         raise InputError(f"A scenario must be a mapping of keys to values, such as {{zones: 20}}, not {keys!r:.80}.")
-    is_real = "building" in keys or "energyplus" in keys
+    is_real = not REAL_BUILDING_KEYS.isdisjoint(keys)
     model = _checked("model", keys.get("model", "vav" if is_real else "paper"), "vav")
     given = {key: _checked(key, value, model) for key, value in keys.items()}
     given["model"] = model
+    if "trends" in given and "start" not in given:
+        given |= all_logged_days(given, folder)
     idle = _idle_keys(given)
     if useless := [key for key in given if key in idle]:
         raise InputError(f"{useless[0]} has no effect together with {idle[useless[0]]}. Remove one of them.")
@@ -76,6 +75,8 @@ def input_files(resolved: Keys, folder: Folder = ".") -> list[Path]:
         files += [file.path for file in building_files(resolved["building"], Path(folder))]
     if "energyplus" in resolved:
         files += energyplus_files(resolved["energyplus"], Path(folder))
+    if "trends" in resolved:
+        files += trend_files(resolved["trends"], folder)
     if isinstance(resolved.get("network"), dict):
         files.append(InputFile.named(resolved["network"]["file"], folder).path)
     for value in series_keys(resolved).values():

@@ -7,6 +7,7 @@ from hvac.model.limits import MOST_LINKS, MOST_STEPS, check_size
 from hvac.scenarios.buildings.building_key import read_building
 from hvac.scenarios.generators.fabric import floors_and_handlers
 from hvac.scenarios.generators.networks import most_links, read_graph
+from hvac.scenarios.keys.trends import point_map_of
 from hvac.scenarios.values import Folder, Keys
 from hvac.support.durations import DAY_SECONDS
 from hvac.support.errors import InputError
@@ -62,6 +63,8 @@ def scenario_size(resolved: Keys, folder: Folder = ".") -> tuple[int, int]:
 def _zone_count(resolved: Keys, folder: Path) -> int:
     if "building" in resolved:
         return len(read_building(resolved["building"], folder).names)
+    if "trends" in resolved:
+        return len(point_map_of(resolved["trends"], folder).zones)
     if "zones" in resolved:
         return int(resolved["zones"])
     return int(read_graph(resolved["network"], folder).zones)

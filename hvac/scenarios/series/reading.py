@@ -11,6 +11,7 @@ from hvac.model.variables import Floats
 from hvac.readers.series.clocks import DAY
 from hvac.readers.series.columns import column_record, open_table
 from hvac.readers.series.epw import read_weather, temperature_column, weather_record
+from hvac.readers.series.held import without_held_weather
 from hvac.readers.series.records import resample
 from hvac.readers.series.source import FileSource, Format, Quantity, Sampling, format_of
 from hvac.readers.tables.units import conversion
@@ -87,6 +88,8 @@ def _read_file(source: FileSource, quantity: Quantity, timeline: Timeline, zone_
         if column is None:
             return np.full(len(edges) - 1, source.default)
         record = column_record(timed, column, source, quantity, zone)
+        if quantity.name == "outdoor_temperature":
+            record = without_held_weather(record)
         values = resample(record, edges, timeline.steps, quantity.sampling, source.fill)
         if source.unit is None and source.scale is None and quantity.unit in ("degC", "kg/kWh"):  # a wrong header
             refuse_other_unit(record.place, quantity.name, values, "Set `unit` to the one that it has.")

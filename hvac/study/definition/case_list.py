@@ -35,7 +35,7 @@ class ScenarioSpec(NamedTuple):
     steps: int
     zones: int  #: 0 if only a fit to EnergyPlus will tell
     labels: dict[str, Any]  #: its columns in the table of cases
-    #: Ids of what it may share with other scenarios: the fit to EnergyPlus, and any further run for its `measures`.
+    #: Ids of what it may share with other scenarios: its fit, and any further run of EnergyPlus for its `measures`.
     fits: Sequence[str] = ()
 
     @property
@@ -309,6 +309,8 @@ class _Lister:
 
 
 def _fits(resolved: Mapping[str, Any]) -> list[str]:
+    if "trends" in resolved:
+        return [identity.digest("f", [resolved.get(key) for key in ("trends", "timezone", "holidays")])]
     if "energyplus" not in resolved:
         return []
     fit = identity.digest("f", [resolved.get(key) for key in _FIT_KEYS])

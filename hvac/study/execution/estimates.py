@@ -22,6 +22,8 @@ _ITEM_SECONDS = 2e-3
 _START_SECONDS, _DAY_SECONDS, _FIT_SECONDS, _BUILD_SECONDS = 2.4, 0.13, 2.0, 0.5
 #: Runs of DOE's prototypes grow with about this power of their objects.
 _GROWTH = 1.5
+#: To read and fit a zone's logs.
+_LOGGED_ZONE_SECONDS = 1.0
 _LOOKAHEAD_DAYS = 2
 _BYTES_PER_ZONE_STEP = 80
 
@@ -59,6 +61,12 @@ def estimate(listed: CaseList, items: Iterable[Item]) -> WorkEstimate:
     size_of, shared, stored = cache(_model_size), dict[str, float](), 0
     for item in fitted:
         keys = {**defaults_for("vav", listed.keys(item.scenario)), **listed.keys(item.scenario)}
+        if "trends" in keys:
+            seconds += solving_seconds(item) + _BUILD_SECONDS
+            stored += _BYTES_PER_ZONE_STEP * item.scenario.zones * item.scenario.steps
+            if item.variant is None:
+                shared[item.scenario.fits[0]] = _LOGGED_ZONE_SECONDS * item.scenario.zones
+            continue
         size, zones = size_of(keys["energyplus"]["model"], listed.folder)
         days = LEAD_IN_DAYS + item.scenario.steps * plain_number("step_seconds", keys["step_seconds"]) / DAY_SECONDS
         seconds += solving_seconds(item, zones) + size * _BUILD_SECONDS

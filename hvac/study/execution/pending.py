@@ -85,7 +85,7 @@ def missing_methods(listed: CaseList) -> list[str]:
 def _check_scenarios(listed: CaseList, items: Iterable[Item]) -> None:
     """Build the scenarios that are new, so that a bad file or an unstable step is refused before any solving.
 
-    A warm-up, and a fit to EnergyPlus, take longer and are left to the workers.
+    A warm-up, and a fit, take longer and are left to the workers.
     """
     specs = [item.scenario for item in items if item.variant is None]
     for spec in _worth_checking([spec for spec in specs if not spec.is_fitted]):
@@ -98,25 +98,29 @@ def _check_scenarios(listed: CaseList, items: Iterable[Item]) -> None:
 
 
 def _check_fitted(listed: CaseList, specs: Sequence[ScenarioSpec]) -> None:
-    """Where another of the study's EnergyPlus models passes in its place, a site is at fault, and it fails alone."""
-    from hvac.energyplus.supplier import check_scenario  # slow to import
+    """Where another of the study's models or logs passes in its place, a site is at fault, and it fails alone."""
+    from hvac.calibration.logs import supplier as from_logs  # slow to import
+    from hvac.energyplus import supplier as from_model
 
     def fault(keys: dict[str, Any]) -> InputError | None:
         try:
-            check_scenario(keys, listed.folder)
+            (from_logs if "trends" in keys else from_model).check_scenario(keys, listed.folder)
         except MachineError:
             raise
         except InputError as error:
             return error
         return None
 
-    sites = {repr(site): site for spec in listed.scenarios if (site := listed.keys(spec).get("energyplus"))}
+    def site_of(keys: dict[str, Any]) -> dict[str, Any]:
+        return {key: keys[key] for key in ("energyplus", "trends") if key in keys}
+
+    sites = {repr(site): site for spec in listed.scenarios if (site := site_of(listed.keys(spec)))}
     told = set()
     for spec in specs if len(specs) <= _MOST_FITTED_CHECKED else _with_every_value(specs):
         if (error := fault(keys := listed.keys(spec))) is None or str(error) in told:
             continue
-        others = [site for site in sites.values() if site != keys["energyplus"]]
-        if all(fault(keys | {"energyplus": site}) for site in others[:: max(len(others) // _MOST_STAND_INS, 1)]):
+        others = [site for site in sites.values() if site != site_of(keys) and site.keys() <= keys.keys()]
+        if all(fault(keys | site) for site in others[:: max(len(others) // _MOST_STAND_INS, 1)]):
             raise in_scenario(spec.keys, error)
         told.add(str(error))
         notify(f"{in_scenario(spec.keys, error)} That site's cases will fail, and the others go on.")
