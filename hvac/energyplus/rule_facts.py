@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hvac.calibration.idle_hours import may_start
-from hvac.calibration.limits import design_flow, has_free_supply, operating_steps
+from hvac.calibration.limits import controlled_steps, design_flow, has_free_supply, operating_steps
 from hvac.control.schedules.weeks import by_day, usual_days
 from hvac.energyplus.days import TIMESTEP_SECONDS, TIMESTEPS_PER_DAY
 from hvac.energyplus.playing import baseline_run
@@ -65,6 +65,14 @@ class RuleFacts:
         (dates, low), (_, high) = (by_day(self.times, edge) for edge in self.band)
         usual = usual_days(dates, low, high)
         return low[usual], high[usual]
+
+    @cached_property
+    def minimum_flow(self) -> Floats:
+        """kg/s of each terminal as it is built. One that states no share has its lowest flow."""
+        run, controlled = self.run, controlled_steps(self.run)
+        stated = self.design_flow * np.max(run.minimum_damper.values, axis=0, where=controlled, initial=0)
+        lowest = np.min(run.flow.values, axis=0, where=controlled | ~controlled.any(axis=0), initial=np.inf)
+        return np.where(stated > 0, stated, lowest)
 
     @cached_property
     def coldest_supply(self) -> Floats:

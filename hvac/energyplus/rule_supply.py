@@ -12,8 +12,9 @@ from hvac.calibration.observations import AIR_HEAT_CAPACITY
 from hvac.energyplus.exporting import SETPOINT, supply_nodes
 from hvac.energyplus.rule_facts import RuleFacts
 from hvac.energyplus.rule_writer import UNUSED, Writer, literal, when
+from hvac.energyplus.systems.vav import Box
 from hvac.methods.guideline36.options import MONTHS, Sequence
-from hvac.methods.guideline36.supply_reset import SATURATED, TRIM_RATE, central_heat_pays
+from hvac.methods.guideline36.supply_reset import SATURATED, TRIM_RATE, reheated_share
 
 #: K by which the supply air is lowered at a time while there are requests.
 _RESPONSE = 0.2
@@ -21,6 +22,7 @@ _RESPONSE = 0.2
 _BARELY = 0.1
 #: K below its heating setpoint at which a zone is cold.
 _COLD = 0.3
+_LOAD = "Zone System Predicted Sensible Load to {} Setpoint Heat Transfer Rate"
 _HEAT_CAPACITY = literal(1000 * AIR_HEAT_CAPACITY)
 
 
@@ -28,7 +30,7 @@ class SupplyPrograms:
     def __init__(self, writer: Writer, facts: RuleFacts, sequence: Sequence) -> None:
         self._erl, self._facts = writer, facts
         self._seasons = [sequence.season_in(month) for month in MONTHS]
-        self._vav = facts.vav
+        self._vav, self._least = facts.vav, facts.minimum_flow * np.fmin(facts.switches.turndown, 1)
 
     def write(self) -> None:
         facts, erl = self._facts, self._erl
@@ -70,38 +72,49 @@ class SupplyPrograms:
         yield from self._respond(handler)
 
     def _without_central_heat(self, handler: int, own: str) -> Iterator[str]:
-        """Where that does not pay, the air is as warm as it comes. A cold zone gets at least the model's own."""
+        """Down toward unheated air, until enough of it is reheated. A cold zone gets at least the own setpoint."""
         erl, unit = self._erl, self._vav.handlers[handler]
-        usually = central_heat_pays(self._facts.scenario).mean() > 0.5
-        pays = [usually if season.central_heat is None else season.central_heat for season in self._seasons]
-        if all(pays) or not unit.heating_coils:
+        shares = [reheated_share(self._facts.scenario, season) for season in self._seasons]
+        if not (any(shares) and unit.heating_coils):
             return
         heat = " + ".join(erl.sensor("Heating Coil Heating Rate", coil) for coil in unit.heating_coils)
         flow, air = (erl.sensor(f"System Node {name}", unit.supply_node) for name in ("Mass Flow Rate", "Temperature"))
-        lines = [f"SET $unheated = @Max $lowest ({air} + {_BARELY} - ({heat}) / ({_HEAT_CAPACITY} * {flow}))"]
-        for zone in (box.zone for box in self._vav.boxes if box.handler == handler):
-            setpoint = erl.sensor("Zone Thermostat Heating Setpoint Temperature", zone)
-            is_cold = f"{erl.sensor('Zone Air Temperature', zone)} < ({setpoint} - {_COLD})"
-            lines += when(is_cold, f"SET $unheated = @Max $unheated {own}")
-        heats = f"({erl.monthly(list(map(float, pays)))} == 0) && (({heat}) > 0) && ({flow} > 0.001)"
-        yield from when(heats, *lines, "SET $supply = @Min $supply $unheated")
+        yield f"IF ({erl.monthly(shares)} > 0) && (({heat}) > 0) && ({flow} > 0.001)"
+        yield f"SET $unheated = @Max $lowest ({air} + {_BARELY} - ({heat}) / ({_HEAT_CAPACITY} * {flow}))"
+        counts, zones = [], self._zones(handler)
+        for zone, box in zones.items():
+            setpoint = erl.sensor("Zone Thermostat Heating Setpoint Temperature", box.zone)
+            is_cold = f"{erl.sensor('Zone Air Temperature', box.zone)} < ({setpoint} - {_COLD})"
+            yield from when(is_cold, f"SET $unheated = @Max $unheated {own}")
+            least, load = literal(self._least[zone]), erl.sensor(_LOAD.format("Heating"), box.zone)
+            reheat = f"{load} + {_HEAT_CAPACITY} * {least} * ({setpoint} - $supply)"
+            counts += [f"SET $reheated = $reheated + {least} * (({reheat}) > 0)"] * (box.electric_reheat is not None)
+        yield f"SET $enough = {erl.monthly(shares)} * (@Max {flow} {literal(self._least[list(zones)].sum() + 0.01)})"
+        yield from (
+            "SET $reheated = 0",
+            "SET $unheated = @Min $unheated $supply",
+            f"SET $supply = $supply + {_RESPONSE}",
+        )
+        yield "WHILE ($reheated <= $enough) && ($supply > $unheated)"
+        yield from (f"SET $supply = @Max $unheated ($supply - {_RESPONSE})", "SET $reheated = 0", *counts)
+        yield from ("ENDWHILE", "ENDIF")
+
+    def _zones(self, handler: int) -> dict[int, Box]:
+        zones = self._facts.source.equipment.zones
+        return {zones.index(box.zone): box for box in self._vav.boxes if box.handler == handler}
 
     def _respond(self, handler: int) -> Iterator[str]:
         """A zone sends a request if its load needs nearly all of its air, and the air handler if all zones need its."""
         erl, facts, ignored = self._erl, self._facts, self._setting("ignored_requests")
-        least = np.max(
-            facts.scenario.flow_min, axis=0, where=facts.scenario.flow_min < facts.scenario.flow_max, initial=0
-        )
-        least = np.fmin(least, np.nanmax(facts.run.minimum_damper.values * facts.design_flow, axis=0, initial=0))
+        least = self._least
         yield from (f"SET $requests = {ignored} + 1", f"SET $supply = $supply + {_RESPONSE}")
         yield f"WHILE ($requests > {ignored}) && ($supply > $lowest)"
         yield from (f"SET $supply = @Max $lowest ($supply - {_RESPONSE})", "SET $requests = 0", "SET $total = 0")
-        for box in (box for box in self._vav.boxes if box.handler == handler):
-            zone = facts.source.equipment.zones.index(box.zone)
+        for zone, box in self._zones(handler).items():
             if not box.has_damper:
                 yield f"SET $total = $total + {literal(facts.design_flow[zone])}"
                 continue
-            load = erl.sensor("Zone System Predicted Sensible Load to Cooling Setpoint Heat Transfer Rate", box.zone)
+            load = erl.sensor(_LOAD.format("Cooling"), box.zone)
             setpoint = erl.sensor("Zone Thermostat Cooling Setpoint Temperature", box.zone)
             most = least[zone] + SATURATED * (facts.design_flow[zone] - least[zone])
             yield f"SET $flow = (0 - {load}) / ({_HEAT_CAPACITY} * (@Max 0.1 ({setpoint} - $supply)))"

@@ -83,8 +83,12 @@ class ZonePrograms:
             shifts, sign = [getattr(season, name) for season in self._seasons], 1 if name == "preheating" else -1
             table = np.array([np.outer(np.arange(7) < 5, kelvins_of(shift, hours)) for shift in shifts])
             lockouts = [shift.lockout if shift and shift.lockout is not None else sign * UNUSED for shift in shifts]
-            allowed = f"{self._outdoor} {'<=' if sign > 0 else '>='} {erl.monthly(lockouts)}"
-            yield f"SET ${name} = {erl.weekly(table, holiday=0)} * ({allowed})"
+            allowed, kelvins = f"${name}_allowed", erl.weekly(table, holiday=0)
+            erl.shared(allowed)
+            erl.program("BeginNewEnvironment", [f"SET {allowed} = 0"])
+            is_allowed = f"({self._outdoor} {'<=' if sign > 0 else '>='} {erl.monthly(lockouts)})"
+            yield from when(f"{kelvins} == 0", f"SET {allowed} = {is_allowed}")
+            yield f"SET ${name} = {kelvins} * {allowed}"
         if any(sequence.demand_limits):
             bought = erl.sensor("Facility Total Purchased Electricity Rate", "Whole Building")
             limit = erl.monthly([limit or 1e9 for limit in sequence.demand_limits])

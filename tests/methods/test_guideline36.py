@@ -109,7 +109,8 @@ def test_the_reset_runs_the_central_coil_only_where_that_pays_or_a_zone_is_cold(
     assert result.supply_temperature[0, 0] == pytest.approx(15.5, abs=0.1) and result.heating_cost < 0.01
     assert supply_of(ventilated(heating_electric=0, heating_efficiency=0.8)) == pytest.approx(18)
     assert supply_of(ventilated(heating_electric=0, reheat_electric=0)) == pytest.approx(15.5, abs=0.1)
-    assert supply_of(ventilated(reheat_max=1.3)) == pytest.approx(18)
+    assert supply_of(ventilated(reheat_max=1.3)) == pytest.approx(17, abs=0.05)  # 1 + 0.1·(20 − 17) kW
+    assert supply_of(ventilated(reheat_max=1.1)) == pytest.approx(18)
 
 
 def test_heat_that_sets_no_peak_starts_later():

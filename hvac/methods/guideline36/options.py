@@ -41,7 +41,7 @@ class Shift(Settings):
     start: Hour  #: when it begins to move in, at 1 K an hour
     until: Hour  #: when it begins to move back
     release: Hour = 0.0  #: the hours which that takes
-    #: °C outdoors below which there is no cooling shift, and above which there is no heating shift.
+    #: °C outdoors at `start`, below which the day has no cooling shift, and above which it has no heating shift.
     lockout: float | None = Field(None, ge=-50, le=50)
 
     @model_validator(mode="after")
@@ -55,8 +55,9 @@ class Season(Tuning):
     months: list[int] = MONTHS
     #: False leaves the supply air to the building's own controls.
     resets_supply: bool = True
-    #: Whether the reset may run the central heating coil. None judges it from the efficiencies.
-    central_heat: bool | None = None
+    #: The reset runs the central heating coil while over this share of the air is reheated. 0 is always, and 1 only
+    #: for a cold zone. None is one of those two, by the coils' efficiencies.
+    reheated_share: float | None = Field(None, ge=0, le=1)
     #: `start_hours` on Mondays, if they differ.
     monday_start_hours: Hour | None = None
     precooling: Shift | None = None

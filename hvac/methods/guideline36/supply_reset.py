@@ -6,7 +6,7 @@ The guideline's loop runs every two minutes, and settles within a step of the mo
 least that leaves no more requests than are ignored, and only the trim is limited in its rate.
 
 Above the mixed air's temperature the reset runs the central coil, which also heats the air of zones that need no heat.
-It goes there only where that coil's heat is clearly cheaper than reheat, or where a zone would else be cold.
+It goes there only where that coil's heat is clearly cheaper than reheat, or as far as a zone would else be cold.
 """
 
 from typing import NamedTuple
@@ -15,6 +15,7 @@ import numpy as np
 
 from hvac.control.vav.tracking import hold_setpoints
 from hvac.metering import ELECTRICITY
+from hvac.methods.guideline36.options import Season
 from hvac.methods.guideline36.timetable import Timetable
 from hvac.methods.thermostat.vav import RuleRun
 from hvac.model.variables import Floats, rows
@@ -41,18 +42,24 @@ class SupplyReset(NamedTuple):
     trim: float  #: K in a step
     ignored_requests: Floats  #: (step,), or one for all steps
     response: Floats  #: K by which T-max stands below its highest, (handler,)
-    central_heat_pays: Floats  #: 1 or 0, (step,)
+    reheated_share: Floats  #: (step,)
     #: `coil_gain` and the fan's curve, from `rows`: a polynomial in the total flow of the kW that warm the air.
     air_heat: tuple[Floats, ...]
 
 
-def central_heat_pays(scenario: VavScenario) -> Floats:
-    """1 where the central coil's heat is clearly cheaper than reheat, and else 0: (step,)."""
+def usual_reheated_share(scenario: VavScenario) -> Floats:
+    """0 where the central coil's heat is clearly cheaper than reheat, and else 1: (step,)."""
     central, reheat = (
         (_ELECTRICITY_WORTH if scenario.carriers[use] == ELECTRICITY else 1) / getattr(scenario, f"{use}_efficiency")
         for use in ("heating", "reheat")
     )
-    return (central < _CLEARLY * reheat).astype(float)
+    return (central >= _CLEARLY * reheat).astype(float)
+
+
+def reheated_share(scenario: VavScenario, season: Season) -> float:
+    """The season's setting, as one number."""
+    usual = float(usual_reheated_share(scenario).mean() > 0.5)
+    return usual if season.reheated_share is None else season.reheated_share
 
 
 def supply_reset(scenario: VavScenario, table: Timetable, response: Floats) -> SupplyReset:
@@ -64,7 +71,7 @@ def supply_reset(scenario: VavScenario, table: Timetable, response: Floats) -> S
         TRIM_RATE * scenario.step_seconds,
         table.ignored_requests,
         response,
-        np.where(np.isnan(table.central_heat), central_heat_pays(scenario), table.central_heat),
+        np.where(np.isnan(table.reheated_share), usual_reheated_share(scenario), table.reheated_share),
         tuple(map(rows, (scenario.coil_gain, scenario.fan_linear, scenario.fan_quadratic, scenario.fan_coefficient))),
     )
 
@@ -80,7 +87,7 @@ def hold_with_reset(
     supply, given = run.supply[step], (run.flow[step], run.reheat[step], run.local[step])
     lowest = supply.copy()
     _trim_and_respond(run, reset, step, source, heating, cooling, cooling_down)
-    if reset.central_heat_pays[step]:
+    if reset.reheated_share[step] == 0:
         return
     heated, unheated = supply.copy(), _unheated_supply(run, reset, step)
     lowered = False
@@ -89,14 +96,33 @@ def hold_with_reset(
         lowered = lowered or supply[own] < heated[own]
     if not lowered:
         return
-    hold_setpoints(run.conditions, step, source, heating, cooling, supply, run.air, given)
-    restored, handler = False, run.conditions.network.handler
-    for zone in range(len(heating)):
-        own = handler[zone]
-        if own >= 0 and heating[zone] - run.air[zone] > _REQUEST_ERRORS[0] and supply[own] < heated[own]:
-            supply[own], restored = heated[own], True
-    if restored:
+    too_cold = supply.copy()
+    for attempt in range(_BISECTIONS + 2):  # from there up to the least that is warm enough
         hold_setpoints(run.conditions, step, source, heating, cooling, supply, run.air, given)
+        wants_heat, settled = _heat_wanted(run, step, heating, reset.reheated_share[step]), True
+        for own in range(len(supply)):
+            if wants_heat[own] > 0:
+                too_cold[own] = supply[own]
+            else:
+                heated[own] = supply[own]
+            settled = settled and too_cold[own] == heated[own]
+        if settled or attempt > _BISECTIONS:
+            return
+        for own in range(len(supply)):
+            supply[own] = heated[own] if attempt == _BISECTIONS else (too_cold[own] + heated[own]) / 2
+
+
+@kernel()
+def _heat_wanted(run: RuleRun, step: int, heating: Floats, share: float) -> Floats:
+    """Above 0 for a handler with a cold zone, or with over that `share` of its air reheated."""
+    wanted, handler = np.zeros(run.supply.shape[1]), run.conditions.network.handler
+    for zone in range(len(heating)):
+        if handler[zone] >= 0:
+            is_cold = heating[zone] - run.air[zone] > _REQUEST_ERRORS[0]
+            wanted[handler[zone]] += (
+                np.inf if is_cold else run.flow[step, zone] * ((run.reheat[step, zone] > 0) - share)
+            )
+    return wanted
 
 
 @kernel()

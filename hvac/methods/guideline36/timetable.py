@@ -11,7 +11,7 @@ from hvac.model.variables import Floats, Indices
 from hvac.model.vav.scenario import VavScenario
 
 #: K that a shift leaves between the heating and the cooling setpoint.
-DEADBAND = 1.0
+DEADBAND = 0.5
 #: K/h at which a shift moves in.
 SHIFT_RATE = 1.0
 #: K by which outdoor air must be cooler than the occupied cooling setpoint for night ventilation.
@@ -63,7 +63,7 @@ class Timetable(NamedTuple):
     outdoor_max: Floats
     supply_max: Floats
     ignored_requests: Floats
-    central_heat: Floats  #: NaN for None
+    reheated_share: Floats  #: NaN for None
     start_output: Floats
     fuel_start_output: Floats
     start_hours: Floats
@@ -115,8 +115,9 @@ def timetable_of(scenario: VavScenario, sequence: Sequence, calendar: Calendar) 
         kelvins = np.zeros(scenario.steps)
         for season in sequence.seasons:
             if shift := getattr(season, name):
-                allowed = shift.lockout is None or sign * (shift.lockout - outdoor) >= 0
-                kelvins += kelvins_of(shift, calendar.hour) * np.isin(calendar.month, season.months) * allowed
+                moved = kelvins_of(shift, calendar.hour) * np.isin(calendar.month, season.months)
+                at_start = outdoor[np.maximum.accumulate(np.arange(scenario.steps) * (moved == 0))]
+                kelvins += moved * (shift.lockout is None or sign * (shift.lockout - at_start) >= 0)
         return np.where(kelvins > 0, kelvins, np.nan)[:, None]
 
     low, high = calendar.occupied_min, calendar.occupied_max

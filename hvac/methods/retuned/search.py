@@ -11,15 +11,18 @@ import numpy as np
 from pydantic import ValidationError
 
 from hvac.control.plans import Context
-from hvac.methods.guideline36.options import MONTHS, Season, Sequence
+from hvac.methods.guideline36.options import MONTHS, OWN_CONTROLS, Season, Sequence
 from hvac.methods.guideline36.timetable import Calendar
 from hvac.methods.retuned.trials import Days, Mask, Outcome
 from hvac.model.vav.scenario import VavScenario
+from hvac.support.durations import DAY_SECONDS
 
 #: °C: the monthly means of the outdoor air that part the cold, the mild and the warm season.
 _SEASON_EDGES = (6.0, 17.0)
 #: The share of the cost that a change must save. A smaller gain is not worth a setting.
 _WORTHWHILE = 1e-3
+#: The same for a shift, whose gain rests on the building's mass, which a fit knows least well.
+_WORTH_A_SHIFT = 5e-3
 #: The K·h a zone and day that count as no discomfort.
 _NO_DISCOMFORT = 1e-3
 #: A season of more days is tuned on whole weeks.
@@ -30,9 +33,10 @@ _MOST_ROUNDS = 3
 
 _RESET = {
     "resets_supply": (True, False),
-    "central_heat": (None, False, True),
+    "reheated_share": (None, 0, 0.1, 0.25, 0.4, 0.6, 1),
     "supply_max": (14, 15, 16, 17, 18, 20),
 }
+_TABLE = ("outdoor_min", "outdoor_max", "supply_max", "reheated_share")
 _OUTDOOR_RANGES = ((-5, 10), (4, 13), (10, 16), (13, 18), (13, 24), (16, 21), (18, 27), (21, 24), (24, 32), (32, 38))
 _START = {
     "start_hours": (0, 1, 2, 3, 4, 6),
@@ -42,13 +46,15 @@ _START = {
 }
 _SHIFTS = ("precooling", "night_ventilation", "preheating")
 #: The steps by which a shift's settings are moved.
-_MOVES = {"depth": (-0.5, 0.5, 1), "start": (-3, -1, 1, 3), "until": (-1, 1), "release": (-2, -1, 1, 2)}
-_LOCKOUTS = {"precooling": (None, 10, 16, 21), "night_ventilation": (None, 8, 13), "preheating": (None, 0, 8)}
+_MOVES = {"depth": (-0.5, 0.5, 1), "start": (-3, -1, 1, 3), "until": (-2, -1, 1, 2), "release": (-3, -1, 1, 3)}
+#: The shares of days that a lockout may leave without their shift.
+_DAYS_LEFT_OUT = np.array([0.2, 0.4, 0.6, 0.8])
 #: Demand limits, as shares of the month's peak under `guideline36`.
-_LIMITS = (None, 0.85, 0.9, 0.94, 0.97, 1.0)
+_LIMITS = (None, 0.8, 0.85, 0.9, 0.93, 0.96, 0.98, 1.0)
 
 #: A season's settings that differ from the guideline's, and `limit` from `_LIMITS`.
 Changes = dict[str, Any]
+_OWN: Changes = OWN_CONTROLS.seasons[0].model_dump(exclude_defaults=True)
 
 
 class _Found(NamedTuple):
@@ -81,7 +87,8 @@ def search(scenario: VavScenario, context: Context) -> tuple[Sequence, dict[str,
         found[kind] = season.best(one.changes for one in found.values())
     sequence = _sequence([found[kinds[month]].changes for month in MONTHS], peaks)
     before, after = (sum(getattr(one, name) for one in found.values()) for name in ("before", "after"))
-    if not _is_better(whole, whole.under(sequence), usual):
+    outcome = whole.under(sequence)
+    if _gain(whole, outcome, usual) <= 0 or not _keeps_comfort(whole, outcome, usual):
         sequence, after = default, before
     return sequence, {"held_out_saving": (before - after) / abs(before)} if before else {}
 
@@ -90,7 +97,8 @@ def _sequence(by_month: list[Changes], peaks: list[float]) -> Sequence:
     """Months with the same settings are one season."""
     seasons: dict[str, Changes] = {}
     for month, changes in zip(MONTHS, by_month, strict=True):
-        settings = Season.model_validate({name: one for name, one in changes.items() if name != "limit"}).model_dump()
+        unused = {"limit"} if changes.get("resets_supply", True) else {"limit", *_TABLE}
+        settings = Season.model_validate({name: changes[name] for name in changes.keys() - unused}).model_dump()
         seasons.setdefault(repr(settings), settings | {"months": []})["months"].append(month)
     shares = (changes.get("limit") for changes in by_month)
     limits = [
@@ -102,7 +110,7 @@ def _sequence(by_month: list[Changes], peaks: list[float]) -> Sequence:
 def _keeps_comfort(days: Days, outcome: Outcome, usual: Outcome) -> bool:
     """As well as the guideline's settings do. Where those keep the band at every step, so must these."""
     scenario = days.scenario
-    allowed = _NO_DISCOMFORT * scenario.steps * scenario.step_seconds / 86_400 * scenario.comfort_is_priced
+    allowed = _NO_DISCOMFORT * scenario.steps * scenario.step_seconds / DAY_SECONDS * scenario.comfort_is_priced
     return bool(outcome.discomfort.sum() <= usual.discomfort.sum() + allowed + 1e-7)
 
 
@@ -111,27 +119,30 @@ def _priced_discomfort(days: Days, outcome: Outcome) -> float:
     return scenario.discomfort_price * scenario.zones * outcome.discomfort.sum() if scenario.comfort_is_priced else 0.0
 
 
-def _is_better(days: Days, outcome: Outcome, usual: Outcome) -> bool:
-    """On all of the `days`, in the bill and in the objective."""
+def _gain(days: Days, outcome: Outcome, other: Outcome) -> float:
+    """The share of the cost of `other` that is saved on all of the `days`, less the price of any more discomfort."""
     every = np.ones(days.scenario.steps, bool)
-    gain = days.cost(usual, every, every) - days.cost(outcome, every, every)
-    given_up = _priced_discomfort(days, outcome) - _priced_discomfort(days, usual)
-    return gain > max(given_up, 0) and _keeps_comfort(days, outcome, usual)
+    cost, given_up = days.cost(other, every, every), _priced_discomfort(days, outcome) - _priced_discomfort(days, other)
+    return (cost - days.cost(outcome, every, every) - max(given_up, 0)) / max(abs(cost), 1e-9)
 
 
 def _tuned_steps(scenario: VavScenario, calendar: Calendar, steps: Mask, usual: Outcome) -> tuple[Mask, Mask]:
     """Of a season's `steps`, those that a trial simulates, and those that it counts. They hold the highest peaks.
 
-    A short season counts every other day. A long one has the week of each month's peak, for some of its months.
+    A short season counts every other day. A long one has a week from each of some months: the day of its peak, the day
+    before, and the five other weekdays from two weeks away, which are more usual.
     """
-    power = np.where(steps, usual.bought, -np.inf)
-    if len(np.unique(calendar.day[steps])) <= _SHORT_DAYS:
-        return steps, steps & (calendar.day % 2 == calendar.day[power.argmax()] % 2)
-    week = (calendar.day - calendar.weekday) // 7
+    power, day = np.where(steps, usual.bought, -np.inf), calendar.day
+    if len(np.unique(day[steps])) <= _SHORT_DAYS:
+        return steps, steps & (day % 2 == day[power.argmax()] % 2)
     peaks = [np.where(calendar.month == month, power, -np.inf).argmax() for month in np.unique(calendar.month[steps])]
     peaks.sort(key=lambda step: -power[step])
-    count = int(np.clip(_TRIAL_SIZE * scenario.step_seconds / (7 * 86_400 * scenario.zones), 1, len(peaks)))
-    tuned = steps & np.isin(week, week[np.take(peaks, np.linspace(0, len(peaks) - 1, count).round().astype(int))])
+    count = int(np.clip(_TRIAL_SIZE * scenario.step_seconds / (7 * DAY_SECONDS * scenario.zones), 1, len(peaks)))
+    tuned = np.zeros(len(steps), bool)
+    for peak in np.take(peaks, np.linspace(0, len(peaks) - 1, count).round().astype(int)):
+        others = (steps & np.isin(day, day[peak] + away + np.arange(1, 6)) for away in (14, -14))
+        in_month = calendar.month == calendar.month[peak]
+        tuned |= steps & np.isin(day, day[peak] - np.arange(2)) | max(others, key=lambda one: (one & in_month).sum())
     return tuned, tuned
 
 
@@ -148,31 +159,33 @@ class _SeasonSearch:
         self._changes: Changes = {}
 
     def best(self, earlier: Iterable[Changes]) -> _Found:
-        """The search adds one group of settings after another. The last stage that holds on all days is kept."""
-        stages = []
-        for groups in ((self._resets,), (self._starts,), (self._new_shifts, self._moved_shifts)):
+        """The search adds one group of settings after another. A stage is kept if it also gains on the other days."""
+        stages = [_OWN]
+        for groups in ((self._resets, self._starts), (self._new_shifts, self._moved_shifts)):
             for group in groups:
                 self._try(group())
-            stages.append(self._changes)
+                stages.append(self._changes)
         for _ in range(_MOST_ROUNDS):
             before = self._changes
             for group in (self._moved_shifts, self._resets, self._moved_shifts, self._starts):
                 self._try(group())
             if self._changes is before:
                 break
-        self._try(({**self._changes, name: None} for name in (*_SHIFTS, "limit")), gain=-_WORTHWHILE)
-        stages.append(self._changes)
-        self._try(earlier, gain=-2 * _WORTHWHILE)  # a season of its own must pay
-        stages.append(self._changes)
+        self._try((self._changes | {name: None} for name in _SHIFTS), gain=-_WORTH_A_SHIFT)
+        self._try([self._changes | {"limit": None}], gain=-_WORTHWHILE)
+        stages += [self._changes, self._changes | dict.fromkeys((*_SHIFTS, "limit"))]
 
         season, every = self._season, np.ones(len(self._held_out), bool)
-        usual = season.under(self._as_sequence({}))
-        cost = season.cost(usual, self._held_out, every)
-        for changes in reversed({repr(stage): stage for stage in stages if stage}.values()):
+        best = usual = season.under(self._as_sequence({}))
+        found = _Found({}, *[season.cost(usual, self._held_out, every)] * 2)
+        for changes in {repr(self._as_sequence(stage)): stage for stage in [*earlier, *stages]}.values():
             outcome = season.under(self._as_sequence(changes))
-            if (held_out := season.cost(outcome, self._held_out, every)) <= cost and _is_better(season, outcome, usual):
-                return _Found(changes, cost, held_out)
-        return _Found({}, cost, cost)
+            held_out = season.cost(outcome, self._held_out, every)
+            adds_shift = any(changes.get(name) and not found.changes.get(name) for name in _SHIFTS)
+            gains = _gain(season, outcome, best) > (_WORTH_A_SHIFT if adds_shift else _WORTHWHILE)
+            if gains and held_out <= found.after and _keeps_comfort(season, outcome, usual):
+                best, found = outcome, _Found(changes, found.before, held_out)
+        return found
 
     def _as_sequence(self, changes: Changes) -> Sequence:
         return _sequence([changes] * 12, self._peaks)
@@ -217,18 +230,28 @@ class _SeasonSearch:
         hours = np.floor(calendar.hour[:-1] + 1e-9).astype(int) % 24
         rises = np.bincount(hours, np.maximum(np.diff(scenario.price), 0), 24)
         dearer = [hour for hour in np.argsort(-rises)[:2].tolist() if rises[hour] > 0]
-        limits = (None, 0.97) if scenario.demand_rate.any() else (None,)
-        for name, usual in zip(_SHIFTS, ((10, 13), (5, 7), (6, 8)), strict=True):
-            for until, lead, release in product(sorted({*usual, *dearer}), (2, 6), (1, 5)):
-                shift = {"depth": 1, "start": max(until - lead, 0), "until": until, "release": release}
-                for limit in limits if name == "precooling" else (self._changes.get("limit"),):
-                    yield self._changes | {name: shift, "limit": limit}
+        for name, usual in zip(_SHIFTS, ((8, 13), (5, 7), (6, 8)), strict=True):
+            shapes = product(sorted({*usual, *dearer}), ((1, 2), (2.5, 5), (2.5, 9)), (1, 7))
+            for until, (depth, lead), release in shapes:
+                shift = {"depth": depth, "start": max(until - lead, 0), "until": until, "release": release}
+                yield self._changes | {name: shift}
+                if name != "night_ventilation" and scenario.demand_rate.any():  # to shave the peak of extreme days
+                    yield self._changes | {name: shift | {"lockout": self._lockouts(name, shift)[2]}, "limit": 0.96}
+                    yield self._changes | {name: shift, "limit": 0.96}
+
+    def _lockouts(self, name: str, shift: Changes) -> list[int]:
+        """°C that leave the shift ever fewer days."""
+        hour, outdoor = self._season.calendar.hour, self._season.scenario.outdoor_temperature
+        apart = np.abs(hour - shift["start"])
+        shares = 1 - _DAYS_LEFT_OUT if name == "preheating" else _DAYS_LEFT_OUT
+        return np.quantile(outdoor[apart <= apart.min()], shares).round().astype(int).tolist()
 
     def _moved_shifts(self) -> Iterator[Changes]:
         for name in (name for name in _SHIFTS if self._changes.get(name)):
             for setting, move in ((key, one) for key in _MOVES for one in _MOVES[key]):
                 shift = self._changes[name]
                 yield self._changes | {name: shift | {setting: shift[setting] + move}}
-            yield from (self._changes | {name: self._changes[name] | {"lockout": one}} for one in _LOCKOUTS[name])
+            for lockout in (None, *self._lockouts(name, self._changes[name])):
+                yield self._changes | {name: self._changes[name] | {"lockout": lockout}}
             if self._trial.scenario.demand_rate.any():
                 yield from self._each({"limit": _LIMITS})

@@ -55,7 +55,7 @@ def _may_act(scenario: VavScenario) -> Floats:
 
 def _of_model(scenario: VavScenario) -> Operation:
     """From EnergyPlus's baseline run, since a fitted band is not the thermostats'."""
-    from hvac.calibration.limits import HUMID_DEW_POINT, WARMEST_SUPPLY, controlled_steps
+    from hvac.calibration.limits import HUMID_DEW_POINT, WARMEST_SUPPLY
     from hvac.calibration.observations import served
     from hvac.energyplus.fans import fans_without_reset  # slow to import
     from hvac.energyplus.rule_facts import RuleFacts
@@ -68,7 +68,7 @@ def _of_model(scenario: VavScenario) -> Operation:
     acts = facts.operating | (served(run) @ facts.may_start > 0)
     tables = (*facts.own_band, *facts.band, runs, runs & ~(facts.closed[:, None] & stops), acts)
     low, high, new_low, new_high, running, new_running, may_act = _weekly(facts.times, facts.own_band, *tables)
-    least = facts.design_flow * np.max(run.minimum_damper.values, axis=0, where=controlled_steps(run), initial=0)
+    least = facts.minimum_flow
     resets = [facts.measures.pressure_reset and bool(fans_without_reset(model, name)) for name in run.handler.values]
     return Operation(
         Change(low, new_low),

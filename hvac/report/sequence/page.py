@@ -8,7 +8,7 @@ import pandas as pd
 
 from hvac.methods.guideline36.optimal_start import heats_electrically
 from hvac.methods.guideline36.options import MONTHS, Season
-from hvac.methods.guideline36.supply_reset import SATURATED, TRIM_RATE, central_heat_pays
+from hvac.methods.guideline36.supply_reset import SATURATED, TRIM_RATE, reheated_share
 from hvac.methods.guideline36.timetable import DEADBAND, DEMAND_LEVELS, SHIFT_RATE, VENTILATION_MARGIN
 from hvac.model.result import Result
 from hvac.model.variables import Floats
@@ -39,6 +39,7 @@ _MEASURE_LEADS = {
     "minimum_flow": "Airflow",
     "pressure_reset": "Pressure",
 }
+_LABELS = ("Zones", "Air handlers", "Setpoint", "Months")
 
 Row = dict[str, str]
 
@@ -73,11 +74,16 @@ def sequence_page(result: Result, units: UnitSystem = "si", title: str = "") -> 
 
 
 def _table(title: str, rows: Sequence[Row], *notes: str) -> list[Part]:
-    """Nothing without rows. A column of months is left out where all rows hold all year."""
+    """Nothing without rows. A column of months is left out where all rows hold all year, and so is a repeated label."""
+    if not rows:
+        return []
     frame = pd.DataFrame(rows)
     if "Months" in frame and set(frame["Months"]) == {month_words(MONTHS)}:
         del frame["Months"]
-    return [make_table("sequence", title, frame, dict, *notes, most=len(rows))] if rows else []
+    labels = [heading for heading in frame.columns[:3] if heading in _LABELS]
+    repeats = (frame[labels] == frame[labels].shift()).cummin(axis=1)
+    frame[labels] = frame[labels].mask(repeats, "")
+    return [make_table("sequence", title, frame, dict, *notes, most=len(rows))]
 
 
 def _by_days(describe: Callable[[int, int], tuple[str, ...]]) -> tuple[tuple[str, ...], ...]:
@@ -114,13 +120,7 @@ def _setpoints(words: Words) -> list[Part]:
         for name, change in (("Heating", words.operation.heating), ("Cooling", words.operation.cooling))
         for zones, row in _weekly_changes(change, words.day_of)
     ]
-    return _table(
-        f"Weekly schedules ({words.degrees})", _without_repeats(rows, "Zones"), "Other zones and days stay as they are."
-    )
-
-
-def _without_repeats(rows: list[Row], heading: str) -> list[Row]:
-    return [row | {heading: ""} if at and row[heading] == rows[at - 1][heading] else row for at, row in enumerate(rows)]
+    return _table(f"Weekly schedules ({words.degrees})", rows, "Other zones and days stay as they are.")
 
 
 def _shifts(words: Words) -> list[Part]:
@@ -135,7 +135,7 @@ def _shifts(words: Words) -> list[Part]:
                 row = {"What": _SHIFTS[name], "Months": month_words(season.months), "Zones": words.zones(zones)}
                 row |= {"Occupied setpoint": before, "Moves to": after, "From": clock(shift.start)}
                 row |= {"Moves back": "–".join(dict.fromkeys(map(clock, (shift.until, shift.until + shift.release))))}
-                row["Only if outdoors is"] = (
+                row["Only if outdoors is then"] = (
                     NO_VALUE if shift.lockout is None else f"{side} {words.figure(shift.lockout)}"
                 )
                 rows += [row] * (before != after)
@@ -171,8 +171,8 @@ def _demand(words: Words) -> list[Part]:
         else f"by up to {words.kelvins(DEMAND_LEVELS[-1])}"
     )
     return _table(
-        "New: demand limit at the main meter (kW)",
-        [cells] * bool(cells),
+        "Demand limit at the main meter",
+        [{"Months": months, "Now": "none", "New (kW)": limit} for months, limit in cells.items()],
         f"Above the limit, move the setpoints outward {most}. Every 15 minutes, move them by {words.kelvins(0.5)} for "
         "each 10 % by which the meter is above the limit, and back in the same way while it is below.",
     )
@@ -186,7 +186,7 @@ def _hours(words: Words) -> list[Part]:
     ]
     parts = _table(
         "Hours of operation and ventilation",
-        _without_repeats(rows, "Air handlers"),
+        rows,
         "Night cycles stay as they are, but take in no outdoor air in the hours that are cut.",
     )
     acts = any(change_in(words, season, part) for season in words.sequence.seasons for part in ("start", *_SHIFTS))
@@ -226,8 +226,8 @@ def _optimal_start(words: Words) -> list[Part]:
         "Zones",
         "Months",
         "Days",
-        "Now: a step at",
-        "New: a ramp from, at the earliest",
+        "Occupied from",
+        "Earliest start",
         "Heating output",
         "Cooling output",
     )
@@ -242,8 +242,8 @@ def _optimal_start(words: Words) -> list[Part]:
         if rate.any()
     ]
     return _table(
-        "Optimal start",
-        _without_repeats(rows, "Zones"),
+        "Optimal start, in place of a step in the setpoints",
+        rows,
         sentences(
             "Start an air handler's zones together, once the slowest needs all the time that is left at the given "
             "share of its full output. At 0 % it always starts at the earliest time. Then ramp each setpoint evenly, "
@@ -254,57 +254,47 @@ def _optimal_start(words: Words) -> list[Part]:
 
 
 def _supply(words: Words) -> list[Part]:
-    operation, rows = words.operation, []
-    handlers = np.flatnonzero(np.isfinite(operation.coldest)).tolist()
-    pays = central_heat_pays(words.scenario).mean() > 0.5
+    operation, seasons = words.operation, [season for season in words.sequence.seasons if season.resets_supply]
 
-    def cells(season: Season, handler: int) -> tuple[str, ...]:
-        if not season.resets_supply:
-            return "As now", NO_VALUE, NO_VALUE
-        ends = zip(
-            (season.outdoor_min, season.outdoor_max), reset_ends(words, season, handler), ("less", "more"), strict=True
-        )
-        points = (
-            f"{words.figure(outdoor)} or {side}: {words.figure(new)} (now "
-            f"{words.figure(own_supply(words, handler, outdoor))})"
-            for outdoor, new, side in ends
-        )
-        return *points, "yes" if (pays if season.central_heat is None else season.central_heat) else "no"
+    def points(handler: int) -> Iterator[tuple[str, ...]]:
+        alike = grouped(MONTHS, lambda month: _reset_table(words, words.sequence.season_in(month), handler))
+        return ((month_words(months), *row) for table, months in alike.items() for row in table)
 
-    def table(handler: int) -> tuple[tuple[str, ...], ...]:
-        alike = grouped(MONTHS, lambda month: cells(words.sequence.season_in(month), handler))
-        return tuple((month_words(months), *row) for row, months in alike.items())
-
-    headings = (
-        "Air handlers",
-        "Months",
-        "Cold end, outdoors: supply",
-        "Warm end, outdoors: supply",
-        "Heat to reach it",
-    )
-    if any(season.resets_supply for season in words.sequence.seasons):
-        rows = [
-            dict(zip(headings, (words.handlers(alike), *row), strict=True))
-            for found, alike in grouped(handlers, table).items()
-            for row in found
-        ]
+    handlers = grouped(np.flatnonzero(np.isfinite(operation.coldest)).tolist(), lambda one: tuple(points(one)))
+    headings = ("Air handlers", "Months", "Outdoor air", "Supply now", "Supply new", "Heating coil may run")
+    rows = [
+        dict(zip(headings, (words.handlers(handlers[found]), *row), strict=True)) for found in handlers for row in found
+    ]
     ignored = max(season.ignored_requests for season in words.sequence.seasons)
     return _table(
         f"Supply air reset, in the air handlers' hours ({words.degrees})",
-        _without_repeats(rows, "Air handlers"),
-        f"Draw a straight line between the two ends. A zone that needs over {100 * SATURATED:.0f} % of its range of "
+        rows * bool(seasons),
+        f"Draw a straight line between the two points. A zone that needs over {100 * SATURATED:.0f} % of its range of "
         "airflow sends a request, and so does a fan at its limit. While there are "
-        f"{f'more than {ignored}' if ignored else 'any'}, lower the setpoint toward the warm end's. Otherwise raise "
+        f"{f'more than {ignored}' if ignored else 'any'}, lower the setpoint toward the colder point. Otherwise raise "
         f"it back by {words.kelvins(120 * TRIM_RATE)} every two minutes.",
         sentences(
             ""
             if operation.humid is None
             else f"From an outdoor dew point of {words.amount(operation.humid)} up, go no warmer than now.",
             when(
-                any(row[headings[-1]] == "no" for row in rows),
-                "Where the last column says no, stop the reset where the central heating coil would open.",
+                any(reheated_share(words.scenario, season) for season in seasons),
+                "Where the heating coil may not run, stop the reset at the temperature at which it would open.",
             ),
         ),
+    )
+
+
+def _reset_table(words: Words, season: Season, handler: int) -> tuple[tuple[str, ...], ...]:
+    if not season.resets_supply:
+        return (("any", NO_VALUE, "as now", ""),)
+    share, ends = reheated_share(words.scenario, season), (season.outdoor_min, season.outdoor_max)
+    coil = {0: "always", 1: "only for a cold zone"}.get(share, f"while over {100 * share:.0f} % of the air is reheated")
+    return tuple(
+        (f"{words.figure(outdoor)} {side}", words.figure(own_supply(words, handler, outdoor)), words.figure(new), note)
+        for outdoor, side, new, note in zip(
+            ends, ("and below", "and above"), reset_ends(words, season, handler), (coil, ""), strict=True
+        )
     )
 
 

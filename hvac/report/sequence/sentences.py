@@ -52,6 +52,9 @@ def change_in(words: Words, season: Season, part: str) -> str:
         return ""
     old, new = (words.figure(_typical(one)) for one in shifted_setpoints(words, season, part))
     change, during = f"setpoint from {old} to {new} {words.degrees}", f"on weekdays{words.during(season.months)}"
+    if shift.lockout is not None:
+        side = "at most" if part == "preheating" else "at least"
+        during += f" if it is {side} {words.amount(shift.lockout)} outdoors at {clock(shift.start)}"
     hours = f"between {clock(shift.start)} and {clock(shift.until)}"
     if part == "night_ventilation":
         return f"Cool the building with outdoor air, to {new} {words.degrees}, {hours} {during}."
