@@ -121,3 +121,18 @@ def test_agents_see_the_forecasts_that_methods_do():
         env.reset()
         seen = env.step(env.action_space.low)[0]["heat_gain"].reshape(4, -1)
         assert np.array_equal(seen, issued(scenario, [1], 4)[0].heat_gain)
+
+
+def test_efficiencies_that_follow_the_weather_share_its_error():
+    def cop(outdoor):
+        return 4 * np.exp(-0.03 * outdoor)[:, None]
+
+    weather = 25 + 5 * np.sin(np.arange(96) / 8)
+    at_night = np.where(np.arange(96) % 48 < 12, 0.5, 1)[:, None]  # another mode, which is no effect of the weather
+    truth = vav_like(steps=96, outdoor_temperature=weather, cop=at_night * cop(weather), heating_efficiency=0.8)
+    (forecast,) = issued(with_forecast(truth, SERIES_ONLY | {"weather_error": 2}), [30], 48)
+    assert np.abs(forecast.outdoor_temperature - weather[30:78]).max() > 1
+    assert forecast.cop[:, :1] == pytest.approx(at_night[30:78] * cop(forecast.outdoor_temperature))
+    (future,) = hvac.forecast_ensemble(forecast, 1)
+    assert future.cop[:, :1] == pytest.approx(at_night[30:78] * cop(future.outdoor_temperature))
+    assert (future.heating_efficiency == 0.8).all()

@@ -2,14 +2,17 @@
 
 import math
 import zlib
+from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from hvac.model.isolation import private_copy
 from hvac.model.scenario import AnyScenario, Scenario, vary, window
-from hvac.model.state import State
-from hvac.model.variables import Floats
+from hvac.model.state import LOCAL, State
+from hvac.model.variables import Floats, rows
+from hvac.support.durations import DAY_SECONDS
 from hvac.support.errors import InputError
 from hvac.support.kernels import kernel
 
@@ -26,6 +29,8 @@ NOISE_OF = {
     "mass_gain": "load_error",
     "other_power": "other_power_error",
 }
+#: What may depend on the outdoor temperature, and then shares its error.
+_EFFICIENCIES = ("cop", *(f"{use}_efficiency" for use in ("reheat", "heating", *LOCAL)))
 
 
 def spreads_of(believed: Scenario) -> dict[str, float]:
@@ -55,9 +60,9 @@ def with_error(name: str, values: Floats, noise: Floats, spread: Floats | float)
     return np.clip(values + spread * noise, allowed.least, allowed.most)
 
 
-def half_shared(random: np.random.Generator, rows: int, columns: int) -> Floats:
+def half_shared(random: np.random.Generator, count: int, columns: int) -> Floats:
     """Standard normal noise whose rows share half their variance, so that errors don't cancel over many zones."""
-    noise = random.standard_normal((rows, columns + 1))
+    noise = random.standard_normal((count, columns + 1))
     return (noise[:, :1] + noise[:, 1:]) / math.sqrt(2)
 
 
@@ -91,6 +96,25 @@ def _standardised(name: str, true: Floats, believed: Floats, spread: float) -> F
     return related * (np.log(ratio) + variance / 2) / math.sqrt(variance)
 
 
+def _weather_slopes(scenario: Scenario) -> dict[str, Floats]:
+    """d ln(efficiency) / d(outdoor temperature) in 1/K, by zone or air handler, for those that follow the weather.
+
+    It is the median over the changes from step to step, so that a jump between modes of operation does not count.
+    """
+    warmer, slopes = np.diff(scenario.outdoor_temperature), {}
+    moved = np.abs(warmer) > 1e-3
+    for name in set(scenario.along("step")).intersection(_EFFICIENCIES) if moved.any() else ():
+        values = getattr(scenario, name)
+        if len(values if values.ndim == 1 else rows(values)) > 1:
+            slopes[name] = np.median(np.diff(np.log(values), axis=0)[moved].T / warmer[moved], axis=-1)
+    return {name: slope for name, slope in slopes.items() if slope.any()}
+
+
+def _in_other_weather(scenario: Scenario, slopes: dict[str, Floats], warmer: Floats) -> dict[str, Floats]:
+    """The efficiencies where it is `warmer` outdoors: K, (step,)."""
+    return {name: getattr(scenario, name) * np.exp(np.multiply.outer(warmer, slope)) for name, slope in slopes.items()}
+
+
 class Reissued:
     """The error in step t, as issued at step k, is growth(t − k)·spread·(lasting(t) + passing(k, t))/√2.
 
@@ -102,6 +126,7 @@ class Reissued:
         self._truth = truth
         self._period = max(round(_REISSUE_SECONDS / truth.step_seconds), 1)
         self._draws: dict[tuple[str, int], tuple[int, Floats]] = {}
+        self._slopes = lru_cache(1)(self._slopes_from)
 
     def issue(self, believed: Scenario, state: State) -> Scenario:
         """`believed` is the window of the scenario's `forecast` from `state`."""
@@ -114,7 +139,14 @@ class Reissued:
             passing = math.cos(turn) * old + math.sin(turn) * new
             noise = (_standardised(name, true, getattr(believed, name), spread) + passing) / math.sqrt(2)
             changes[name] = with_error(name, true, noise, spread * _growth(true, believed.step_seconds))
+        if believed.weather_spread:
+            warmer = changes["outdoor_temperature"] - truth.outdoor_temperature
+            changes |= _in_other_weather(believed, self._slopes(number * self._period), warmer)
         return vary(believed, **changes)
+
+    def _slopes_from(self, step: int) -> dict[str, Floats]:
+        day = max(round(DAY_SECONDS / self._truth.step_seconds), 2)
+        return _weather_slopes(window(self._truth, replace(self._truth.initial_state(), step=step), day))
 
     def _draw(self, name: str, number: int, step: int, steps: int) -> Floats:
         """A draw serves two periods, and begins with the first of them."""
@@ -139,12 +171,16 @@ def forecast_ensemble(forecast: AnyScenario, members: int, seed: Any = 0) -> lis
     """
     if not isinstance(members, int | np.integer) or not 1 <= members <= 10_000:
         raise InputError(f"members is {members!r:.80}, but it must be a whole number from 1 to 10,000.")
-    futures = []
+    futures, slopes = [], _weather_slopes(forecast)
     for member in range(members):
         changes = {}
         for name, spread in spreads_of(forecast).items():
             random = np.random.default_rng([zlib.crc32(NOISE_OF[name].encode()), 2, member, *np.atleast_1d(seed)])
             values, noise = getattr(forecast, name), noise_for(name, random, forecast.steps, forecast)
             changes[name] = with_error(name, values, noise, spread * _growth(values, forecast.step_seconds))
+        if forecast.weather_spread:
+            changes |= _in_other_weather(
+                forecast, slopes, changes["outdoor_temperature"] - forecast.outdoor_temperature
+            )
         futures.append(private_copy(vary(forecast, **changes)))
     return futures
