@@ -1,6 +1,7 @@
 import copy
 import math
 from contextlib import closing
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from hvac.model.state import Controls
 from hvac.model.vav.physics import simulate
 from hvac.support.notices import InputWarning
 from tests.energyplus.office import FILES, content, office_keys, written
+from tests.energyplus.room import PRICES, room_files
 
 
 @pytest.fixture(scope="module")
@@ -59,7 +61,7 @@ def test_a_users_controller_gets_noisy_measurements_and_moves_the_supply_air(own
 
     noisy = hvac.build_scenario(office_keys(simulator="energyplus", measurement_noise=0.2, forecast_error=0.1))
     result = hvac.solve(noisy, WarmAir)
-    assert np.std(np.array(seen[1 : noisy.steps]) - result.temperature[:-1]) == pytest.approx(0.2, rel=0.15)
+    assert np.std(np.array(seen[1 - noisy.steps :]) - result.temperature[:-1]) == pytest.approx(0.2, rel=0.15)
     warm = noisy.supply_temperature_max == 18
     assert warm.any() and np.median(result.supply_temperature[warm]) == pytest.approx(18, abs=0.05)
     assert result.reheat_energy < 0.8 * own.reheat_energy
@@ -197,3 +199,24 @@ def test_what_a_method_moves_to_other_end_uses_is_billed(tmp_path):
     assert moved > 10 and np.array_equal(cooled.other_power, own.other_power)
     assert cooled.auxiliary_energy - own.auxiliary_energy == pytest.approx(moved, rel=0.01)
     assert cooled.cost == pytest.approx(0.1 * cooled.energy + 0.035 * cooled.fuel)
+
+
+def test_a_setpoint_that_the_building_misses_is_left_to_it(tmp_path):
+    """The room's ideal loads run short in the afternoon, so that the fitted band's edge is what it reached."""
+    files = room_files(tmp_path)
+    short = "IdealLoadsAirSystem,Ideal,,Supply,,,,,,,,,,LimitCapacity,,6200;"
+    (path := tmp_path / "short.idf").write_text(
+        Path(files["model"]).read_text().replace("IdealLoadsAirSystem,Ideal,,Supply;", short)
+    )
+    scenario = hvac.build_scenario(
+        {"energyplus": files | {"model": str(path)}, "start": "2023-07-17", "days": 3} | PRICES
+    )
+    own, rule = (hvac.solve(scenario, method) for method in ("as_built", "thermostat"))
+    barely_missed = (own.temperature > 26.001) & (scenario.local_cooling_max > 0)
+    assert barely_missed.any() and np.isnan(rule.cooling_setpoint[barely_missed]).all()
+    assert rule.metrics["thermostat_discomfort"] <= own.metrics["thermostat_discomfort"] + 1e-3
+
+    # The heat of a unit without a choice is in the fit's gains already, so the own controls show no error.
+    simulator = EnergyPlusSimulator(scenario, own_controls=True)
+    assert (scenario.local_cooling_max == 0).any()
+    assert all(np.allclose(one, 0, atol=1e-6) for one in simulator.advance(own.controls).offsets.values())
