@@ -16,6 +16,7 @@ from hvac.model.variables import Floats
 from hvac.support.errors import InputError
 
 _LOOKAHEAD = "lookahead_"
+_FORECAST_WITHOUT = "without_measures_forecast"
 _CELSIUS = {degree + scale for degree in ("", "deg", "degree", "degrees") for scale in ("c", "celsius")}
 
 
@@ -29,8 +30,10 @@ def coordinates_of(scenario: Scenario) -> dict[str, Any]:
 def scenario_to_dataset(scenario: Scenario) -> xr.Dataset:
     """Every variable with its unit and all its dimensions. Each of the `TWINS` adds only what differs."""
     variables = _variables(scenario)
-    for twin in TWINS:
-        for name, other in _variables(getattr(scenario, twin)).items() if getattr(scenario, twin) else ():
+    twins = {twin: getattr(scenario, twin) for twin in TWINS}
+    twins[_FORECAST_WITHOUT] = scenario.without_measures and scenario.without_measures.forecast
+    for twin, one in twins.items():
+        for name, other in _variables(one).items() if one else ():
             if name not in variables or not other.equals(variables[name]):
                 variables[f"{twin}_{name}"] = _with_own_steps(f"{twin}_{name}", other)
     attributes = {
@@ -75,7 +78,7 @@ def scenario_from_dataset(dataset: xr.Dataset) -> Scenario:
     )
     entries = kind.stated_variables()
     own = [*entries, *(_LOOKAHEAD + name for name, entry in entries.items() if "step" in entry.dims)]
-    own += [f"{twin}_{name}" for twin in TWINS for name in own]
+    own += [f"{twin}_{name}" for twin in (*TWINS, _FORECAST_WITHOUT) for name in own]
     if unknown := [name for name in dataset.data_vars if name not in own]:
         raise InputError(unknown_variable(kind, unknown[0]))
     for dim in ("step", "zone"):
@@ -92,11 +95,14 @@ def scenario_from_dataset(dataset: xr.Dataset) -> Scenario:
                 shared[f"{dim}_names"] = labels.astype(str).tolist()
     truth = _arguments(kind, dataset, "")
     scenario = make_scenario(**shared, **truth)
-    for twin in TWINS:
+    twins: dict[str, Scenario] = {}
+    for twin in (_FORECAST_WITHOUT, *TWINS):
         if (other := _arguments(kind, dataset, f"{twin}_")) != {"lookahead": {}}:
             other["lookahead"] = truth["lookahead"] | other["lookahead"]
             try:
-                scenario = scenario.replace(**{twin: make_scenario(**shared, **(truth | other))})
+                believed = twins.get(f"{twin}_forecast")
+                twins[twin] = make_scenario(**shared, **(truth | other), forecast=believed)
+                scenario = scenario.replace(**{twin: twins[twin]}) if twin in TWINS else scenario
             except InputError as error:
                 raise InputError(f"in the {twin}, {error}") from None
     return scenario

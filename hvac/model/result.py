@@ -135,6 +135,11 @@ class Result(Controlled, Score):
     def controls(self) -> Controls | None:
         return None if self.flow is None else Controls(*controls_in(self))
 
+    @property
+    def building(self) -> Scenario | None:
+        """The scenario that it was scored on. For `as_built` that is the one without the `measures`."""
+        return (self.method == "as_built" and self.scenario and self.scenario.without_measures) or self.scenario
+
     def scalars(self) -> dict[str, Any]:
         """The result's row in a table of cases: `COMMON_SCALARS`, and the others that it has."""
         values = vars(self)

@@ -282,8 +282,9 @@ def validated(
     )
     values |= {f"{dim}_names": named for dim, named in names.items()}
     values |= {"start": validation.checked_start(start), "lookahead": ahead}
-    values |= {"forecast": forecast, "without_measures": without_measures}
-    scenario = kind(**values, seed=validation.checked_seed(seed), metadata=validation.checked_metadata(metadata))
+    metadata = validation.checked_metadata(metadata)
+    values |= {"forecast": forecast, "without_measures": without_measures and _unmeasured(without_measures, metadata)}
+    scenario = kind(**values, seed=validation.checked_seed(seed), metadata=metadata)
 
     reach = max((len(later) for later in ahead.values()), default=0)
     (window(scenario, scenario.initial_state(), scenario.steps + reach) if reach else scenario).check()
@@ -292,6 +293,12 @@ def validated(
     if forecast is not None and forecast.has_local_equipment != scenario.has_local_equipment:
         raise InputError("Only one of the scenario and its forecast has local equipment. Give it to both.")
     return scenario
+
+
+def _unmeasured(scenario: Scenario, metadata: Mapping[str, Any]) -> Scenario:
+    """With `metadata`, less what makes a simulator play the measures."""
+    plain = {name: entry for name, entry in metadata.items() if name not in ("measures", "closed_timesteps")}
+    return changed(scenario, metadata=plain, forecast=scenario.forecast and _unmeasured(scenario.forecast, plain))
 
 
 def unknown_variable(kind: type[Scenario], name: object) -> str:

@@ -48,11 +48,10 @@ def export_schedule(
 
     >>> print(hvac.export_schedule(result, "schedule.csv", changes_per_day=4, units="us"))
     """
-    scenario, controls, temperature = result.scenario, result.controls, result.temperature
+    scenario, controls, temperature = result.building, result.controls, result.temperature
     if controls is None or temperature is None or scenario is None:
         raise InputError(_why_no_schedule(result))
-    if is_as_built := result.method == "as_built":
-        scenario = scenario.without_measures or scenario
+    is_as_built = result.method == "as_built"
     _check_arguments(path, changes_per_day, units)
     if not (as_model := Path(path).suffix.lower() in _MODEL_SUFFIXES):
         check_output(path, "schedule")

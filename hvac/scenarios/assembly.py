@@ -9,7 +9,7 @@ import numpy as np
 
 from hvac.metering import CARRIERS
 from hvac.model.models import MODELS, make_scenario
-from hvac.model.scenario import Scenario, vary
+from hvac.model.scenario import Scenario
 from hvac.model.variables import Floats
 from hvac.readers.series.epw import read_weather
 from hvac.scenarios import defaults, typical
@@ -68,7 +68,7 @@ def build_scenario(keys: Keys, folder: Folder = ".", supplier: Supplier | None =
         )
 
     truth = with_forecast(scenario_of(values | measured), keys)
-    return vary(truth, without_measures=scenario_of(values)) if measured else truth
+    return truth.replace(without_measures=with_forecast(scenario_of(values), keys)) if measured else truth
 
 
 def timeline_of(keys: Keys, folder: Path) -> Timeline:

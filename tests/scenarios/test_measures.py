@@ -1,7 +1,14 @@
+from contextlib import closing
+
 import numpy as np
 import pytest
 
 import hvac
+from hvac.methods.bound import NO_BOUND
+from hvac.methods.solving import solve_case
+from hvac.report.bill.months import monthly_bill
+from hvac.study.storage import records
+from hvac.study.storage.store import Writer, read_index
 
 OFFICE = {"model": "vav", "zones": 6, "start": "2023-07-17", "days": 1, "step_seconds": 3600}
 HOURS = {"schedule": {"weekdays": {"09:00": 1, "16:00": 0}, "weekend": 0}}
@@ -10,6 +17,13 @@ SIZES = ("flow_max", "reheat_max", "total_flow_max", "capacitance")
 
 def office(measures, **keys):
     return hvac.build_scenario(OFFICE | keys | {"measures": measures})
+
+
+def in_store(folder, record):
+    with closing(Writer(folder)) as writer:
+        writer.append(record)
+    (entry,) = read_index(folder).entries.values()
+    return entry
 
 
 @pytest.fixture(scope="module")
@@ -98,3 +112,23 @@ def test_no_measure_resizes_and_files_keep_the_building_as_it_was(plain, tmp_pat
 def test_a_bad_measure_is_named(measures, message):
     with pytest.raises(hvac.InputError, match=message):
         office(measures)
+
+
+def test_the_building_without_measures_has_its_forecast_in_files_and_stores(tmp_path):
+    scenario = office({"band": 2, "minimum_flow": 0.1}, forecast_error=0.1)
+    hvac.write_scenario(scenario, tmp_path / "office.nc")
+    stored = records.read_scenario(in_store(tmp_path, records.scenario_record({"id": "b"}, {}, scenario)))[1]
+    expected = hvac.solve(office({}, forecast_error=0.1), "primal_dual", horizon=12).cost
+    for one in (scenario, hvac.read_scenario(tmp_path / "office.nc"), stored):
+        assert "measures" not in one.without_measures.metadata
+        assert hvac.solve(one.without_measures, "primal_dual", horizon=12).cost == pytest.approx(expected)
+
+
+def test_as_built_keeps_its_own_band_in_the_bill_and_gets_no_bound_of_the_changed_building(tmp_path):
+    plain = office({})
+    idle = {"as_built_flow": plain.flow_min, "as_built_reheat": 0, "as_built_supply_temperature": 14}
+    result = solve_case(office({"band": 2}).replace(**idle), "as_built", {}, NO_BOUND)
+    assert monthly_bill(result)["discomfort"].item() == pytest.approx(result.discomfort) and result.discomfort > 1
+    case = in_store(tmp_path, records.case_record("c", "b", result, False)).summary
+    assert np.isnan(records.joined_scalars(case, {"lower_bound": 1.0})["lower_bound"])
+    assert records.joined_scalars(case | {"method": "thermostat"}, {"lower_bound": 1.0})["lower_bound"] == 1

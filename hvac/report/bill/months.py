@@ -49,7 +49,7 @@ def monthly_bill(result: Result, charges: Sequence[Floats] | None = None) -> pd.
     pay without the HVAC. A charge that is not monthly stands in the month of its peak. `charges` are the HVAC's and
     the rest's from `joint_charges`, if the result is one of several periods.
     """
-    scenario, temperature, meters = result.scenario, result.temperature, _meters(result)
+    scenario, temperature, meters = result.building, result.temperature, _meters(result)
     assert scenario is not None and temperature is not None
     hours, drawn = scenario.step_seconds / 3600, {carrier: meters.total(carrier=carrier) for carrier in CARRIERS}
     outside = np.maximum(np.maximum(temperature - scenario.temperature_max, scenario.temperature_min - temperature), 0)

@@ -74,9 +74,7 @@ class Words:
         if sequence is None or result.scenario is None:
             raise InputError(f"A result of {result.method} is no sequence of operation. Solve it with retuned.")
         self.sequence, self.units = sequence, units
-        self.scenario = cast(
-            VavScenario, (result.method == "as_built" and result.scenario.without_measures) or result.scenario
-        )
+        self.scenario = cast(VavScenario, result.building)
         self.measures = {} if result.method == "as_built" else self.scenario.metadata.get("measures", {})
         self.degrees = unit_of("temperature", units).symbol
 

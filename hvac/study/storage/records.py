@@ -64,11 +64,7 @@ def scenario_record(summary: Mapping[str, Any], recipe: Mapping[str, Any], scena
     """`recipe` has the keys and the folder, from which a scenario that is not stored can be built again."""
     if scenario is None:
         return encode(summary, _pack(recipe, {}))
-    arrays = _scenario_arrays(scenario, "")
-    for twin in TWINS:
-        if other := getattr(scenario, twin):
-            arrays |= _scenario_arrays(other, f"{twin}.")
-    return encode(summary, _pack({**recipe, "frame": frame_of(scenario)}, arrays))
+    return encode(summary, _pack({**recipe, "frame": frame_of(scenario)}, _scenario_arrays(scenario, "")))
 
 
 def joined_scalars(case: Mapping[str, Any], scenario: Mapping[str, Any]) -> dict[str, Any]:
@@ -81,7 +77,9 @@ def with_bound(case: Mapping[str, Any], scenario: Mapping[str, Any]) -> dict[str
     objective, bound = case.get("objective", case["cost"]), scenario.get("lower_bound", math.nan)
     if math.isnan(objective):
         return {}
-    if not math.isnan(case["lower_bound"]):
+    # `as_built` ignores the measures, which the scenario's bound has.
+    is_other_building = case["method"] == "as_built" and not math.isnan(case.get("original_discomfort", math.nan))
+    if is_other_building or not math.isnan(case["lower_bound"]):
         return {"objective": objective}
     return {
         "objective": objective,
@@ -123,16 +121,21 @@ def read_scenario(entry: StoredRecord) -> tuple[dict[str, Any], Scenario | None]
     if not arrays:
         return recipe, None
 
-    def build(values: Mapping[str, Floats], **twins: Any) -> Scenario:
+    def build(values: Mapping[str, Floats]) -> Scenario:
         variables: dict[str, Any] = {name: array for name, array in values.items() if "." not in name}
-        return make_scenario(**recipe["frame"], **variables, lookahead=_under(_LOOKAHEAD, values), **twins)
+        variables |= {twin: build(other) for twin in TWINS if (other := _under(f"{twin}.", values))}
+        return make_scenario(**recipe["frame"], **variables, lookahead=_under(_LOOKAHEAD, values))
 
-    return recipe, build(arrays, **{twin: build(other) for twin in TWINS if (other := _under(f"{twin}.", arrays))})
+    return recipe, build(arrays)
 
 
 def _scenario_arrays(scenario: Scenario, prefix: str) -> dict[str, Any]:
     arrays = {prefix + name: one for name in scenario.variables() if (one := getattr(scenario, name)) is not None}
-    return arrays | {prefix + _LOOKAHEAD + name: ahead for name, ahead in scenario.lookahead.items()}
+    arrays |= {prefix + _LOOKAHEAD + name: ahead for name, ahead in scenario.lookahead.items()}
+    for twin in TWINS:
+        if other := getattr(scenario, twin):
+            arrays |= _scenario_arrays(other, f"{prefix}{twin}.")
+    return arrays
 
 
 def _under(prefix: str, arrays: Mapping[str, Floats]) -> dict[str, Floats]:
