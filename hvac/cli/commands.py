@@ -134,6 +134,13 @@ def import_(options: Namespace) -> None:
     print(*notes, f"Wrote zones.csv and links.csv in {options.output}. Check them before use.", sep="\n")
 
 
+def points(options: Namespace) -> None:
+    """Draft a point map from the headers of a folder of trend logs, for you to correct and save."""
+    from hvac.readers.trends.drafting import write_draft
+
+    print(write_draft(Path(options.source)))
+
+
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
     """`KEY=VALUE` words, with each value read as a study file would have it."""
     values = {}

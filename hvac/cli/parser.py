@@ -63,6 +63,7 @@ def build_parser() -> ArgumentParser:
     imported = add(commands.import_, "MODEL.idf|MODEL.epJSON", "FOLDER")
     imported.add_argument("--weather", metavar="FILE.epw", help="fit the VAV zones to EnergyPlus in this weather")
     imported.add_argument("--start", metavar="DATE", help="the week to fit around")
+    add(commands.points, "FOLDER")
     return parser
 
 

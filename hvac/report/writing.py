@@ -11,16 +11,19 @@ from hvac.model.files import PathLike
 from hvac.model.result import Result
 from hvac.report.analysis.arranging import arrange
 from hvac.report.analysis.cases import Cases, Loader
-from hvac.report.bill.page import bill_files
+from hvac.report.analysis.cautions import input_notices
+from hvac.report.bill.page import bill_files, bill_without_saving
 from hvac.report.figures.convergence import convergence_views
 from hvac.report.pages.manifest import replace_report
-from hvac.report.pages.page import Section, page_files, study_size
+from hvac.report.pages.page import Answer, Section, page_files, study_size
 from hvac.report.pages.tables import table_files
+from hvac.report.pages.text import count, sentences
 from hvac.report.portfolio.page import portfolio_report
 from hvac.report.sections.answer import find_answer
 from hvac.report.sections.comparison import comparison_tables, cost_part_views
 from hvac.report.sections.confirmation import confirmation_tables
 from hvac.report.sections.example import choose_example, example_views, overlay_views
+from hvac.report.sections.logs import logs_sections, no_saving, without_failed_fits
 from hvac.report.sections.ranking import find_rankings, ranking_views
 from hvac.report.sections.sensitivity import find_sensitivities, sensitivity_sentence, sensitivity_views
 from hvac.report.sections.statuses import status_tables
@@ -65,11 +68,18 @@ def write_report(
 
 def write_files(cases: Cases, load: Loader, folder: Path) -> None:
     """report.html comes last, so that its presence means that the rest is whole."""
+    passed, failed = without_failed_fits(cases)
+    if passed is None:
+        return replace_report(folder, _without_saving(cases, no_saving(failed)))
+    left_out, cases = len(cases.frame) - len(passed.frame), passed
     example, load = choose_example(cases), functools.lru_cache(_RESULTS_KEPT)(load)
     rankings = find_rankings(cases)
     answer = find_answer(cases, rankings)
     if portfolio := portfolio_report(cases, load, answer):
         answer = portfolio.answer
+    if left_out:
+        lacking = f"{count(left_out, 'case')} are left out, since the fit to the logs fails its tests for their days."
+        answer.warnings.insert(0, sentences(lacking, *no_saving(failed).points.values()))
     mapped = portfolio.mapped if portfolio else []
     if sensitivities := find_sensitivities(cases):
         best = rankings[0].best["variant"] if rankings else None
@@ -78,6 +88,7 @@ def write_files(cases: Cases, load: Loader, folder: Path) -> None:
     sections = [
         *(portfolio.sections if portfolio else ()),
         Section("On EnergyPlus", [*confirmation_tables(cases), *overlay_views(cases, example, load)]),
+        *logs_sections(cases),
         Section("Ranking", ranking_views(cases, rankings)),
         Section("Sensitivity", sensitivity_views(cases, sensitivities), folded=True),
         Section("Comparison", [comparison, *cost_part_views(cases)]),
@@ -91,3 +102,14 @@ def write_files(cases: Cases, load: Loader, folder: Path) -> None:
     links, size = {"bill.html": "The bill"} if "bill.html" in bill else None, study_size(cases.frame)
     report = page_files("report.html", cases.title, size, answer, sections, links, cases.provenance, cases.study)
     replace_report(folder, table_files(for_terminal, "comparison", ("md", "csv")) | bill | report)
+
+
+def _without_saving(cases: Cases, answer: Answer) -> dict[str, bytes]:
+    """The files of a study whose every fit to logs fails its tests. They compare no costs."""
+    sections = [*logs_sections(cases), Section("Status of the cases", status_tables(cases))]
+    answer = answer._replace(warnings=input_notices(cases))
+    report = page_files(
+        "report.html", cases.title, study_size(cases.frame), answer, sections, None, cases.provenance, cases.study
+    )
+    words = "\n".join([answer.headline, *answer.points.values()])
+    return {"comparison.md": f"{words}\n".encode()} | bill_without_saving(cases, answer) | report

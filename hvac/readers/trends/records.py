@@ -14,10 +14,10 @@ from hvac.readers.series.source import Format, format_of
 from hvac.readers.trends.points import Point, PointMap
 from hvac.support.errors import InputError
 
-_IN_EPW = {"outdoor_temperature": "dry_bulb", "dew_point": "dew_point", "solar": "global_horizontal"}
-_STATES = {"on": "1", "off": "0", "true": "1", "false": "0", "active": "1", "inactive": "0", "open": "1", "closed": "0"}
+IN_EPW = {"outdoor_temperature": "dry_bulb", "dew_point": "dew_point", "solar": "global_horizontal"}
+STATES = {"on": "1", "off": "0", "true": "1", "false": "0", "active": "1", "inactive": "0", "open": "1", "closed": "0"}
 #: The year that is given to dates without one, so that they can be told.
-_NO_YEAR = 1904
+NO_YEAR = 1904
 
 
 def read_point(point: Point, zone: tzinfo | None) -> Record:
@@ -44,14 +44,14 @@ def read_point(point: Point, zone: tzinfo | None) -> Record:
 
 
 def _column(point: Point, zone: tzinfo | None) -> Record:
-    timed = open_table(point.file, point.source, zone, _NO_YEAR)
-    if timed.intervals.typical or moment_of(timed.intervals.ends[0] + DAY).year == _NO_YEAR:
+    timed = open_table(point.file, point.source, zone, NO_YEAR)
+    if timed.intervals.typical or moment_of(timed.intervals.ends[0] + DAY).year == NO_YEAR:
         raise InputError(f"{point.file} is a typical year, or its dates have no year. Give logs with whole dates.")
     column = timed.table.column(timed.column) if timed.column else _only_column(timed, point)
     cells, source = timed.table.columns[column], point.source
-    if point.kind.unit == "1" and cells[0].lower() in _STATES:
+    if point.kind.unit == "1" and cells[0].lower() in STATES:
         columns = list(timed.table.columns)
-        columns[column] = tuple(_STATES.get(cell.lower(), cell) for cell in cells)
+        columns[column] = tuple(STATES.get(cell.lower(), cell) for cell in cells)
         timed = timed._replace(table=replace(timed.table, columns=tuple(columns)))
         source = source.model_copy(update={"unit": "1"})
     return column_record(timed, column, source, point.quantity, point.of)
@@ -66,11 +66,11 @@ def _only_column(timed: TimedTable, point: Point) -> int:
 
 def _weather(point: Point) -> Record:
     weather = read_weather(point.file, point.source.encoding)
-    if point.name not in _IN_EPW:
+    if point.name not in IN_EPW:
         raise InputError(f"{point.place}: {point.file} is a weather file, which has no {point.name}.")
     if weather.typical:
         raise InputError(f"{point.place}: {point.file} is a typical year. Give the weather of the logged days.")
-    return weather_record(weather, _IN_EPW[point.name], *(int(weather.dates[row, 0]) for row in (0, -1)))
+    return weather_record(weather, IN_EPW[point.name], *(int(weather.dates[row, 0]) for row in (0, -1)))
 
 
 def logged_days(point_map: PointMap, zone: tzinfo | None) -> tuple[float, int]:

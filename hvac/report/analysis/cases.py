@@ -163,8 +163,13 @@ class Cases:
 
     @property
     def fits(self) -> list[Mapping[str, Any]]:
-        """The errors of each fit to EnergyPlus."""
+        """The errors of each fit, to EnergyPlus or to logs."""
         return [each["fit"] for each in self.descriptions if "fit" in each]
+
+    @property
+    def from_logs(self) -> bool:
+        """Whether the building is a model that was fitted to trend logs."""
+        return any("trends" in each for each in self.descriptions)
 
     @property
     def rests_on_poor_fit(self) -> bool:
@@ -233,6 +238,8 @@ class Cases:
             place = "on EnergyPlus"
         elif "model" in values:
             place = f"on {self.wording.value('model', values['model'])}"
+        elif self.from_logs:
+            place = "as predicted from the logs"
         elif "simulator" in values or self.fits:
             place = "on our model"
         errors = [key for key in (*FORECAST_ERRORS, "forecast") if key in values]

@@ -8,6 +8,7 @@ import pandas as pd
 
 from hvac.report.analysis.cases import Cases
 from hvac.report.pages.text import count, message_kind, sentences, shorten, when
+from hvac.scenarios.keys.resolving import REAL_BUILDING_KEYS
 from hvac.study.definition.dotted_keys import head
 from hvac.support.words import listing
 
@@ -124,7 +125,7 @@ def is_real_building(cases: Cases) -> bool:
     studies = [cases.study] if "scenario" in cases.study else cases.study.values()
     written = {key for study in studies if isinstance(study, Mapping) for key in study.get("scenario", ())}
     return bool(
-        {"building", "energyplus"}
+        REAL_BUILDING_KEYS
         & {*written, *map(head, cases.frame), *(head(key) for keys in cases.named.values() for key in keys)}
     )
 
@@ -151,7 +152,7 @@ def _default(cases: Cases, key: str, value: Any) -> str:
 def _limits(cases: Cases) -> str:
     scheduled = cases.frame[cases.frame["scheduled"]]
     is_vav = scheduled["demand_cost"].notna() if "demand_cost" in scheduled else pd.Series(False, scheduled.index)
-    judge = when(is_vav.any(), "EnergyPlus has not confirmed these savings.")
+    judge = when(is_vav.any() and not cases.from_logs, "EnergyPlus has not confirmed these savings.")
     if cases.on_energyplus.any():
         judge = "EnergyPlus is a simulation too: its savings hold as far as its model matches the real building."
     return sentences(when(not is_vav.all(), _PAPER_LIMITS), when(is_vav.any(), _VAV_LIMITS), judge)

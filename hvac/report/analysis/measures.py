@@ -18,6 +18,8 @@ EFFORT = ("iterations", "communication_rounds", "messages", "message_bytes")
 THERMOSTAT_DISCOMFORT = f"{METRIC_PREFIX}thermostat_discomfort"
 #: The `gap` of a rule's run on the fitted model, where EnergyPlus gave the cost.
 PREDICTED_GAP = f"{METRIC_PREFIX}predicted_gap"
+#: The ends of a saving that is predicted from logs.
+SAVING_RANGE = [f"{METRIC_PREFIX}saving_{end}" for end in ("low", "high")]
 #: The share of steps in which an optimiser followed the rule.
 RULE_SHARE = f"{METRIC_PREFIX}rule_share"
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from hvac.model.scenario import COMFORT_TOLERANCE
 from hvac.report.analysis.cases import ERRORS, RULES, Cases, baseline_of
-from hvac.report.analysis.measures import PREDICTED_GAP
+from hvac.report.analysis.measures import PREDICTED_GAP, SAVING_RANGE
 from hvac.report.analysis.statistics import SeedGroups, percent_of
 from hvac.report.pages.tables import UNSOLVED
 from hvac.report.pages.text import count, number, sentences, when
@@ -128,6 +128,9 @@ def saving_range(parts: Sequence[Cases], label: str, other: str) -> str:
     It spans each one's interval over seeds, and is widened by the fit's error on the days that it did not see.
     """
 
+    if parts[0].from_logs:
+        return range_from_logs(parts[0], label)
+
     def question(part: Cases) -> list[str]:
         return [level(value) for key, value in part.conditions.items() if key not in (*ERRORS, "forecast")]
 
@@ -156,6 +159,25 @@ def saving_range(parts: Sequence[Cases], label: str, other: str) -> str:
             words += f"against {first.other.removesuffix(f' {UNSOLVED}')} "
             words += f"lies between {_ends(first, low, high)}. That covers {listing(covered)}."
     return sentences(words, f"Not covered: {'; '.join(omitted)}.")
+
+
+def range_from_logs(cases: Cases, label: str, today: str = "as_built") -> str:
+    """That a saving is a prediction, with its range. `today` is the method that stands for the logged operation."""
+    own, logged = cases.of(label), cases.frame.loc[cases.frame["method"] == today, "cost"].mean()
+    words = ["The saving is a prediction of a model that was fitted to the logs, and nothing has confirmed it."]
+    if all(map(cases.has, SAVING_RANGE)) and own[SAVING_RANGE].notna().all(axis=None):
+        saving, money = logged - own["cost"].mean(), cases.wording.money
+        # Periods that share a demand charge save another amount together than apart.
+        low, high = np.fmin(own[SAVING_RANGE[0]].mean(), saving), np.fmax(own[SAVING_RANGE[1]].mean(), saving)
+        words.append(
+            f"Refitted to resampled weeks, it gives from {money(low)}{share_words(low, logged)} to "
+            f"{money(high)}{share_words(high, logged)} against the logged operation."
+        )
+    return sentences(
+        *words,
+        "Not covered: what the model leaves out, which can matter more; other weather, use and prices. Try the change "
+        "on alternate days before you rely on it.",
+    )
 
 
 def _ends(saving: Difference, low: float, high: float) -> str:

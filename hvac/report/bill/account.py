@@ -10,7 +10,7 @@ import pandas as pd
 from hvac.model.result import SCALARS, Result
 from hvac.model.variables import Floats
 from hvac.report.analysis.cases import Baseline, Cases, Loader
-from hvac.report.analysis.measures import THERMOSTAT_DISCOMFORT
+from hvac.report.analysis.measures import SAVING_RANGE, THERMOSTAT_DISCOMFORT
 from hvac.report.bill.months import added_up, joint_charges, monthly_bill
 from hvac.report.pages.text import number
 from hvac.report.sections.ranking import find_rankings
@@ -164,7 +164,7 @@ def billed_together(cases: Cases, frame: pd.DataFrame, load: Loader, charges: di
 def _summed(cases: Cases) -> Cases:
     """With one case for each variant and seed, whose results are the totals over the periods."""
     by, frame = ["variant", "seed"], cases.frame
-    results = frame[[*by, *(name for name in (*SCALARS, THERMOSTAT_DISCOMFORT) if name in frame)]]
+    results = frame[[*by, *(name for name in (*SCALARS, THERMOSTAT_DISCOMFORT, *SAVING_RANGE) if name in frame)]]
     totals = added_up(results, by).set_index(by)
     # A total is unsolved if any of its periods is.
     labels = frame.sort_values("solved", kind="stable").drop_duplicates(by).set_index(by).drop(columns=totals.columns)

@@ -12,7 +12,7 @@ import pandas as pd
 
 from hvac.model.result import Result
 from hvac.report.analysis.cases import Cases, Loader, MethodVariant, baseline_of
-from hvac.report.analysis.savings import share_words
+from hvac.report.analysis.savings import range_from_logs, share_words
 from hvac.report.bill.account import Account, open_account
 from hvac.report.bill.advice import PAYBACK_YEARS, Advice, least_change, limit_words, payback, period_words
 from hvac.report.pages.page import Points
@@ -108,12 +108,15 @@ class Assessed:
         untried += [f"{NAMES[step.measure]}: Its run failed. {self.rows[step.stack]['message']}" for step in failed]
         points = {
             "What to change": "\n".join(changes.get(step.measure) or f"{NAMES[step.measure]}." for step in taken),
+            "A prediction": when(taken and self.cases.from_logs, self._certainty(account)),
             NAMES[PREDICTIVE]: sentences(self._predictive(account), self._limit(account)),
             "Your choice": "\n".join(choices),
             "Not tried": "\n".join(untried),
         }
         headline = self._headline(account, taken, changes)
-        return Advice(headline, self.ladder.steps, NAMES, Points(points), self._certainty(account))
+        return Advice(
+            headline, self.ladder.steps, NAMES, Points(points), when(not self.cases.from_logs, self._certainty(account))
+        )
 
     def files(self) -> dict[str, bytes]:
         """sequence.html, and recommended.epJSON if the building has an EnergyPlus model."""
@@ -218,14 +221,10 @@ class Assessed:
                 *words,
                 "Not covered: the gap between EnergyPlus and the real building; other weather, use and prices.",
             )
-        low, high = (
-            self.rows[self.ladder.recommended].get(f"metric_saving_{end}", math.nan) for end in ("low", "high")
-        )
+        if self.cases.from_logs:
+            return sentences(*words, range_from_logs(account.bills[0], "recommended", "today"))
         return sentences(
             "The saving is a prediction of our model, which nothing has confirmed.",
-            when(
-                pd.notna(low), f"Refitted to resampled weeks of the logs, it gives from {money(low)} to {money(high)}."
-            ),
             *words,
             "Not covered: what the model leaves out; other weather, use and prices.",
         )

@@ -19,13 +19,14 @@ from hvac.report.pages.tables import ReportTable
 from hvac.report.pages.text import date_words, number, sentences, when
 from hvac.report.sections.events import event_responses, events_table
 from hvac.report.sections.example import results_of
+from hvac.report.sections.logs import logged_waste, logs_sections
 from hvac.report.sections.statuses import unfinished_words
 from hvac.study.definition.assessment import PAYING, TODAY
 from hvac.support.errors import InputError
 from hvac.support.words import listing
 
 _METHODS = {
-    "as_built": "is the controls that the building's EnergyPlus model has.",
+    "as_built": "is the building's own controls, as its EnergyPlus model or its logs have them.",
     "thermostat": "holds each zone at the edge of its comfort band, with the coldest supply air.",
     "guideline36": "is a thermostat with the supply air reset and optimal start of ASHRAE Guideline 36: good practice "
     "that needs no optimiser.",
@@ -78,6 +79,14 @@ def _assessment_files(assessed: Assessed, links: dict[str, str]) -> dict[str, by
     return page_files("bill.html", cases.title, "Heating, cooling and ventilation", answer, sections, links)
 
 
+def bill_without_saving(cases: Cases, answer: Answer) -> dict[str, bytes]:
+    """Where the fit to a building's logs fails its tests."""
+    sections = logs_sections(cases)
+    if "assessment" in cases.study:
+        sections.append(Section("Details", [measures_table(cases, [], NAMES, math.nan, math.nan)], folded=True))
+    return page_files("bill.html", cases.title, "Heating, cooling and ventilation", answer, sections)
+
+
 def _page(
     account: Account, advice: Advice, notes: Mapping[str, str], load: Loader, links: Mapping[str, str]
 ) -> dict[str, bytes]:
@@ -99,9 +108,10 @@ def _page(
         Section(
             "", [charts.steps_chart(account, advice) if pays else "", advice.points, *[measures] * bool(advice.steps)]
         ),
-        Section("Waste", [waste(today, wording)] if is_modelled else []),
+        Section("Waste", [waste(today, wording)] if is_modelled else logged_waste(cases)),
         Section("What was studied", [Points(background.studied(cases, today[0].scenario, plans) | dict(notes))]),
         Section("The check of the model", [background.model_check(cases, account.today)]),
+        *logs_sections(cases, waste=False),
         Section("Month by month", [totals, charts.months_chart(account), statements.monthly_savings_table(account)]),
         Section("Where it comes from", [by_use, charts.power_chart(account, load), *_events(account, load)]),
         Section("Comfort", [_comfort(account)]),

@@ -25,7 +25,7 @@ _MOST_BASELINES = 2
 def confirmation_tables(cases: Cases) -> Iterator[ReportTable]:
     if cases.on_energyplus.any() and cases.has("predicted_cost"):
         yield _savings(cases.subset(cases.on_energyplus))
-    if cases.fits:
+    if any("energyplus" in each for each in cases.descriptions):
         yield _fits(cases)
 
 
@@ -69,7 +69,8 @@ def _savings(cases: Cases) -> ReportTable:
 def _fits(cases: Cases) -> ReportTable:
     """One row for each distinct fit, with the values of the axes that tell the fits apart."""
     scenarios = cases.frame[cases.frame["described"] >= 0].drop_duplicates("trial")
-    fits = pd.DataFrame([cases.metadata[place].get("fit", {}) for place in scenarios["described"]], scenarios.index)
+    described = [cases.metadata[place] for place in scenarios["described"]]
+    fits = pd.DataFrame([each["fit"] if "energyplus" in each else {} for each in described], scenarios.index)
     fits = fits.dropna(subset="summary").select_dtypes(exclude="object").assign(poor=fits["poor"])
     which = fits.groupby(list(fits), dropna=False).ngroup()
     axes = [axis for axis in cases.axes if scenarios[axis].groupby(which).nunique(dropna=False).max() == 1]
