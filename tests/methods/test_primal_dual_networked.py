@@ -51,6 +51,14 @@ def test_at_30_percent_loss_and_a_delay_it_ends_within_1_percent(case):
     assert lossy.objective == pytest.approx(plain.objective, rel=0.003)
 
 
+def test_a_winters_day_that_oscillates_at_first_converges_with_more_damping():
+    keys = {"model": "vav", "zones": 6, "season": "winter", "seed": 5, "demand_charges": [{"rate": 3, "per": "run"}]}
+    scenario = hvac.build_scenario(keys)
+    lossy = solve(scenario, packet_loss=0.3, delay=1, max_iterations=12_000)
+    assert lossy.status == "solved"
+    assert lossy.objective == pytest.approx(solve(scenario).objective, rel=0.01)
+
+
 @pytest.mark.parametrize("scenario", [office_like(4, 16), vav_like(steps=12)], ids=["paper", "vav"])
 def test_a_receding_horizon_survives_bursts_and_repeats_by_its_seed(scenario):
     windows = {"horizon": 8, "replan_every": 4, "end_value": False}

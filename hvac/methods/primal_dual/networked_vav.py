@@ -22,8 +22,9 @@ from hvac.numerics.vav.prices import publish, update_prices
 from hvac.numerics.vav.search import Search
 
 #: Old messages undo the damping that extrapolation gives. So each variable goes only 1/(1 + this × their mean age) of
-#: its step. At 1 some buildings oscillate, and at 4 all take a third longer.
-_DAMPING = 2.5
+#: its step. At 1 many buildings oscillate, and at 4 all take a third longer. A few need more, so it doubles once the
+#: shares add up to `_PATIENCE` whole steps, by when most searches have ended.
+_DAMPING, _PATIENCE = 2.5, 500
 #: In each iteration: zones to their handler, handlers to the meter, and back down both ways. The exchanges between
 #: neighbours, of temperatures and then of multipliers, go on at the same time.
 _EXCHANGES = 4
@@ -102,8 +103,7 @@ class _Agents:
         self._supplies = self._handlers._replace(iterate=self._handlers.iterate._replace(prices=iterate.prices.copy()))
         # The meter adds up the handlers' power as it would that of local units.
         self._meter = _View(problem._replace(plant=problem.plant[:0]), iterate._replace(local_sums=blank(plants, 2)))
-        self._relaxation = 1 / (1 + _DAMPING * channel.mean_age)
-        self._waiting = True
+        self._waiting, self._whole_steps = True, 0.0
         self._tell_zones(self._tell_handlers()[1])
 
     def repeat(self, problem: Problem, iterate: Iterate, pulls: Packed) -> None:
@@ -129,8 +129,10 @@ class _Agents:
 
     def _under_relaxed(self, pull: float, anchors: list[tuple[Packed, Packed]]) -> Any:
         """Set anchors, and give a pull, with which every variable goes only a share of its step."""
-        stronger = 1 - self._relaxation * (1 - pull)
-        share = self._relaxation * pull / stronger
+        relaxation = 1 / (1 + _DAMPING * (1 if self._whole_steps < _PATIENCE else 2) * self._channel.mean_age)
+        self._whole_steps += relaxation
+        stronger = 1 - relaxation * (1 - pull)
+        share = relaxation * pull / stronger
         for group, anchor in anchors:
             group[at.ANCHOR] = group[at.VALUE] + share * (anchor - group[at.VALUE])
         return np.float32(stronger)  # as the kernels were compiled for
