@@ -129,7 +129,7 @@ class Plant:
         ]
         # Each air handler's zones mix in its return, so one zone stands for them.
         self._air, handlers = return_temperature(run), len(self.design)
-        self._controls = Controls(run.flow.values @ served(run), None, run.supply_temperature.values)
+        self._controls = Controls(run.flow.values @ served(run), 0 * self._air, run.supply_temperature.values)
         unused: dict[str, Any] = dict.fromkeys(("heat_gain", "flow_min", "flow_max", "price", "total_flow_max"), 0.0)
         unused |= dict.fromkeys(("capacitance", "outdoor_resistance", "cop", "supply_temperature"), 1.0)
         unused |= dict.fromkeys(("temperature_min", "temperature_max", "initial_temperature"), 20.0)
