@@ -41,3 +41,8 @@ def test_terminals_under_the_setpoints_repeat_the_plan():
     left = (scenario.temperature_min, scenario.temperature_max, scenario.supply_temperature)
     followed = track(scenario, *(np.where(np.isnan(a), b, a) for a, b in zip(given, left, strict=True)))
     assert followed.temperature == pytest.approx(plan.temperature, abs=0.05)
+
+
+def test_a_fitted_air_handler_that_is_flat_out_is_no_choice_to_leave_the_band():
+    fitted = room(discomfort_price=1, as_built_supply_temperature=13).replace(total_flow_max=[[0.6], [1], [1], [1]])
+    assert setpoints(fitted, [0.6, 0.6, 0.2, 0], [0] * 4, [25.0, 25, 22, 22])[:2, 1].tolist() == [24, 25]

@@ -15,6 +15,9 @@ from hvac.model.vav.plant import meters
 from hvac.model.vav.scenario import VavScenario
 from hvac.model.vav.scoring import score_metered
 
+#: The share of its limit within which an air handler counts as being at it.
+_FLAT_OUT = 2e-3
+
 
 class _Use(NamedTuple):
     """Of a zone's means to heat, or to cool. Each is (step, zone)."""
@@ -36,6 +39,10 @@ def setpoints_of(scenario: VavScenario, controls: Controls, temperature: Floats,
     low, high = scenario.temperature_min[steps], scenario.temperature_max[steps]
     heats, cools = _use_of(scenario, controls, "reheat", steps), _use_of(scenario, controls, "flow", steps)
     on_terminal = heats.possible | cools.possible
+    if has_own_controls := scenario.as_built_supply_temperature is not None:
+        # A zone that is warm because its air handler is flat out keeps its setpoint, in case the building can do more.
+        flat_out = scenario.by_handler(controls.flow) > (1 - _FLAT_OUT) * scenario.total_flow_max[steps]
+        cools = cools._replace(spare=cools.spare & (scenario.at_zones(flat_out) == 0))
     if scenario.has_local_equipment:
         heats = _Use(*np.logical_or(heats, _use_of(scenario, controls, "local_heating", steps)))
         cools = _Use(*np.logical_or(cools, _use_of(scenario, controls, "local_cooling", steps)))
@@ -51,7 +58,6 @@ def setpoints_of(scenario: VavScenario, controls: Controls, temperature: Floats,
         np.where(controlled & np.isfinite(cooling), cooling, np.nan),
         np.where(scenario.by_handler(on_terminal.astype(float)) > 0, controls.supply_temperature, np.nan),
     )
-    has_own_controls = scenario.as_built_supply_temperature is not None
     return commanded(scenario, controls, setpoints, temperature, steps) if has_own_controls else setpoints
 
 
