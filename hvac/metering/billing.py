@@ -1,6 +1,6 @@
 """The HVAC's part of a bill: the building's bill, less what the rest of the meter would pay alone."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,20 +21,42 @@ def _costs(tariff: Tariff, drawn: dict[str, Floats], other_power: Floats) -> dic
     return costs
 
 
+class _Totals(NamedTuple):
+    drawn: dict[str, Floats]  #: kW by carrier, (step,)
+    costs: dict[str, Floats]  #: of that energy
+    charge_peak: Floats  #: kW, (charge,)
+    charge_cost: Floats
+    carbon: float
+    cost: float
+    objective: float
+
+
+def _totals(tariff: Tariff, meters: Meters) -> _Totals:
+    drawn = {carrier: meters.total(carrier=carrier) for carrier in CARRIERS}
+    costs = _costs(tariff, drawn, meters.other_power)
+    with_hvac = tariff.peaks(np.maximum(drawn[ELECTRICITY] + meters.other_power, 0))
+    charged = tariff.demand_rate * (with_hvac - tariff.peaks(meters.other_power))
+    charge_cost = np.where(tariff.demand_is_cap > 0, 0, charged)
+    carbon = float(sum(tariff.emissions_of(carrier) @ drawn[carrier] for carrier in CARRIERS)) * tariff.hours
+    cost = sum(float(each.sum()) for each in costs.values()) + float(charge_cost.sum())
+    objective = cost + tariff.carbon_price * carbon + float((charged - charge_cost).sum())
+    return _Totals(drawn, costs, with_hvac, charge_cost, carbon, cost, objective)
+
+
+def billed_objective(tariff: Tariff, meters: Meters) -> float:
+    """The `objective` of `bill` alone, for a controller that compares schedules in every step."""
+    return _totals(tariff, meters).objective
+
+
 def bill(tariff: Tariff, meters: Meters) -> dict[str, Any]:
     """The fields of a `Score` that follow from the meters. `objective` still lacks the price of discomfort.
 
     cost = Σ (price·bought − export_price·sold + Σ each other carrier's price·use)·Δt + Σ demand_rate·peak of bought,
     with the HVAC less without it
     """
-    hours, drawn = tariff.hours, {carrier: meters.total(carrier=carrier) for carrier in CARRIERS}
-    power, costs = drawn[ELECTRICITY], _costs(tariff, drawn, meters.other_power)
-    bought, spent = np.maximum(power + meters.other_power, 0), {of: float(cost.sum()) for of, cost in costs.items()}
-    with_hvac = tariff.peaks(bought)
-    charged = tariff.demand_rate * (with_hvac - tariff.peaks(meters.other_power))
-    charge_cost = np.where(tariff.demand_is_cap > 0, 0, charged)
-    carbon = float(sum(tariff.emissions_of(carrier) @ drawn[carrier] for carrier in CARRIERS)) * hours
-    cost = sum(spent.values()) + float(charge_cost.sum())
+    drawn, costs, with_hvac, charge_cost, carbon, cost, objective = _totals(tariff, meters)
+    hours, power = tariff.hours, drawn[ELECTRICITY]
+    bought, spent = np.maximum(power + meters.other_power, 0), {of: float(each.sum()) for of, each in costs.items()}
 
     # The end uses share a step's electricity charge by their power.
     paid = {carrier: tariff.price_of(carrier) * hours for carrier in CARRIERS}
@@ -47,7 +69,7 @@ def bill(tariff: Tariff, meters: Meters) -> dict[str, Any]:
         by_use |= {f"{use}_power": electricity, f"{use}_energy": float(electricity.sum()) * hours}
     return by_use | {
         "cost": cost,
-        "objective": cost + tariff.carbon_price * carbon + float((charged - charge_cost).sum()),
+        "objective": objective,
         "energy_cost": spent[ELECTRICITY],
         "fuel_cost": spent["fuel"],
         "district_cost": spent["district_heating"] + spent["district_cooling"],

@@ -19,7 +19,7 @@ from hvac.model.variables import Floats
 from hvac.model.vav.physics import simulate
 from hvac.model.vav.plant import meters
 from hvac.model.vav.scenario import AUXILIARY, VavScenario
-from hvac.model.vav.scoring import score_metered
+from hvac.model.vav.scoring import objective_of, score_metered
 from hvac.support.copies import changed
 from hvac.support.durations import DAY_SECONDS
 
@@ -48,7 +48,7 @@ class _Course(NamedTuple):
         return cls(controls, temperature, meters(forecast, controls, temperature))
 
     def objective(self, problem: VavScenario) -> float:
-        return score_metered(problem, self.metered, self.temperature).objective
+        return objective_of(problem, self.metered, self.temperature)
 
 
 class Cautious:
@@ -137,11 +137,10 @@ class Cautious:
             return True
         if not (error := self._fit_error or problem.load_spread):
             return False
-        by_rule = score_metered(problem, rule.metered, rule.temperature)
-        if not (by_rule.feasible or problem.comfort_is_priced):
+        if not (problem.comfort_is_priced or score_metered(problem, rule.metered, rule.temperature).feasible):
             return False
         doubt = _CONFIDENCE * error * _at_stake(problem, rule.metered, plan.metered)
-        return by_rule.objective - plan.objective(problem) < doubt + max(unexplained, 0)
+        return rule.objective(problem) - plan.objective(problem) < doubt + max(unexplained, 0)
 
 
 def _own_controls_keep_band(run: VavScenario) -> bool:

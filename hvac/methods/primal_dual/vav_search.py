@@ -10,7 +10,7 @@ import numpy as np
 from hvac.control.plans import Context
 from hvac.control.vav.repair import NEARLY, driven_outside, into_band, no_further_outside
 from hvac.control.vav.tracking import Tracked
-from hvac.metering import bill
+from hvac.metering import billed_objective
 from hvac.methods.primal_dual.options import PrimalDualOptions
 from hvac.methods.primal_dual.termination import Outcome, Termination
 from hvac.model.excess import excess_of
@@ -131,7 +131,7 @@ def _forbid(scenario: VavScenario, search: Search, warm: Floats, cold: Floats) -
 
 def simulated(scenario: VavScenario, controls: Controls) -> ScoredSchedule:
     tracked = Tracked(controls, simulate(scenario, controls)[0])
-    return _with_comfort(scenario, tracked, bill(scenario.tariff, meters(scenario, *tracked))["objective"])
+    return _with_comfort(scenario, tracked, billed_objective(scenario.tariff, meters(scenario, *tracked)))
 
 
 def _with_comfort(scenario: VavScenario, tracked: Tracked, cost: float) -> ScoredSchedule:

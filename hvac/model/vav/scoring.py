@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hvac.metering import Meters, bill
+from hvac.metering import Meters, bill, billed_objective
 from hvac.model.excess import excess_of
 from hvac.model.result import FLOW_TOLERANCE, Score
 from hvac.model.state import Controls, State
@@ -53,9 +53,7 @@ def score_metered(
 
     objective = cost + discomfort_price·K·h over all zones + carbon_price·carbon + the penalties of broken caps
     """
-    outside, comfort_excess = excess_of(temperature, scenario.temperature_min, scenario.temperature_max)
-    zone_discomfort = outside * scenario.step_seconds / 3600
-    comfort_cost = scenario.discomfort_price * float(zone_discomfort.sum()) if scenario.comfort_is_priced else 0.0
+    zone_discomfort, comfort_excess, comfort_cost = _comfort(scenario, temperature)
     billed = bill(scenario.tariff, metered)
     billed["objective"] += comfort_cost
     return Score(
@@ -70,3 +68,15 @@ def score_metered(
         temperature=temperature,
         zone_discomfort=zone_discomfort,
     )
+
+
+def objective_of(scenario: VavScenario, metered: Meters, temperature: Floats) -> float:
+    """That of `score_metered`, without the rest."""
+    return billed_objective(scenario.tariff, metered) + _comfort(scenario, temperature)[-1]
+
+
+def _comfort(scenario: VavScenario, temperature: Floats) -> tuple[Floats, float, float]:
+    """Each zone's K·h outside the band, the worst K, and the price of it all."""
+    outside, worst = excess_of(temperature, scenario.temperature_min, scenario.temperature_max)
+    by_zone = outside * scenario.step_seconds / 3600
+    return by_zone, worst, scenario.discomfort_price * float(by_zone.sum()) if scenario.comfort_is_priced else 0.0
