@@ -5,6 +5,7 @@
 The slope is marginal, so it holds cycling fans, pumps and backup heat, and nothing of a fan that runs anyway.
 """
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,21 +46,26 @@ class Group(NamedTuple):
     typical: float  #: kW of that for each kW of heat
 
 
-def with_ventilation_load(baseline: xr.Dataset, excited: xr.Dataset, seen: NDArray[np.bool_]) -> xr.Dataset:
-    """The excitation run, whose zones also take the heat that their outdoor air needs to follow their temperature.
+def passive_heat(run: Mapping[Any, Any], baseline_temperature: Any, share: float) -> Any:
+    """With the heat that a zone's outdoor air needs to follow its temperature away from the baseline's: kW.
 
-    That is κ·c_p·m·ΔT, which the zones' fit then finds as a conductance to outdoors. Heat recovery makes κ less than 1,
-    and drying makes it more, so it is the one that best explains the meters.
+    That is κ·c_p·m·ΔT, which the zones' fit then finds as a conductance to outdoors. Heat recovery makes the `share` κ
+    less than 1, and drying makes it more.
     """
-    load = AIR_HEAT_CAPACITY * excited.local_ventilation * (excited.temperature - baseline.temperature).values
-    bought = _WORTH @ [drawn(excited, carrier) - drawn(baseline, carrier) for carrier in CARRIERS]
-    runs = [excited.assign(passive_heat=excited.passive_heat + share * load) for share in _VENTILATION_SHARES]
+    warmer = run["temperature"] - baseline_temperature
+    return run["passive_heat"] + share * AIR_HEAT_CAPACITY * run["local_ventilation"] * warmer
 
-    def residual(run: xr.Dataset) -> float:
+
+def ventilation_share(baseline: xr.Dataset, excited: xr.Dataset, seen: NDArray[np.bool_]) -> float:
+    """The κ of `passive_heat` that best explains the meters."""
+    bought = _WORTH @ [drawn(excited, carrier) - drawn(baseline, carrier) for carrier in CARRIERS]
+
+    def residual(share: float) -> float:
+        run = excited.assign(passive_heat=passive_heat(excited, baseline.temperature.values, share))
         changes = [*(group.change for group in _groups(baseline, run)), *_central(baseline, run).values()]
         return nonnegative_fit(np.column_stack(changes)[seen], bought[seen], np.zeros(len(changes)), 1e-9)[1]
 
-    return min(runs, key=residual)
+    return min(_VENTILATION_SHARES, key=residual)
 
 
 def fit_local_units(

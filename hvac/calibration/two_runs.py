@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from hvac.calibration import equipment
 from hvac.calibration.judging import as_built_controls, held_out_steps, judge
 from hvac.calibration.limits import capacities, controlled_steps, limits_of
-from hvac.calibration.local_units import fit_local_units, with_ventilation_load
+from hvac.calibration.local_units import fit_local_units, passive_heat, ventilation_share
 from hvac.calibration.observations import AIR_HEAT_CAPACITY, drawn, has_local_units
 from hvac.calibration.zones import fit_zones
 from hvac.control.plans import Setpoints
@@ -46,12 +46,12 @@ def fit_to_runs(runs: xr.Dataset, steps: slice) -> Fit:
     """The variables of `steps` of the `paired` runs. The steps before them settle the mass's temperature."""
     baseline, excited = (runs.sel(run=name) for name in _RUNS)
     unseen, air = held_out_steps(baseline), baseline.temperature.values
-    if has_local_units(baseline):
-        excited = with_ventilation_load(baseline, excited, ~unseen)
+    if share := has_local_units(baseline) and ventilation_share(baseline, excited, ~unseen):
+        excited = excited.assign(passive_heat=passive_heat(excited, air, share))
     values, mass = _fitted_values(baseline, excited, ~unseen)
     scenario = _scenario(values, baseline)
     sent = Setpoints(*(runs[f"sent_{name}"].values for name in Setpoints._fields))
-    errors = judge(scenario, baseline, excited, sent, unseen)
+    errors = judge(scenario, baseline, excited, sent, unseen) | {"ventilation_share": float(share)}
     if scenario.handlers:  # a limit on plans, which the excitation run did not have
         values["flow_max"] = equipment.trusted_flow_max(scenario, baseline, excited)
 

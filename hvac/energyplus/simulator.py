@@ -7,6 +7,7 @@ from typing import cast
 import numpy as np
 
 from hvac.calibration.limits import AT_SETPOINT, has_free_supply
+from hvac.calibration.local_units import passive_heat
 from hvac.calibration.observations import NO_FLOW, coarsened
 from hvac.control.plans import Setpoints
 from hvac.control.simulators import measured
@@ -185,7 +186,8 @@ class EnergyPlusSimulator:
 
     def _by_step(self, block: Readings) -> Readings:
         """Only the series that the loop reads, since this is done in every step."""
-        return coarsened(block, self._count, {"temperature", *BILLED, *self.scenario.controls})
+        ventilation = ("passive_heat", "local_ventilation") * self.scenario.has_local_equipment
+        return coarsened(block, self._count, {"temperature", *BILLED, *self.scenario.controls, *ventilation})
 
     def _outcome(self, run: Readings, step: int) -> tuple[Meters, Floats]:
         """The meters and temperatures of a `run` by step, which begins with `step`."""
@@ -195,9 +197,15 @@ class EnergyPlusSimulator:
     def _as_fitted(self, run: Readings, first: int) -> Controls:
         """The controls of steps from `first`, less the heat that the fit already counts as a gain and as auxiliary use.
 
-        That is all of it where there is no choice, and else what `as_built` lacks of the baseline run's.
+        That is all of it where there is no choice, and else what `as_built` lacks of the baseline run's. As in the fit,
+        a zone's own coil also makes up for its ventilation air.
         """
         steps, controls = slice(first, first + len(run["flow"])), self._controls(run).named()
+        if self.scenario.has_local_equipment:
+            share = self.scenario.metadata.get("fit", {}).get("ventilation_share", 0.0)
+            passive = passive_heat(run, self._own["temperature"][steps], share) - self._own["passive_heat"][steps]
+            for name, sign in zip(LOCAL, (1, -1), strict=True):
+                controls[name] = controls[name] + sign * passive * (controls[name] > 0)
         for name in controls.keys() & {"reheat", *LOCAL}:
             counted = self._own[name][steps] - getattr(self.scenario, f"as_built_{name}")[steps] if name in LOCAL else 0
             controls[name] = np.maximum(controls[name] - counted, 0) * (
