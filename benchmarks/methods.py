@@ -1,6 +1,5 @@
 """`primal_dual` against general solvers, its bounds, and ADAL's two zone solvers."""
 
-from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +12,16 @@ from hvac.model.paper.scenario import PaperScenario
 from hvac.model.vav.scenario import VavScenario
 
 _CHARGED = {"model": "vav", "demand_charges": [{"rate": 4, "per": "run"}]}
-_HIGHS_SECONDS = 30.0
+#: HiGHS is stopped at so many times our own time, but gets at least so many seconds.
+_HIGHS_RATIO, _HIGHS_SECONDS = 25, 5.0
+
+
+def _scenario(source: Path | dict[str, Any]) -> hvac.Scenario:
+    return hvac.read_scenario(source) if isinstance(source, Path) else hvac.build_scenario(source)
 
 
 def _vav(source: Path | dict[str, Any]) -> VavScenario:
-    scenario = hvac.read_scenario(source) if isinstance(source, Path) else hvac.build_scenario(source)
+    scenario = _scenario(source)
     assert isinstance(scenario, VavScenario)
     return scenario
 
@@ -62,7 +66,7 @@ def against_peers(given: Request) -> list[str]:
     """A peer is stopped once it has taken longer than the fastest before it."""
     rows = []
     for name, source in _buildings(given, 100).items():
-        scenario = hvac.read_scenario(source) if isinstance(source, Path) else hvac.build_scenario(source)
+        scenario = _scenario(source)
         assert isinstance(scenario, PaperScenario)
         ours, ipopt = time_trials([Trial(source, "primal_dual"), Trial(source, "centralized")], 1)
         if {ours.scalars["status"], ipopt.scalars["status"]} != {"solved"}:
@@ -88,12 +92,12 @@ def vav_against_peers(given: Request) -> list[str]:
     runs: list[tuple[str, Any, dict[str, Any]]] = [(path.name, path, {}) for path in files] or [
         (f"18 zones, {48 * days} steps", office, {}),
         (f"{tall} zones, 48 steps", summer | {"zones": tall}, {}),
-        (f"18 zones, {48 * days} steps, horizon 48", office, {"horizon": 48}),
+        ("18 zones, 48 windows of 48 steps", office | {"days": 1}, {"horizon": 48, "shrink_horizon": False}),
     ]
     rows = []
     for name, source, options in runs:
         trials = [Trial(source, method, options) for method in ("primal_dual", "centralized")]
-        ours, ipopt = time_trials(trials, 1 if given.quick else 3)
+        ours, ipopt = time_trials(trials, 1)
         reference, fastest, cell = ipopt.scalars["objective"], ipopt.median, ""
         if not options:
             run = vav_peers.sequential_piqp(_vav(source), fastest)
@@ -106,14 +110,18 @@ def vav_against_peers(given: Request) -> list[str]:
 
 
 def local_against_highs(quick: bool) -> list[str]:
-    """A week of heat pumps without an air handler, which is a linear program. PIQP's optimum is the reference."""
+    """A week of heat pumps without an air handler, which is a linear program. PIQP's optimum is the reference.
+
+    The peers take long on 100 zones, so those run only in winter, where `primal_dual` is slowest.
+    """
     rows = []
-    for zones, season in product([4] if quick else [10, 100], ("summer", "winter")):
+    for zones, season in [(4, "winter")] if quick else [(10, "summer"), (10, "winter"), (100, "winter")]:
         keys = _CHARGED | {"zones": zones, "days": 7, "season": season, "discomfort_price": 5}
         keys |= {"local_equipment": "heat_pump"}
         (ours,), scenario = time_trials([Trial(keys, "primal_dual")], 1), _vav(keys)
         seconds, optimum = vav_peers.linear_piqp(scenario)
-        runs = [vav_peers.highs(scenario, method, _HIGHS_SECONDS) for method in ("highs-ds", "highs-ipm")]
+        allowed = max(_HIGHS_RATIO * ours.median, _HIGHS_SECONDS)
+        runs = [vav_peers.highs(scenario, method, allowed) for method in ("highs-ds", "highs-ipm")]
         fastest = min(runs, key=lambda run: run.seconds)
         own = f"{ours.brief}, {ours.scalars['objective'] / optimum - 1:+.3%}"
         ratio = f"{'over ' if np.isnan(fastest.cost) else ''}{fastest.seconds / ours.median:.0f} ×"
@@ -131,9 +139,8 @@ def bounds(given: Request) -> list[str]:
         for season in ("summer", "spring", "winter")[: 1 if given.quick else 3]
     }
     for name, source in (on_paper | on_vav).items():
-        trials = [Trial(source, "primal_dual"), Trial(source, "primal_dual", {"tight_bound": True})]
-        plain, tight = time_trials(trials, 1)
-        rows.append([name, *(f"{timing.scalars['gap']:.2%}" for timing in (plain, tight)), duration(tight.median)])
+        plain, tight = (hvac.solve(_scenario(source), "primal_dual", tight_bound=tight) for tight in (False, True))
+        rows.append([name, f"{plain.gap:.2%}", f"{tight.gap:.2%}", duration(tight.solve_seconds)])
     return table(["Scenario", "Gap", "With `tight_bound`", "Its time"], rows)
 
 

@@ -16,7 +16,7 @@ _OPTIMISERS = ("primal_dual", "dtbss", "adal", "centralized")
 def receding(quick: bool) -> list[str]:
     """`centralized` is left out above 20 zones, where it only falls further behind."""
     rows = []
-    for zones in [5] if quick else [5, 20, 200, 2_000]:
+    for zones in [5] if quick else [20, 200, 2_000]:
         methods = _OPTIMISERS if zones <= 20 else _OPTIMISERS[:-1]
         timings = time_trials([Trial(sized(zones), method, _PAPER_HORIZON) for method in methods], 1)
         rows.append([f"{zones:,}", *(timing.brief for timing in timings), *[""] * (zones > 20)])

@@ -1,5 +1,6 @@
 """The VAV model's program, as `centralized` states it, in two more general solvers. Only their own time counts."""
 
+import multiprocessing
 import time
 from typing import Any
 
@@ -24,16 +25,24 @@ _MARK = -1000
 
 
 def highs(scenario: VavScenario, method: str, time_limit: float) -> PeerRun:
-    """For a building without air handlers, which is a linear program. `method` is one of `linprog`'s."""
+    """For a building without air handlers, which is a linear program. `method` is one of `linprog`'s.
+
+    It runs in a process that is ended at the `time_limit`, since the interior point method overruns its own by minutes.
+    """
     program = build_program(scenario, attainable_comfort(scenario, np.inf).controls)
     matrix, low, high = _linear_rows(program)
     equal = low == high
     above, below = ~equal & np.isfinite(high), ~equal & np.isfinite(low)
     rows = sparse.vstack([matrix[above], -matrix[below]]), np.r_[high[above], -low[below]], matrix[equal], low[equal]
     slopes, bounds = program.gradient(program.start), np.column_stack(program.bounds())
-    started = time.perf_counter()
-    found = linprog(slopes, *rows, bounds, method=method, options={"time_limit": time_limit})
-    return PeerRun(time.perf_counter() - started, program.objective(found.x) if found.success else np.nan)
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        pool.apply(linprog, ([1],))  # imports
+        started = time.perf_counter()
+        try:
+            found = pool.apply_async(linprog, (slopes, *rows, bounds), {"method": method}).get(time_limit)
+        except multiprocessing.TimeoutError:
+            return PeerRun(time_limit, np.nan)
+        return PeerRun(time.perf_counter() - started, program.objective(found.x) if found.success else np.nan)
 
 
 def linear_piqp(scenario: VavScenario) -> PeerRun:
@@ -49,7 +58,11 @@ def linear_piqp(scenario: VavScenario) -> PeerRun:
 
 
 def sequential_piqp(scenario: VavScenario, time_limit: float) -> PeerRun:
-    """Sequential QPs in a trust region on the temperatures. Our repair makes each step feasible, free of charge."""
+    """Sequential QPs in a trust region on the temperatures. Our repair makes each step feasible, free of charge.
+
+    PIQP's default factorisation is its fastest here. The multistage one takes three times as long on a week of 18
+    zones, with each step's temperatures and masses last among its variables. In other orders it does not converge.
+    """
     import piqp
 
     controls = attainable_comfort(scenario, np.inf).controls
@@ -108,7 +121,7 @@ def _quadratic(program: PolynomialProgram, multipliers: Floats, trust: float) ->
     for name in ("temperature", "supply_temperature"):
         reach[(_MARK - marked[name][marked[name] <= _MARK]).astype(int)] = trust
     return (
-        sparse.diags(curvature).tocsc(),
+        sparse.diags(curvature, dtype=float).tocsc(),
         program.gradient(start) - curvature * start,
         matrix[equal].tocsc(),
         low[equal],
