@@ -124,7 +124,11 @@ def test_listed_cases_take_their_methods_options_unless_they_give_their_own(case
 def test_long_cases_start_first_and_alone_and_each_bound_is_found_once(cases_of):
     items = pending_items(cases_of("sweep: {zones: [2, 500, 50]}\nmethods: [thermostat, centralized]"), Index())
     tasks = list(Batcher().tasks(items))
-    assert [[(item.variant.method, item.scenario.zones) for item in task.items] for task in tasks[:2]] == [
+    # Before them, each worker gets something different to compile.
+    assert [[(item.variant and item.variant[0], item.scenario.zones) for item in task.items] for task in tasks[:5]] == [
+        [(None, 2)],
+        [("thermostat", 2)],
+        [("centralized", 2)],
         [("centralized", 500)],
         [("centralized", 50)],
     ]

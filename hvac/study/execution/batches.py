@@ -13,6 +13,8 @@ BATCH_SECONDS = 0.5
 _MOST_ITEMS = 1000
 
 _LONG_SECONDS = 1.0
+#: None is the bound. An item that opens a study takes no longer than compiling does.
+_SLOWEST_TO_COMPILE, _OPENER_SECONDS = (None, "primal_dual"), 5.0
 #: An item on a scenario that is fitted to EnergyPlus runs alone.
 _FITTED_SECONDS = 10.0
 #: Beyond twice its `time_limit`, a case has this long for imports, compiling and its scenario.
@@ -79,7 +81,11 @@ class Batcher:
     def tasks(self, items: Iterable[Item]) -> Iterator[Task]:
         batch: list[Item] = []
         filled, batch_allowed = 0.0, None
-        for allowed, group in sorted(longest_first(items), key=self._may_wait):
+        items = list(items)
+        openers = self._openers(items)
+        yield from (_task([item], _seconds_allowed(item)) for item in openers.values())
+        rest = (item for item in items if item.id not in openers)
+        for allowed, group in sorted(longest_first(rest), key=self._may_wait):
             for position, item in enumerate(group):
                 # A group that would fit a batch of its own is not split, so its scenario is built once.
                 needed = sum(map(self._guess, group)) if position == 0 else self._guess(item)
@@ -90,6 +96,20 @@ class Batcher:
                 filled, batch_allowed = filled + self._guess(item), allowed
         if batch:
             yield _task(batch, batch_allowed)
+
+    def _openers(self, items: list[Item]) -> dict[str, Item]:
+        """By id, the smallest item of the bound and of each method that has not run yet, if it is short.
+
+        On a new machine, workers then compile different kernels side by side, rather than wait for the same one.
+        """
+        known, smallest = {method for method, _ in self._seconds}, dict[str | None, Item]()
+        for item in items:
+            method = item.variant.method if item.variant else None
+            eligible = not (item.scenario.is_fitted or method in known)
+            if eligible and (method not in smallest or item.scenario.zones < smallest[method].scenario.zones):
+                smallest[method] = item
+        ordered = (smallest[method] for method in sorted(smallest, key=lambda one: one not in _SLOWEST_TO_COMPILE))
+        return {item.id: item for item in ordered if _expected_seconds(item) <= _OPENER_SECONDS}
 
     def _may_wait(self, group: tuple[float | None, list[Item]]) -> bool:
         return bool(self._elsewhere and self._elsewhere & fits_of(group[1]))
