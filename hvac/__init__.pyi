@@ -21,6 +21,7 @@ from .model.state import Controls as Controls
 from .model.state import State as State
 from .report.export import export_schedule as export_schedule
 from .report.figures.single import plot_result as plot_result
+from .report.sequence import sequence_page as sequence_page
 from .report.writing import write_report as write_report
 from .study.assessing import assess as assess
 from .study.overview import clean_study as clean_study

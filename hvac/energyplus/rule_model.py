@@ -19,6 +19,7 @@ from hvac.methods.retuned import sequence_of
 from hvac.model.result import Result
 from hvac.model.vav.scenario import VavScenario
 from hvac.support.errors import InputError
+from hvac.support.notices import notify
 
 
 def is_built_in(result: Result) -> bool:
@@ -56,3 +57,8 @@ def export_rule(result: Result, path: str | os.PathLike[str]) -> None:
     """Write the model of a result of `guideline36`, `retuned`, `own_controls` or `as_built`, as IDF or epJSON."""
     source, _ = source_of(cast(VavScenario, result.scenario))
     write_model(source, copy.deepcopy(source.content) if result.method == "as_built" else rule_model(result), path)
+    if result.method == "guideline36" and cast(VavScenario, result.scenario).metadata.get("measures"):
+        notify(
+            f"{path} has its measures on all days, and the result only on its own, so their costs may differ by some "
+            "percent. The method retuned: {settings: {}} is confirmed on this very model."
+        )

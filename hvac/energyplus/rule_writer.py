@@ -75,7 +75,9 @@ class Writer:
         if target not in self._names:
             self._names[target] = add_actuator(self.model, target)
         actuator = self._names[target]
-        lines = [f"SET {actuator} = {self.own_value(target)}"]
+        lines = [f"SET {actuator} = Null"]
+        if (own := self.own_value(target)) != "Null":  # a sensor reads 0 while EnergyPlus sets itself up
+            cases += (("$on > 0", own),)
         for position, (condition, value) in enumerate(cases):
             lines += [f"{'ELSEIF' if position else 'IF'} {condition}", f"SET {actuator} = {value}"]
         return lines + ["ENDIF"] * bool(cases)

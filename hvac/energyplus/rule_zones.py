@@ -13,19 +13,27 @@ import numpy as np
 from hvac.calibration.limits import HUMID_DEW_POINT
 from hvac.control.vav.commands import FAN_HEAT
 from hvac.energyplus.days import TIMESTEPS_PER_DAY
+from hvac.energyplus.ems import own_actuators
 from hvac.energyplus.rule_facts import RuleFacts
 from hvac.energyplus.rule_writer import UNUSED, Writer, literal, when
 from hvac.energyplus.schedule_objects import DAYS_OF_YEAR, week_of
 from hvac.energyplus.switches import running_schedules
 from hvac.energyplus.systems.local import LocalSystem
 from hvac.methods.guideline36.optimal_start import heats_electrically, start_groups
-from hvac.methods.guideline36.options import MONTHS, Sequence
-from hvac.methods.guideline36.timetable import DEADBAND, DEMAND_LEVELS, VENTILATION_MARGIN, deepest_shift, kelvins_of
+from hvac.methods.guideline36.options import MONTHS, OWN_CONTROLS, Sequence
+from hvac.methods.guideline36.timetable import (
+    DEADBAND,
+    DEMAND_LEVELS,
+    RESTORING,
+    SHEDDING,
+    STEEPEST,
+    VENTILATION_MARGIN,
+    deepest_shift,
+    kelvins_of,
+)
 from hvac.readers.epjson import Document
 
 _CALLING_POINT = "BeginZoneTimestepAfterInitHeatBalance"
-#: K by which setpoints give way in an hour, for each share of the demand limit by which it is exceeded.
-DEMAND_GAIN = 20.0
 #: K from its setpoint within which a zone still calls for its air handler.
 _CALLING = 0.1
 _DUAL, _ONE_SETPOINT = 4, 3
@@ -71,8 +79,8 @@ class ZonePrograms:
     def _building(self) -> Iterator[str]:
         """What all zones share. `$on` is 0 on design days, so that every size stays as it was."""
         erl, sequence = self._erl, self._sequence
-        erl.shared("$on", "$closed", "$humid", "$give", *(f"${name}" for name in self._shifts))
-        erl.program("BeginNewEnvironment", ["SET $give = 0", "SET $on = 0"])
+        erl.shared("$on", "$closed", "$humid", "$give", "$shifted", *(f"${name}" for name in self._shifts))
+        erl.program("BeginNewEnvironment", ["SET $give = 0", "SET $shifted = 0", "SET $on = 0"])
         sizing = sum(len(each) for kind, each in erl.model.items() if kind.startswith("SizingPeriod:"))
         yield f"SET $on = (CurrentEnvironment > {sizing}) * {erl.weekly(np.ones((12, 7, 1)))}"
         yield f"SET $closed = $on * {self._closed()}"
@@ -93,7 +101,11 @@ class ZonePrograms:
             bought = erl.sensor("Facility Total Purchased Electricity Rate", "Whole Building")
             limit = erl.monthly([limit or 1e9 for limit in sequence.demand_limits])
             most = deepest_shift(sequence) if sequence.keeps_band else DEMAND_LEVELS[-1]
-            yield f"SET $give = $give + {DEMAND_GAIN} * ZoneTimeStep * ({bought} / (1000 * {limit}) - 1)"
+            # A shift goes deeper only as the meter leaves room for it.
+            shifted = " + ".join(f"${name}" for name in self._shifts if name != "night_ventilation") or "0"
+            yield from (f"SET $give = $give + (@Max 0 ({shifted} - $shifted))", f"SET $shifted = {shifted}")
+            yield f"SET $excess = ZoneTimeStep * ({bought} / (1000 * {limit}) - 1)"
+            yield f"SET $give = $give + (@Max ({SHEDDING} * $excess) ({RESTORING} * $excess))"
             yield f"SET $give = @Max 0 (@Min $give {literal(most)})"
         for switch in self._switches:
             if switch.setpoint == "open":
@@ -182,6 +194,9 @@ class ZonePrograms:
                     yield from when(
                         f"{control_type} == {control}", f"SET ${side.name}_{zone} = {erl.value_of(schedule)}"
                     )
+            target = ("Zone Temperature Control", f"{side.name} Setpoint", self._equipment.zones[zone])
+            for held in own_actuators(self._facts.source.content, target)[-1:]:  # as the model's program last set it
+                yield from (f"IF {held} == Null", "ELSE", f"SET ${side.name}_{zone} = {held}", "ENDIF")
             yield f"SET $own_{side.name}_{zone} = ${side.name}_{zone}"
         # One setpoint for both runs as two equal ones, which can part.
         yield f"SET $parted_{zone} = {f'$on * ({control_type} == {_ONE_SETPOINT})' if parted else 0}"
@@ -238,7 +253,8 @@ class ZonePrograms:
         side = _SIDES[position]
         edge = f"{self._occupied(zone, 1 - position)} {side.outward} {self._gap(zone)}"
         shifted = f"SET $wanted = {side.looser} ({self._occupied(zone, position)} {side.inward} {kelvins}) ({edge})"
-        return [shifted, *self._tighten(zone, side, f"$wanted {side.outward} $give")]
+        reach = f"{self._air(zone)} {side.inward} {STEEPEST} * ZoneTimeStep"
+        return [shifted, *self._tighten(zone, side, f"{side.looser} ($wanted {side.outward} $give) ({reach})")]
 
     def _shifted(self, zone: int) -> Iterator[str]:
         for position, side in enumerate(_SIDES):
@@ -249,13 +265,13 @@ class ZonePrograms:
                 yield from when(may, f"SET ${side.name}_{zone} = ${side.name}_{zone} {side.outward} $give")
 
     def _start_handler(self, handler: int, zones: list[int]) -> Iterator[str]:
-        """Outside its hours, for a zone that calls. The setback is left to its night cycle, if it has one.
+        """Outside its hours, for a zone that calls. Only the own controls leave the setback to its night cycle.
 
         It then supplies its coldest air, or outdoor air, or air a little warmer than the zones that are heated.
         """
         facts = self._facts
         vav = facts.vav.handlers[handler]
-        holds = "0" if vav.night_cycles else "$closed"
+        holds = "1" if self._sequence != OWN_CONTROLS else "0" if vav.night_cycles else "$closed"
         started, air, coldest = f"$started_{handler}", f"$air_{handler}", literal(facts.coldest_supply[handler])
         airing = [f"${name}" for name in self._shifts if name != "preheating" and vav.has_economizer]
         yield from ("SET $cooled = 0", "SET $aired = 0")

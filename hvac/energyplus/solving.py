@@ -8,12 +8,15 @@ from typing import Any
 
 from hvac.energyplus.rule_model import is_built_in, rule_run
 from hvac.energyplus.simulator import EnergyPlusSimulator
-from hvac.methods.bound import NO_BOUND
+from hvac.methods.bound import NO_BOUND, Bound
+from hvac.methods.guideline36.options import Sequence
 from hvac.methods.registry import MethodName, find_method
+from hvac.methods.retuned.confirming import confirmed
 from hvac.methods.solving import solve_case
 from hvac.model.result import Result
 from hvac.model.scenario import vary
 from hvac.model.vav.scenario import VavScenario
+from hvac.support.kernels import clock
 
 
 def solve_on_energyplus(scenario: VavScenario, named: MethodName, options: Mapping[str, Any]) -> Result:
@@ -21,23 +24,33 @@ def solve_on_energyplus(scenario: VavScenario, named: MethodName, options: Mappi
 
     A rule that is tuned on our model is then built into the user's, so that what is confirmed is what is exported.
     """
-    method = find_method(named)
+    method, started = find_method(named), clock()
     is_rule = bool(method.tune) or named in ("as_built", "guideline36", "thermostat")
     # Even a perfect forecast then passes through sensors, thermostats and the optimiser's precautions.
     hedges = method.optimises and options.get("horizon") and not scenario.forecast
     model = vary(scenario, forecast=scenario) if hedges else scenario
     predicted = solve_case(model, named, options, None if is_rule else NO_BOUND)
-    if method.tune and predicted.controls is not None and is_built_in(predicted):
-        at_once = {"settings": predicted.settings, "horizon": scenario.steps, "replan_every": scenario.steps}
-        with closing(EnergyPlusSimulator(scenario, own_controls=partial(rule_run, predicted))) as simulator:
-            result = solve_case(scenario, "retuned", at_once, NO_BOUND, simulator)
-        seconds = result.solve_seconds + predicted.solve_seconds
-        identity: dict[str, Any] = {name: getattr(predicted, name) for name in ("method", "options", "metrics")}
-        result = replace(result, **identity, solve_seconds=seconds)
-    else:
+    if not (method.tune and predicted.controls is not None and is_built_in(predicted)):
         building = (method.recorded and scenario.without_measures) or scenario
         with closing(EnergyPlusSimulator(building, own_controls=method.recorded, limits=method.optimises)) as simulator:
-            result = solve_case(scenario, named, options, NO_BOUND, simulator)
+            return _as_run(solve_case(scenario, named, options, NO_BOUND, simulator), simulator, predicted, is_rule)
+    found, play = Sequence.model_validate(predicted.settings), partial(_built_in, scenario, predicted)
+    result = confirmed(found, play) if named == "retuned" and options.get("settings") is None else play(found)
+    return replace(result, method=predicted.method, options=predicted.options, solve_seconds=clock() - started)
+
+
+def _built_in(scenario: VavScenario, searched: Result, sequence: Sequence) -> Result:
+    """A plain run of the model with `sequence` in it. `searched` is our model's result, with its bound."""
+    settings, predicted = {"settings": sequence.model_dump()}, searched
+    if settings["settings"] != searched.settings:
+        predicted = solve_case(scenario, "retuned", settings, Bound(searched.lower_bound, 0.0))
+    at_once = settings | {"horizon": scenario.steps, "replan_every": scenario.steps}
+    with closing(EnergyPlusSimulator(scenario, own_controls=partial(rule_run, predicted))) as simulator:
+        result = solve_case(scenario, "retuned", at_once, NO_BOUND, simulator)
+    return _as_run(replace(result, metrics=predicted.metrics), simulator, predicted, True)
+
+
+def _as_run(result: Result, simulator: EnergyPlusSimulator, predicted: Result, is_rule: bool) -> Result:
     if result.controls is None:
         return result
     applied: dict[str, Any] = simulator.applied().named() | simulator.commanded()

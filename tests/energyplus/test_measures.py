@@ -51,7 +51,7 @@ def exported(keys, method, path):
 
 @pytest.mark.parametrize(
     ("start", "method", "name", "summer_time"),
-    [("2023-07-18", "primal_dual", "changed.epJSON", True), ("2023-01-24", "guideline36", "changed.idf", False)],
+    [("2023-07-18", "primal_dual", "changed.epJSON", True), ("2023-01-24", "thermostat", "changed.idf", False)],
 )
 def test_an_exported_model_repeats_the_result_and_is_as_before_on_other_days(
     tmp_path, start, method, name, summer_time

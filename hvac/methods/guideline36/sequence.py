@@ -13,7 +13,7 @@ from hvac.methods.guideline36.demand_limit import NO_METER, Meter, meter_of, met
 from hvac.methods.guideline36.optimal_start import Recovery, delay_start, known_recovery, learned_rate, start_groups
 from hvac.methods.guideline36.options import Guideline36Options
 from hvac.methods.guideline36.supply_reset import SupplyReset, hold_with_reset, supply_reset
-from hvac.methods.guideline36.timetable import Timetable, steady_timetable
+from hvac.methods.guideline36.timetable import STEEPEST, Timetable, steady_timetable
 from hvac.methods.thermostat.vav import RuleRun, fill_setpoints, plan_of, rule_run
 from hvac.model.variables import Floats, Indices
 from hvac.model.vav.physics import advance_mass, fill_source
@@ -41,6 +41,7 @@ class _Shifts(NamedTuple):
     demand_limit: Floats
     levels: Floats
     keeps_band: bool
+    steepest: float  #: K in a step
 
 
 class _Memory(NamedTuple):
@@ -101,7 +102,8 @@ def _apply(run: RuleRun, scenario: VavScenario, table: Timetable, memory: _Memor
         scenario.local_heating_carrier == CARRIERS.index(ELECTRICITY),
     )
     heating, cooling = np.ascontiguousarray(table.heating), np.ascontiguousarray(table.cooling)
-    shifts = _Shifts(heating, cooling, table.demand_limit, np.array(table.levels), table.keeps_band)
+    steepest = STEEPEST * scenario.step_seconds / 3600
+    shifts = _Shifts(heating, cooling, table.demand_limit, np.array(table.levels), table.keeps_band, steepest)
     meter = NO_METER if table.demand_limit.min() == np.inf else meter_of(scenario)
     _control(run, supply_reset(scenario, table, memory.response), start, shifts, meter, *memory[:2])
     return memory
@@ -109,15 +111,21 @@ def _apply(run: RuleRun, scenario: VavScenario, table: Timetable, memory: _Memor
 
 @kernel()
 def _shift(shifts: _Shifts, step: int, give: float, ramped: Floats, heating: Floats, cooling: Floats) -> bool:
-    """Fill the setpoints from the `ramped` ones, (2, zone), and `give` K. Returns whether they could give more."""
+    """Fill the setpoints, which `give` K. Returns whether they could give more.
+
+    `ramped` has the heating and the cooling setpoint of the optimal start, and the air at the step's start: (3, zone).
+    """
     warmest, coolest = shifts.heating[step % len(shifts.heating)], shifts.cooling[step % len(shifts.cooling)]
     outward, is_shifted = 0.0 if shifts.keeps_band else give, False
     for zone in range(len(heating)):
         heating[zone], cooling[zone] = ramped[0, zone] - outward, ramped[1, zone] + outward
-        if coolest[zone % len(coolest)] + give < cooling[zone]:
-            cooling[zone], is_shifted = max(coolest[zone % len(coolest)] + give, heating[zone]), True
-        if warmest[zone % len(warmest)] - give > heating[zone]:
-            heating[zone], is_shifted = min(warmest[zone % len(warmest)] - give, cooling[zone]), True
+        cooled, heated = coolest[zone % len(coolest)] + give, warmest[zone % len(warmest)] - give
+        if cooled < cooling[zone]:
+            cooled = max(cooled, ramped[2, zone] - shifts.steepest, heating[zone])
+            cooling[zone], is_shifted = min(cooled, cooling[zone]), True
+        if heated > heating[zone]:
+            heated = min(heated, ramped[2, zone] + shifts.steepest, cooling[zone])
+            heating[zone], is_shifted = max(heated, heating[zone]), True
     return is_shifted or not shifts.keeps_band
 
 
@@ -136,7 +144,7 @@ def _control(
     heating, cooling, source, scratch = np.empty(zones), np.empty(zones), np.empty(zones), np.empty((4, zones))
     flow_range, most_heat, coolers = np.empty(zones), np.empty(zones), np.empty(zones)
     heating_output, cooling_output = np.empty(zones), np.empty(zones)
-    ramped, lowest, response = np.empty((2, zones)), np.empty(len(reset.response)), np.empty(len(reset.response))
+    ramped, lowest, response = np.empty((3, zones)), np.empty(len(reset.response)), np.empty(len(reset.response))
     cooling_down, has_local = np.empty(len(cool_down.started)), run.local.shape[1] > 0
     for step in range(run.steps):
         output, fuel_output = start.output[step % len(start.output)], start.fuel_output[step % len(start.output)]
@@ -161,6 +169,7 @@ def _control(
         for own in range(len(cooling_down)):
             cooling_down[own] = cool_down.started[own]
         for zone in range(zones):
+            ramped[2, zone] = air[zone]
             if least[zone] > 0:  # occupied mode comes before cool-down
                 cooling_down[group[zone]] = 0.0
 

@@ -14,10 +14,15 @@ from hvac.model.vav.scenario import VavScenario
 DEADBAND = 0.5
 #: K/h at which a shift moves in.
 SHIFT_RATE = 1.0
+#: K/h by which a shift draws a zone at most, as out of its setback. A step in the setpoint would set a peak.
+STEEPEST = 2.0
 #: K by which outdoor air must be cooler than the occupied cooling setpoint for night ventilation.
 VENTILATION_MARGIN = 3.0
 #: K by which the setpoints give way: without a demand limit, and at the guideline's three levels.
 DEMAND_LEVELS = (0.0, 0.5, 1.0, 2.0)
+#: A building's limiter sees the meter only afterwards. It moves the setpoints by so many K/h for each share of the
+#: limit by which the meter is above it, and below it. Ours settles within a step.
+SHEDDING, RESTORING = 32.0, 8.0
 _SHED = 0.25  # K, the levels by which a shift is given up
 #: K from the month's usual occupied setpoints beyond which a weekday is a holiday.
 _DAY_OFF = 1.0

@@ -12,8 +12,10 @@ from pydantic import ValidationError
 
 from hvac.control.plans import Context
 from hvac.methods.guideline36.options import MONTHS, OWN_CONTROLS, Season, Sequence
+from hvac.methods.guideline36.sequence import next_start
 from hvac.methods.guideline36.timetable import Calendar
 from hvac.methods.retuned.trials import Days, Mask, Outcome
+from hvac.model.scenario import vary
 from hvac.model.vav.scenario import VavScenario
 from hvac.support.durations import DAY_SECONDS
 
@@ -80,10 +82,12 @@ def search(scenario: VavScenario, context: Context) -> tuple[Sequence, dict[str,
         kinds = dict.fromkeys(MONTHS, 0)
     peaks = [float(usual.bought[calendar.month == nearest[month]].max()) for month in MONTHS]
 
+    # No setting may gain from a first start that has learned nothing yet.
+    learned = vary(scenario, **{name: one for name, one in next_start(scenario).items() if name.endswith("_rate")})
     found: dict[int, _Found] = {}
     for kind in sorted(set(kinds.values())):
         steps = np.isin(calendar.month, [month for month in MONTHS if kinds[month] == kind])
-        season = _SeasonSearch(scenario, calendar, steps, usual, peaks, context)
+        season = _SeasonSearch(learned, calendar, steps, usual, peaks, context)
         found[kind] = season.best(one.changes for one in found.values())
     sequence = _sequence([found[kinds[month]].changes for month in MONTHS], peaks)
     before, after = (sum(getattr(one, name) for one in found.values()) for name in ("before", "after"))

@@ -43,10 +43,13 @@ class Days:
         self.calendar = Calendar._make(values[steps] for values in calendar)
 
     def under(self, sequence: Sequence) -> Outcome:
-        scenario, tariff = self.scenario, self.scenario.tariff
+        scenario = self.scenario
         controls = plan_by(scenario, timetable_of(scenario, sequence, self.calendar), Context()).controls
         temperature, _ = simulate(scenario, controls)
-        metered = meters(scenario, controls, temperature)
+        return self.outcome(meters(scenario, controls, temperature), temperature)
+
+    def outcome(self, metered: Meters, temperature: Floats) -> Outcome:
+        scenario, tariff = self.scenario, self.scenario.tariff
         costs = sum(cost_by_step(tariff, metered).values(), np.zeros(scenario.steps))
         for carrier in CARRIERS if tariff.carbon_price else ():
             costs += tariff.carbon_price * tariff.hours * tariff.emissions_of(carrier) * metered.total(carrier=carrier)

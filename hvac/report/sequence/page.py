@@ -9,7 +9,15 @@ import pandas as pd
 from hvac.methods.guideline36.optimal_start import heats_electrically
 from hvac.methods.guideline36.options import MONTHS, Season
 from hvac.methods.guideline36.supply_reset import SATURATED, TRIM_RATE, reheated_share
-from hvac.methods.guideline36.timetable import DEADBAND, DEMAND_LEVELS, SHIFT_RATE, VENTILATION_MARGIN
+from hvac.methods.guideline36.timetable import (
+    DEADBAND,
+    DEMAND_LEVELS,
+    RESTORING,
+    SHEDDING,
+    SHIFT_RATE,
+    STEEPEST,
+    VENTILATION_MARGIN,
+)
 from hvac.model.result import Result
 from hvac.model.variables import Floats
 from hvac.report.pages.page import Answer, Part, Section, page_files
@@ -142,7 +150,8 @@ def _shifts(words: Words) -> list[Part]:
     return _table(
         f"New: setpoint shifts, Monday to Friday except holidays ({words.degrees})",
         rows,
-        f"The setpoint leaves its occupied value at {words.kelvins(SHIFT_RATE)} an hour, and moves back evenly. Keep "
+        f"The setpoint leaves its occupied value at {words.kelvins(SHIFT_RATE)} an hour, and moves back evenly. Never "
+        f"let it draw a zone by more than {words.kelvins(STEEPEST)} an hour, as out of setback. Keep "
         f"{words.kelvins(DEADBAND)} between heating and cooling. It acts only while the zone's equipment is "
         "scheduled, or its air handler may be started.",
         when(
@@ -173,8 +182,9 @@ def _demand(words: Words) -> list[Part]:
     return _table(
         "Demand limit at the main meter",
         [{"Months": months, "Now": "none", "New (kW)": limit} for months, limit in cells.items()],
-        f"Above the limit, move the setpoints outward {most}. Every 15 minutes, move them by {words.kelvins(0.5)} for "
-        "each 10 % by which the meter is above the limit, and back in the same way while it is below.",
+        f"Every 15 minutes, move the setpoints outward by {words.kelvins(SHEDDING / 40)} for each 10 % by which the "
+        f"meter is above the limit, {most}. Move them back, or deeper into a shift, by at most "
+        f"{words.kelvins(RESTORING / 40)} for each 10 % by which it is below.",
     )
 
 
@@ -194,9 +204,9 @@ def _hours(words: Words) -> list[Part]:
         parts.append(
             sentences(
                 f"Start {words.handlers(np.flatnonzero(operation.startable).tolist())} outside the scheduled hours "
-                "whenever a zone calls under a shift or an early start. The minimum outdoor air is then zero, and so "
-                "is the minimum airflow of each terminal that is not heating. Supply the coldest air for cooling, "
-                "and air just above "
+                "whenever a zone calls, under a shift, an early start or its setback. The minimum outdoor air is "
+                "then zero, and so is the minimum airflow of each terminal that is not heating. Supply the coldest "
+                "air for cooling, and air just above "
                 "room temperature for heating.".replace(
                     "those hours", "these hours" if rows else "the scheduled hours"
                 ),
@@ -300,11 +310,14 @@ def _reset_table(words: Words, season: Season, handler: int) -> tuple[tuple[str,
 
 def _pressure(words: Words) -> list[Part]:
     handlers = np.flatnonzero(words.operation.resets_pressure).tolist()
-    said = (
-        f"Reset the duct static pressure of {words.handlers(handlers)} by trim and respond, so that the most open "
-        "damper is nearly fully open. Its highest setpoint stays the present one."
+    row = {
+        "Air handlers": words.handlers(handlers),
+        "Now": "fixed",
+        "New": "trim and respond, up to the present setpoint",
+    }
+    return _table(
+        "Duct static pressure", [row] * bool(handlers), "A terminal whose damper is over 95 % open sends a request."
     )
-    return [when(handlers, said)]
 
 
 def _minimum_flow(words: Words) -> list[Part]:

@@ -11,7 +11,7 @@ from hvac.methods.retuned.trials import Days
 from hvac.model.result import Result
 from hvac.model.variables import Floats
 from hvac.report.sequence.operation import Change
-from hvac.report.sequence.words import Words, clock, hour_words
+from hvac.report.sequence.words import Words, clock, day_words, grouped, hour_words
 from hvac.study.definition.report_settings import UnitSystem
 
 #: For each part of a season's settings, what leaves it as the building has it.
@@ -150,17 +150,24 @@ def _band(words: Words) -> str:
     return f"Widen the occupied setpoints from {old} to {new} {words.degrees}."
 
 
-def _usual_hours(low: Floats, high: Floats) -> str:
-    """Those in which most zones have their tightest band, on most weekdays."""
-    width = (np.minimum(high, 99) - np.maximum(low, -99))[:, :5]
-    tight = (width < np.nanmin(width, axis=2, keepdims=True) + 0.5)[~np.isnan(width).any(axis=(2, 3))]
-    return hour_words(tight.mean(axis=(0, 2)) > 0.5)
-
-
 def _occupied(words: Words) -> str:
-    old, new = map(_usual_hours, words.operation.heating, words.operation.cooling)
-    hours = f"weekdays' hours of comfort and ventilation from {old} to {new}"
-    return f"Shorten the {hours}." if old != new else "Shorten the hours of comfort and ventilation to those of use."
+    """A day's hours are those in which most zones have their week's tightest band, in most months."""
+    old, new = (
+        np.minimum(high, 99) - np.maximum(low, -99)
+        for low, high in zip(words.operation.heating, words.operation.cooling, strict=True)
+    )
+
+    def hours(weekday: int) -> tuple[str, ...]:
+        tight = (width[:, weekday] < np.fmin.reduce(width, axis=(1, 2))[:, None] + 0.5 for width in (old, new))
+        return tuple(hour_words(one.mean(axis=(0, 2)) > 0.5) for one in tight)
+
+    cuts = [
+        f"from {before} to {after} on {day_words(days)}"
+        for (before, after), days in grouped(range(7), hours).items()
+        if before != after
+    ]
+    cut = ", and ".join(cuts).replace(" on Every day", " every day").replace("to off", "to none")
+    return f"Shorten the hours of comfort and ventilation {cut or 'to those of use'}."
 
 
 def _minimum_flow(words: Words) -> str:
