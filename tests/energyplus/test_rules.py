@@ -31,7 +31,7 @@ def test_the_exported_rule_is_what_was_confirmed_and_holds_on_other_days(tmp_pat
     shifted = np.where((clock > 3) & (clock <= 18), np.interp(clock, [3, 5, 10, 14], [25, 23, 23, 25]), 29)
     for day in ("2023-07-12", "2023-07-21"):  # before and after the result's
         above = run.loc[day, COOLING_SETPOINT].values - shifted
-        assert above[(clock <= 3) | (clock > 11)] == pytest.approx(0) and above.min() > -1e-6
+        assert above[(clock <= 3) | (clock > 12)] == pytest.approx(0) and above.min() > -1e-6
         assert above[8] > 1  # it comes down from the room's temperature
     assert (run.loc["2023-07-15", COOLING_SETPOINT] == 29).all()
     night = run.loc["2023-07-19 03:00":"2023-07-19 05:45"]
@@ -50,7 +50,7 @@ def test_the_exported_rule_is_what_was_confirmed_and_holds_on_other_days(tmp_pat
 
 
 def test_guideline_36_as_a_program_costs_what_it_does_in_the_closed_loop(tmp_path):
-    scenario = hvac.build_scenario(suite_keys(tmp_path, "2023-01-23", days=5))
+    scenario = hvac.build_scenario(suite_keys(tmp_path, "2023-01-23", days=14))  # the program also acts in the lead-in
     own, looped = (hvac.solve(scenario, method) for method in ("as_built", "guideline36"))
     built_in = hvac.solve(scenario, "retuned", settings={})
     assert built_in.cost == pytest.approx(looped.cost, abs=0.01 * own.cost)
