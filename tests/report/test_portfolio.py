@@ -12,6 +12,7 @@ import pytest
 import hvac
 from hvac.report.analysis.arranging import arrange
 from hvac.report.portfolio.page import portfolio_report
+from hvac.report.portfolio.sites import find_portfolio
 from hvac.report.portfolio.year import days_stood_for
 from hvac.report.sections.answer import find_answer
 from hvac.study.definition.report_settings import ReportSettings
@@ -58,10 +59,24 @@ def test_sites_are_ranked_marked_and_added_by_weight_and_one_failure_stops_no_ot
     total = parts["portfolio_totals"].data.set_index("method").loc["primal_dual"]
     assert (total["sites"], total["saving_vs_as_built"]) == (2, 3 * (2 * 100 + 5 * 30))
     assert total["saving_percent_vs_guideline36"] == pytest.approx(100 * (2 * 50 + 5 * 30) / (2 * 950 + 5 * 100))
-    assert "1,050.00 (14.0 %) less than As built" in answer.headline and "at 2 of 3 sites" in answer.headline
+    assert "1,050.00 (14.0 %) less than As built" in answer.headline and "over 2 of 3 sites" in answer.headline
     assert "depot" in answer.points["Left out"]
     cells = [[text.get_text() for text in panel.texts] for panel in parts["map"].figure.axes]
     assert cells == [["5.0!", "0.0*", "0.0"], ["10.0!", "30.0*", "×"], ["5.3!", "30.0*", "×"]]
+
+
+@pytest.mark.parametrize(
+    ("cost", "discomfort", "best"), [(980, 7.1, "primal_dual"), (998, 7, "as_built"), (900, 9, "as_built")]
+)
+def test_the_best_control_is_judged_by_the_thermostats_as_the_sites_bill_is(cost, discomfort, best):
+    rows = [
+        case(method, amount, objective=objective, metric_thermostat_discomfort=missed, **{"energyplus.model": site})
+        for site in "ab"
+        for method, amount, objective, missed in (("as_built", 1000, 1000, 7), ("primal_dual", cost, 1010, discomfort))
+    ]
+    cases = arrange(dataset(rows, ["energyplus.model"]), ReportSettings())
+    sites = find_portfolio(cases, lost).rows
+    assert list(sites.loc[sites["best"], "variant"]) == [best, best]
 
 
 @pytest.mark.parametrize(
@@ -137,7 +152,7 @@ def test_a_model_that_cannot_run_stops_no_other_site(tmp_path, monkeypatch):
         results, _ = solve_serially(write_study(tmp_path, text))
     hvac.write_report(results)
     page = (results / "report.html").read_text()
-    assert "at 1 of 2 sites" in page and "At: empty." in page
+    assert "over 1 of 2 sites" in page and "At: empty." in page
     assert [path.parent.name for path in results.glob("sites/*/bill.html")] == ["doe_warehouse"]
     area = pd.read_csv(results / "tables/portfolio.csv")["floor_area"].max()
     assert area == pytest.approx(4835, rel=0.01)  # DOE gives 52,045 ft²

@@ -112,7 +112,7 @@ def _verdict(portfolio: Portfolio, row: Row, opening: str) -> str:
     """On one of the totals."""
     cases, rows = portfolio.cases, portfolio.rows[portfolio.rows["choice"] == row["choice"]]
     sites = rows["variant"].value_counts().max()
-    extent = " at " + when(row["sites"] < sites, f"{row['sites']:,} of ") + count(sites, "site")
+    extent = ", summed over " + when(row["sites"] < sites, f"{row['sites']:,} of ") + count(sites, "site")
     extent += when(cases.settings.weights.keys() - {"start"}, " with their weights")
     doubt = f"Of the first figure, {cases.wording.money(row['marked_saving'])} is from sites that are marked."
     words = f"{cases.name(row['variant'])} costs {_against(portfolio, row)}{when(sites > 1, extent)}."

@@ -16,6 +16,7 @@ from hvac.report.bill.account import billed_together, periods_are_apart
 from hvac.report.pages.tables import UNSOLVED
 from hvac.report.portfolio.year import days_stood_for
 from hvac.scenarios.defaults import PAPER_VALUES
+from hvac.study.definition.assessment import verdict_on
 from hvac.study.definition.axes import PERIOD_KEYS, site_axes
 from hvac.support.durations import DAY_SECONDS
 from hvac.support.errors import InputError
@@ -27,8 +28,6 @@ MARKS = {
     "foreign_sizing": ("§", "The model's equipment is sized for another climate."),
     "unsolved": (UNSOLVED, "The method broke a limit, did not converge or ran out of time."),
 }
-#: A control must beat a baseline's objective by this share to be the best: the solvers' tolerance.
-_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,7 +138,7 @@ def _site_rows(site: Cases, baselines: Sequence[Baseline], is_year: bool, load: 
     unmet = [check["unmet_hours"] > check["allowed_hours"] for check in checks]
     area = next((each["floor_area"] for each in site.descriptions if "floor_area" in each), math.nan)
     return rows.assign(
-        best=rows.index == _best(rows["objective"], unsolved, labels),
+        best=rows.index == _best(rows, unsolved, labels),
         floor_area=area,
         weight=math.prod(site.settings.weight(axis, value, area) for axis, value in site.conditions.items()),
         poor_fit=any(fit["poor"] for fit in site.fits),
@@ -162,10 +161,22 @@ def _times(site: Cases, is_year: bool) -> pd.Series | float:
     )
 
 
-def _best(objective: pd.Series, unsolved: pd.Series, baselines: Sequence[str]) -> str:
-    """The variant with the least objective, of those that were solved if any was. In a tie, a baseline wins."""
-    candidates = objective[~unsolved].dropna()
-    if (candidates := objective.dropna() if candidates.empty else candidates).empty:
+def _best(rows: pd.DataFrame, unsolved: pd.Series, baselines: Sequence[str]) -> str:
+    """The variant that the site's bill would recommend, of those that were solved if any was.
+
+    The objective would not do on EnergyPlus: a fitted band holds all that the building's own controls reached, so
+    their discomfort alone has no price. It serves only where there is no first baseline to compare with.
+    """
+    candidates = rows.dropna(subset="cost")
+    if (
+        candidates := candidates if unsolved[candidates.index].all() else candidates[~unsolved[candidates.index]]
+    ).empty:
         return ""
-    level = candidates.index[candidates <= candidates.min() + _TOLERANCE * abs(candidates.min())]
-    return next((label for label in baselines if label in level), str(candidates.idxmin()))
+    if not baselines or baselines[0] not in candidates.index:
+        return str(candidates["objective"].idxmin())
+    best, today, cost = baselines[0], candidates.loc[baselines[0]], candidates["cost"]
+    for label in sorted(candidates.index, key=lambda label: (label not in baselines, cost[label])):
+        comfort = candidates["discomfort"][label], today["discomfort"]
+        if verdict_on(cost[best] - cost[label], today["cost"], *comfort, today["days"]) == "recommended":
+            best = label
+    return best

@@ -13,8 +13,13 @@ from hvac.report.pages.style import Chart
 from hvac.report.pages.tables import ReportTable, Row, make_table
 from hvac.report.pages.text import NO_VALUE, number, sentences, when
 from hvac.report.portfolio.sites import MARKS, Portfolio, marks_of, saving_columns
+from hvac.study.definition.assessment import NOISE
 
 BEST = "best at each site"
+_WHAT_IS_BEST = (
+    f"The best control is the cheapest that keeps the limits, saves over {100 * NOISE:g} % against the baselines, "
+    "and leaves the building as comfortable as it is."
+)
 
 
 def totals_of(portfolio: Portfolio) -> pd.DataFrame:
@@ -97,6 +102,7 @@ def totals_table(portfolio: Portfolio, totals: pd.DataFrame) -> ReportTable:
     note = sentences(
         "Sums over the sites at which the method and the baselines gave a schedule in every case.",
         when(cases.settings.weights.keys() - {"start"}, "Each site counts by its weight."),
+        when((totals["variant"] == BEST).any(), f"{_WHAT_IS_BEST} So the best can save less than one control does."),
     )
     return make_table("portfolio_totals", "Totals", totals, line, note, data=totals.drop(columns="choice"))
 
@@ -122,8 +128,5 @@ def ranking_views(portfolio: Portfolio, ranked: pd.DataFrame) -> Iterator[Chart 
         )
         figure = bar_figure(names, bars, title, cases.settings.column_width, stacked=True)
         yield Chart(f"sites_by_{by}", f"Sites by {by}", caption, figure)
-    note = (
-        "The best control has the least objective: the cost with any priced discomfort. One that broke a limit comes "
-        f"last, and a baseline wins a tie. Ranks are by one building's saving against {cases.name(baseline.name)}."
-    )
+    note = f"{_WHAT_IS_BEST} Ranks are by one building's saving against {cases.name(baseline.name)}."
     yield _sites_table(portfolio, "portfolio_ranking", "The best control at each site", ranked, note)
