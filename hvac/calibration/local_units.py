@@ -28,6 +28,9 @@ from hvac.model.state import LOCAL
 from hvac.model.variables import Floats
 
 _WORTH = np.array([WORTH[carrier] for carrier in CARRIERS])
+_ELECTRICITY, _FUEL = CARRIERS.index(ELECTRICITY), CARRIERS.index("fuel")
+#: The share of a unit's worth in energy from which a carrier is not a minor one.
+_MUCH = 0.25
 _VENTILATION_SHARES = (1.0, 0.5, 1.5, 0.0, 2.0)
 _KNOTS = 3
 #: The share of the typical slope by which a slope is expected to differ from its prior.
@@ -78,18 +81,30 @@ def fit_local_units(
     for control in LOCAL:
         values[f"{control}_efficiency"] = np.ones(baseline[control].shape)
         values[f"{control}_carrier"] = np.zeros(baseline.sizes["zone"])
+    values["local_heating_fuel"] = np.zeros(baseline.local_heating.shape)
     for group, slope in zip(groups, slopes, strict=True):
-        # A zone has one carrier, so another, as of a fan or of backup heat, counts as what it is worth in that one.
-        worth = slope.sum(axis=2) * _WORTH
-        carrier = int(np.argmax(np.abs(group.change) @ worth)) if group.change.any() else group.carrier
-        typical = group.typical * _WORTH[group.carrier]
-        bought = np.clip(worth.sum(axis=1), _LOWEST * typical, _HIGHEST * typical) / _WORTH[carrier]
+        carrier, bought, fuel = _draws(group, slope.sum(axis=2) * _WORTH)
         values[f"{group.control}_efficiency"][:, group.zones] = 1 / bought[:, None]
         values[f"{group.control}_carrier"][group.zones] = carrier
+        values["local_heating_fuel"][:, group.zones] += fuel[:, None]
     for control in LOCAL:
         values[f"as_built_{control}"] *= _paid_share(values, control, baseline)[:, None]
     explained = sum(group.change[:, None, None] * slope for group, slope in zip(groups, slopes, strict=True))
     return values, excited.assign(metered=excited.metered - explained)
+
+
+def _draws(group: Group, worth: Floats) -> tuple[int, Floats, Floats]:
+    """The group's carrier, and the kW of it and of fuel besides for a kW of heat, (step,).
+
+    `worth` is what that kW draws, (step, carrier). Heating that takes much of both electricity and fuel has both. Any
+    other second carrier, as of a furnace's fan, counts as what it is worth in the first.
+    """
+    in_all, typical = np.abs(group.change) @ worth, group.typical * _WORTH[group.carrier]
+    carrier, fuel = int(np.argmax(in_all)) if group.change.any() else group.carrier, np.zeros(len(worth))
+    if group.control == "local_heating" and (in_all[[_ELECTRICITY, _FUEL]] > _MUCH * in_all.sum()).all():
+        carrier, fuel = _ELECTRICITY, np.minimum(worth[:, _FUEL], _HIGHEST * typical)
+    bought = np.clip(worth.sum(axis=1) - fuel, _LOWEST * typical, _HIGHEST * typical)
+    return carrier, bought / _WORTH[carrier], fuel / _WORTH[_FUEL]
 
 
 def _limits(baseline: xr.Dataset, excited: xr.Dataset) -> dict[str, Any]:
@@ -191,6 +206,8 @@ def _paid_share(values: dict[str, Any], control: str, baseline: xr.Dataset) -> F
     """
     worth = _WORTH[values[f"{control}_carrier"].astype(int)]
     modelled = (values[f"as_built_{control}"] / values[f"{control}_efficiency"]) @ worth
+    if control == "local_heating":
+        modelled += _WORTH[_FUEL] * (values["as_built_local_heating"] * values["local_heating_fuel"]).sum(axis=1)
     uses = (control.removeprefix("local_"), "fans", "pumps")
     metered = sum(WORTH[carrier] * drawn(baseline, carrier, *uses) for carrier in CARRIERS)
     return np.clip(metered / np.maximum(modelled, 1e-9), 0, 1)

@@ -109,6 +109,16 @@ def test_a_unit_that_only_heats_is_planned_within_its_schedule_and_energyplus_co
     assert own.metrics["predicted_gap"] >= predicted - 1e-6
 
 
+def test_heat_that_takes_both_fuel_and_much_electricity_is_priced_by_both(tmp_path):
+    thirsty = RADIATOR.replace("Modulate", "Cycle").replace("0.7,,,,,,,,", "0.7,,,,,24000,Electricity,0,")
+    scenario = fitted(heated(tmp_path, "ZoneHVAC:Baseboard:Convective:Water,Radiator", thirsty), "2023-01-23")
+    own, warmer = hvac.solve(scenario, "as_built"), hvac.solve(scenario.replace(temperature_min=20), "thermostat")
+    heat = (warmer.local_heating - own.local_heating) / 2
+    assert CARRIERS[int(scenario.local_heating_carrier[0])] == "electricity"
+    assert (heat * scenario.local_heating_fuel).sum() == pytest.approx(warmer.fuel - own.fuel, rel=0.2)
+    assert (heat / scenario.local_heating_efficiency).sum() == pytest.approx(warmer.energy - own.energy, rel=0.2)
+
+
 def test_a_model_that_misses_its_setpoints_or_is_sized_elsewhere_says_so(tmp_path):
     small = "ZoneHVAC:Baseboard:Convective:Electric,Small,On,HeatingDesignCapacity,100,,,1;"
     miami = "SizingPeriod:DesignDay,Winter,1,21,WinterDesignDay,9,0,,,Wetbulb,9,,,,,101200,4,340,No,No,No,,,,,,0;"

@@ -34,7 +34,7 @@ class FromPast:
         by_step = [name for name in truth.along("step") if getattr(truth, name) is not None]
         self._names = [name for name in by_step if name in (*_CORRECTED, *_AVERAGED) or name.startswith("auxiliary_")]
         if truth.has_local_equipment:
-            self._names += [f"{use}_efficiency" for use in LOCAL]
+            self._names += ["local_heating_fuel", *(f"{use}_efficiency" for use in LOCAL)]
         # The recorded supply temperature stays, as it says where the limits leave that to the building.
         self._hidden = {name: None for name in by_step if name.startswith("as_built_") and "supply" not in name}
         self._occupied = np.empty(0, bool)

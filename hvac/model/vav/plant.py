@@ -122,4 +122,7 @@ def meters(scenario: VavScenario, controls: Controls, temperature: Floats, first
             drawn = heat / getattr(scenario, f"{end_use}_efficiency")[steps]
             carrier = getattr(scenario, f"{end_use}_carrier")
             use |= {(end_use, CARRIERS[int(one)]): (drawn * (carrier == one)).sum(axis=1) for one in np.unique(carrier)}
+    if controls.local_heating is not None and rows(scenario.local_heating_fuel).any():
+        besides = (controls.local_heating * scenario.local_heating_fuel[steps]).sum(axis=1)
+        use["local_heating", "fuel"] = use.get(("local_heating", "fuel"), 0) + besides
     return Meters(use, scenario.other_power[steps] - scenario.generation[steps])

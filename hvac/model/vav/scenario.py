@@ -77,6 +77,9 @@ class VavScenario(Scenario):
     local_cooling_efficiency: Floats = variable(
         "step zone", "1", "Heat removed locally for each further unit bought", positive=True, default=1
     )
+    local_heating_fuel: Floats = variable(
+        "step zone", "1", "Fuel burned besides for each unit of local heat, as by a loop's boiler", least=0, default=0
+    )
     local_heating_carrier: Floats = _carrier("What the zone's own heating runs on", 0, "zone")
     local_cooling_carrier: Floats = _carrier("What its own cooling runs on", 0, "zone")
 
@@ -232,13 +235,17 @@ class VavScenario(Scenario):
         return bool(np.count_nonzero(self.export_price < np.inf))
 
     def local_marginal(self, control: str) -> LocalMarginal:
-        """For `local_heating` or `local_cooling`: the zone's carrier's `marginal_of`, over its efficiency."""
+        """For `local_heating` or `local_cooling`: the zone's carrier's `marginal_of`, over its efficiency.
+
+        Heating also pays for its `local_heating_fuel`.
+        """
         carrier, efficiency = getattr(self, f"{control}_carrier").astype(int), getattr(self, f"{control}_efficiency")
         prices = np.column_stack([self.marginal_of(name).price for name in CARRIERS])
         electric = carrier == CARRIERS.index(ELECTRICITY)
-        return LocalMarginal(
-            prices[:, carrier] / efficiency, np.broadcast_to(electric / rows(efficiency), efficiency.shape)
-        )
+        price = prices[:, carrier] / efficiency
+        if control == "local_heating" and rows(self.local_heating_fuel).any():
+            price += prices[:, [CARRIERS.index("fuel")]] * self.local_heating_fuel
+        return LocalMarginal(price, np.broadcast_to(electric / rows(efficiency), efficiency.shape))
 
     @property
     def export_kink(self) -> Floats:

@@ -146,7 +146,8 @@ def _add_other_carriers(values: dict[str, Any], left: dict[str, Any]) -> None:
         has_unit = np.atleast_2d(values.get(f"{use}_max", 0)).any(axis=0)
         has_unit, positions = np.broadcast_arrays(has_unit, values.get(f"{use}_carrier", 0))
         in_use |= {CARRIERS[int(position)] for position in np.unique(positions[has_unit])}
-    in_use |= {carrier for carrier, name in AUXILIARY.items() if np.any(values.get(name, 0))}
+    besides = [*AUXILIARY.items(), ("fuel", "local_heating_fuel")]
+    in_use |= {carrier for carrier, name in besides if np.any(values.get(name, 0))}
     if np.any(values.get("carbon_price", 0)) and "emission_factor" not in values:
         raise InputError("carbon_price needs the carbon of electricity. Give emission_factor in kg/kWh, or 0 for none.")
     needed = {"price": "per kWh"} | ({"emission_factor": "in kg/kWh"} if "emission_factor" in values else {})

@@ -41,6 +41,14 @@ def test_each_unit_is_billed_on_its_own_carrier_and_the_marginal_prices_add_up_t
     np.testing.assert_allclose((heating.power * HEAT + cooling.power * COLD).sum(axis=1), power)
 
 
+def test_fuel_burned_besides_is_billed_as_fuel_and_sets_no_peak():
+    plain, on_a_loop = units(demand_rate=[10]), units(demand_rate=[10], local_heating_fuel=[0.9, 0.1])
+    before, after = (hvac.score(one, local_heating=HEAT) for one in (plain, on_a_loop))
+    burned = 0.9 * 4 + 0.1 * 2.5
+    assert (after.fuel - before.fuel, after.cost - before.cost) == pytest.approx((burned, 0.04 * burned))
+    assert (on_a_loop.local_marginal("local_heating").price * HEAT).sum() == pytest.approx(after.local_heating_cost)
+
+
 def test_only_a_building_with_local_equipment_has_its_controls_and_then_in_every_window():
     assert list(units(local_heating_max=0, local_cooling_max=0).controls) == ["flow", "reheat", "supply_temperature"]
     late = units(local_heating_max=[0, 0, 0, 5], local_cooling_max=0)
