@@ -38,7 +38,8 @@ _END_USES = {
 }
 #: kW. Equipment that gives no heat still has this claim on its meter, as for ventilation air or for standing by.
 _TRACE = 1e-6
-_MAIN_ELECTRICITY = {"ElectricityPurchased:Facility": 1, "ElectricitySurplusSold:Facility": -1}
+#: What is purchased less what is sold. EnergyPlus's own meters of those stay at 0 in a model without lights or plugs.
+_MAIN_ELECTRICITY = {"Electricity:Facility": 1, "ElectricityProduced:Facility": -1}
 
 
 def _weights() -> dict[str, Floats]:
