@@ -86,6 +86,11 @@ def assess(
     _tell("Building the scenario, and finding which measures apply. A year's fit takes a few minutes.")
     building = build_scenario(keys, given.folder)
     assert isinstance(building, VavScenario)
+    if limits := building.metadata.get("stated_limits"):
+        raise InputError(
+            f"The study sets {listing(limits)}, which would count as a saving of every measure. Change the model's own "
+            "setpoints instead, or use measures: {band: 1}."
+        )
     is_trusted = building.metadata.get("simulator") == "energyplus" or not building.metadata.get("fit", {}).get("poor")
     measures, skipped = propose(building, keys, given.folder, stated) if is_trusted else ({}, {})
     for name, reason in skipped.items():
@@ -97,14 +102,14 @@ def assess(
         skipped=skipped,
     )
     methods[PREDICTIVE] = {"horizon": round(DAY_SECONDS / building.step_seconds)} | methods[PREDICTIVE]
-    today = "as_built" if building.as_built_flow is not None else "guideline36"
+    today = "own_controls" if building.as_built_flow is None else "as_built"
 
     written = {
         "name": given.definition.name,
         "folder": os.path.relpath(given.folder.resolve(), given.results.resolve()),
         "scenario": keys,
         "methods": methods,
-        "report": report,
+        "report": report | ({"split_by": "measures", "names": {"{}": "none"}} if measures else {}),
     }
     stacks, wanted = list[Stack](), climb(assessment, {}).wanted if is_trusted else [TODAY]
     while True:
@@ -193,7 +198,7 @@ def _report_settings(study: Study, keys: Mapping[str, Any], units: str | None) -
 
 def _case(stack: Stack, measures: Mapping[str, Any], today: str) -> dict[str, Any]:
     """An entry of `cases`. `today` is the method that stands for the building's present controls."""
-    present = "own_controls" if stack and today == "as_built" else today  # as_built would ignore the measures
+    present = "own_controls" if stack else today  # as_built would ignore the measures
     return {
         "method": next((name for name in (PREDICTIVE, RETUNED) if name in stack), present),
         "measures": {name: value for name, value in measures.items() if name in stack},
@@ -204,7 +209,7 @@ def _write(study: Mapping[str, Any], path: Path) -> None:
     writer, text = YAML(typ="safe", pure=True), io.StringIO()
     writer.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
     writer.representer.ignore_aliases = lambda _: True
-    writer.width = 120
+    writer.default_flow_style = False  # within braces, other parsers refuse a colon such as that of doe:
     writer.dump(study, text)
     with replacing(path) as scratch:
         scratch.write_text(_HEADING + text.getvalue(), encoding="utf-8")

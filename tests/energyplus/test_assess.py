@@ -20,7 +20,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 def test_the_recommended_rows_add_up_to_what_the_recommended_model_saves(tmp_path):
     (folder := tmp_path / "client").mkdir()
     keys = suite_keys(folder, "2023-05-16", central_coil="Electric", step_seconds=3600, price=0.2)
-    unwanted = {"free_hours": False, "occupied": False}
+    unwanted = dict.fromkeys(["free_hours", "occupied", "pressure_reset"], False)
     study = {
         "scenario": keys | {"energyplus.model": "suite.idf", "measures": unwanted},
         "report": {"units": "us", "currency": "USD", "costs": {"minimum_flow": 30}},
@@ -29,7 +29,7 @@ def test_the_recommended_rows_add_up_to_what_the_recommended_model_saves(tmp_pat
     printed = run([*HVAC, "assess", "--study", "client/suite.yaml", "--cores", "1"], tmp_path)
     results = tmp_path / "results/suite"
     table = pd.read_csv(results / "tables/bill_measures.csv", index_col="measure")
-    assert list(table.index) == ["retuned", "minimum_flow", "pressure_reset", "primal_dual", "band"]
+    assert list(table.index) == ["retuned", "minimum_flow", "primal_dual", "band"]
     assert table.recommended["minimum_flow"] and not table.recommended[["primal_dual", "band"]].any()
     assert table.verdict["band"] == "choice" and table.discomfort["band"] > 1
     assert table.payback_years["minimum_flow"] == pytest.approx(30 / table.saving["minimum_flow"])
@@ -43,6 +43,14 @@ def test_the_recommended_rows_add_up_to_what_the_recommended_model_saves(tmp_pat
     assert all(words in text for words in ("suite.idf", "doe:usa_il_chicago", "The study switches it off"))
     assert not re.search(r"\d (°C|K\b|kg/s|m²)", text) and str(tmp_path) not in text
     assert "sequence.html" in printed and (results / "sequence.html").exists()
+
+
+def test_a_stated_band_is_refused_as_every_measure_would_get_its_saving(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    keys = {"energyplus": room_files(tmp_path), "start": "2023-07-17", "days": 1, "temperature_max": 28} | PRICES
+    (tmp_path / "study.yaml").write_text(yaml.safe_dump({"scenario": keys}))
+    with pytest.raises(hvac.InputError, match="sets temperature_max"):
+        hvac.assess("study.yaml")
 
 
 def test_a_building_without_air_handlers_is_offered_only_the_band_and_the_hours(tmp_path):

@@ -14,6 +14,7 @@ from hvac.report.bill.account import is_one_building, open_account
 from hvac.report.bill.months import monthly_bill
 from hvac.report.bill.page import bill_files
 from hvac.report.bill.statements import cost_parts
+from hvac.report.bill.waste import waste
 from hvac.report.pages.wording import Wording
 from hvac.report.sections.events import event_responses
 from tests.report.studies import case, page, seeds, study, study_of
@@ -114,6 +115,34 @@ def test_a_poor_fit_that_energyplus_has_not_confirmed_gives_no_bill(tmp_path):
     cases.metadata[0] = {"fit": {"poor": True, "summary": "It is far off.", "cost_error": 0.3}}
     assert "but the fit is too poor to show a saving" in page(cases, tmp_path, load)
     assert not (tmp_path / "bill.html").exists()
+
+
+def test_the_bill_features_the_rule_where_it_saves_more_than_the_optimiser():
+    today, rule = solved("thermostat"), solved("guideline36")
+    assert rule.cost < 0.99 * today.cost
+
+    results = [(today, {}), (rule, {}), (replace(today, method="primal_dual"), {})]
+    cases, load = study_of(results, baselines=["thermostat"], costs={"guideline36": 10})
+    files = bill_files(cases, cases.frame, load)
+    text, steps = files["bill.html"].decode(), pd.read_csv(BytesIO(files["tables/bill_measures.csv"]))
+    assert "Over 4 days, Guideline 36 costs" in text and "less than Primal-dual" in text
+    saved = today.cost - rule.cost
+    assert steps["saving"].tolist() == pytest.approx([saved, -saved])
+    assert (steps["recommended"].tolist(), steps["payback_years"][0]) == ([True, False], pytest.approx(10 / saved))
+
+
+def test_waste_is_what_runs_in_empty_hours_and_what_reheats_cooled_air():
+    result = solved("thermostat")
+    weekdays = [float(day < 5 and 8 <= hour < 18) for day in range(7) for hour in range(24)]
+    scenario = result.scenario.replace(outdoor_temperature=30, metadata={"occupancy": weekdays})
+    flow, reheat = np.ones_like(result.flow), np.zeros_like(result.flow)
+    flow[:38] = 0  # of the 76 empty hours from Saturday to Tuesday
+    reheat[30:48, 0] = 5  # in 10 hours with air
+    wasteful = replace(result, scenario=scenario, flow=flow, reheat=reheat, cooling_power=np.ones(96))
+    found = waste([wasteful], Wording(bill_decimals=2))
+    assert "for 76 hours" in found["Empty building"] and "(50 %)" in found["Empty building"]
+    assert f"costs {50 * 0.04 / scenario.reheat_efficiency[0]:.2f}," in found["Heating and cooling at once"]
+    assert list(waste([replace(wasteful, flow=0 * flow)], Wording())) == ["None found"]
 
 
 def test_several_buildings_have_no_bill():

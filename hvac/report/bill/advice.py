@@ -137,9 +137,12 @@ def measures_table(
             f"Added discomfort ({unit.symbol})": number(unit.factor * row["discomfort"], decimals=1),
         }
         if rows["installed_cost"].notna().any():
-            never = "not shown" if is_part else "never"
+            never = NO_VALUE if is_part else "never"
             years = never if row["payback_years"] == math.inf else number(row["payback_years"], decimals=1)
-            cells |= {"Installed cost": money(row["installed_cost"]), "Payback (years)": years}
+            cells |= {
+                "Installed cost": money(row["installed_cost"]),
+                f"Payback{when(is_part, ' from these days alone')} (years)": years,
+            }
         if rows["installed_cost"].isna().any():
             worth = money(row["most_installed_cost"]) if pays and not is_priced else NO_VALUE
             cells[f"May cost, for a payback in {PAYBACK_YEARS} years"] = worth

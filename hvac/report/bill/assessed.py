@@ -12,11 +12,12 @@ import pandas as pd
 
 from hvac.model.result import Result
 from hvac.report.analysis.cases import Cases, Loader, MethodVariant, baseline_of
+from hvac.report.analysis.measures import THERMOSTAT_DISCOMFORT
 from hvac.report.analysis.savings import range_from_logs, share_words
 from hvac.report.bill.account import Account, open_account
 from hvac.report.bill.advice import PAYBACK_YEARS, Advice, least_change, limit_words, payback, period_words
 from hvac.report.pages.page import Points
-from hvac.report.pages.text import count, number, sentences, when
+from hvac.report.pages.text import capitalised, count, number, sentences, when, without_folders
 from hvac.report.sequence import main_change, measure_changes, sequence_page
 from hvac.study.definition.assessment import (
     CHOICES,
@@ -33,6 +34,7 @@ from hvac.study.definition.assessment import (
     outcome_of,
 )
 from hvac.study.definition.report_settings import MeasureCost
+from hvac.support.errors import InputError
 from hvac.support.words import listing
 
 NAMES = {
@@ -43,6 +45,11 @@ NAMES = {
     "occupied": "Shorter hours",
     "band": "Wider comfort band",
     PREDICTIVE: "Predictive control",
+}
+_CAVEATS = {
+    "minimum_flow": "Each zone keeps its design outdoor air, but check the system against your ventilation code.",
+    "pressure_reset": "The pressure reset is modelled as the fan curve of a well-reset system. It would save less with "
+    "a zone that always needs full air, or a fan without a speed drive.",
 }
 _COLUMNS = {"today": "Today", "recommended": "Recommended", PREDICTIVE: NAMES[PREDICTIVE]}
 
@@ -81,6 +88,7 @@ class Assessed:
         labels, study = list(stacks), self.study
         frame = pd.DataFrame([self.rows[stack] for stack in stacks.values()])
         frame = frame.assign(method=labels, variant=pd.Categorical(labels, labels), trial=0, solved=True)
+        frame[THERMOSTAT_DISCOMFORT] = [outcome_of(self.rows[stack]).discomfort for stack in stacks.values()]
         return replace(
             study,
             frame=frame,
@@ -104,10 +112,19 @@ class Assessed:
         changes = self._changes(self.ladder.recommended) if taken else {}
         choices = [self._choice(account, step) for step in self.ladder.steps if step.verdict == "choice"]
         failed = [step for step in self.ladder.steps if step.verdict == "failed"]
-        untried = [f"{NAMES[name]}: {reason}" for name, reason in self.assessment.skipped.items()]
+        skipped = self.assessment.skipped
+        untried = [
+            f"{capitalised(listing([NAMES[name].lower() for name in skipped if skipped[name] == reason]))}: {reason}"
+            for reason in dict.fromkeys(skipped.values())
+        ]
         untried += [f"{NAMES[step.measure]}: Its run failed. {self.rows[step.stack]['message']}" for step in failed]
         points = {
-            "What to change": "\n".join(changes.get(step.measure) or f"{NAMES[step.measure]}." for step in taken),
+            "What to change": "\n".join(
+                sentences(
+                    changes.get(step.measure, ""), when(step.measure == RETUNED, "sequence.html has every setting.")
+                )
+                for step in taken
+            ),
             "A prediction": when(taken and self.cases.from_logs, self._certainty(account)),
             NAMES[PREDICTIVE]: sentences(self._predictive(account), self._limit(account)),
             "Your choice": "\n".join(choices),
@@ -118,17 +135,22 @@ class Assessed:
             headline, self.ladder.steps, NAMES, Points(points), when(not self.cases.from_logs, self._certainty(account))
         )
 
-    def files(self) -> dict[str, bytes]:
-        """sequence.html, and recommended.epJSON if the building has an EnergyPlus model."""
+    def files(self) -> tuple[dict[str, bytes], dict[str, str]]:
+        """sequence.html, and recommended.epJSON if the building has an EnergyPlus model, with notes for the bill."""
         result, settings = self.result(self.ladder.recommended), self.study.settings
-        files = {"sequence.html": sequence_page(result, settings.units, self.study.title)}
+        files, notes = {"sequence.html": sequence_page(result, settings.units, self.study.title)}, {}
+        if self.rows[TODAY]["method"] != "as_built":
+            notes["Today"] = "The building's controls are unknown, so thermostats with the coldest supply air stand in."
         if result.scenario and "energyplus" in result.scenario.metadata:
             from hvac.energyplus.rule_model import export_rule  # slow to import
 
             with tempfile.TemporaryDirectory(prefix="hvac-") as scratch:
-                export_rule(result, path := Path(scratch, "recommended.epJSON"))
-                files[path.name] = path.read_bytes()
-        return files
+                try:
+                    export_rule(result, path := Path(scratch, "recommended.epJSON"))
+                    files[path.name] = path.read_bytes()
+                except InputError as error:
+                    notes["No changed model"] = without_folders(str(error))
+        return files, notes
 
     def _changes(self, stack: Stack) -> dict[str, str]:
         """For each measure, what to do, with the old and the new value."""
@@ -169,10 +191,11 @@ class Assessed:
         saved, base = self._saved(account, step), "the recommendation" if self.ladder.recommended else "today"
         if step.verdict == "failed":
             return ""
+        no = "Do not buy it." if account.days > 364.9 else "Judged on these days, do not buy it."
         if step.verdict == "costs comfort":
-            return f"Do not buy it. It saves {saved} against {base}, but at a cost in comfort."
+            return f"{no} It saves {saved} against {base}, but at a cost in comfort."
         if step.verdict == "too small":
-            return f"Do not buy it. It {'saves only' if step.saving >= 0 else 'loses'} {saved} against {base}."
+            return f"{no} It {'saves only' if step.saving >= 0 else 'loses'} {saved} against {base}."
         years, most = payback(step.saving, account.days, self.study.settings.costs.get(PREDICTIVE, MeasureCost()))
         worth = f"For a payback in {PAYBACK_YEARS} years, it may cost {money(most)} to install."
         if not math.isnan(years):
@@ -197,10 +220,14 @@ class Assessed:
 
     def _choice(self, account: Account, step: Step) -> str:
         unit = self.study.wording.unit("discomfort")
+        added, usual = (
+            f"{number(unit.factor * each, decimals=0)} {unit.symbol}"
+            for each in (step.discomfort, account.discomfort[account.subject])
+        )
         return sentences(
             self._changes(step.stack).get(step.measure, ""),
-            f"That saves a further {self._saved(account, step)}. Its price is "
-            f"{number(unit.factor * step.discomfort, decimals=0)} {unit.symbol} more a zone outside today's setpoints"
+            f"That saves a further {self._saved(account, step)}. Its price is {added} a zone outside today's "
+            f"setpoints, on top of {usual}"
             + when(step.measure == "occupied", ", and no fresh air for those who are in at other hours")
             + ".",
         )
@@ -212,6 +239,8 @@ class Assessed:
         months = account.months.pivot(index="month", columns="variant", values="cost")
         gaining = int((months["today"] > months["recommended"]).sum())
         words = [when(len(months) > 2, f"The recommendation saves in {gaining} of {count(len(months), 'month')}.")]
+        words += [caveat for measure, caveat in _CAVEATS.items() if measure in self.ladder.recommended]
+        words.append(when(account.days < 364.9, "The rest of the year was not studied, and may need other settings."))
         if self.cases.on_energyplus.all():
             predicted = totals["predicted_cost"]["today"] - totals["predicted_cost"]["recommended"]
             return sentences(

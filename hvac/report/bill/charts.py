@@ -39,7 +39,7 @@ def steps_chart(account: Account, advice: Advice) -> Chart:
         look = {"color": "white", "edgecolor": GREY if step.verdict == "choice" else colours["primal_dual"]}
         rows.append((name, level - step.saving, step.saving, saved(step), look | {"hatch": "////"}))
     names = [shorten(row[0], 45) for row in rows]
-    left = 0.3 + max(map(text_width, names))
+    left = 0.25 + 0.92 * max(map(text_width, names))
     figure, ((panel,),) = new_figure(height=0.27 * len(rows) + 0.1, left=left, right=1.1, top=0.05)
     for place, (_, start, length, words, look) in enumerate(rows):
         panel.barh(place, length, 0.68, left=start, **{"linewidth": 0.7} | look)

@@ -65,22 +65,14 @@ def _assessment_files(assessed: Assessed, links: dict[str, str]) -> dict[str, by
         return {}
     if account := assessed.account():
         links = {"sequence.html": "For the contractor"} | links
-        return assessed.files() | _page(account, assessed.advice(account), {}, assessed.load, links)
-    cases, scenario = assessed.cases, assessed.result(TODAY).scenario
-    if not cases.rests_on_poor_fit or scenario is None:
-        return {}
-    fit = cases.fits[0]
-    points = {"The fit": fit["summary"], "What to do": "\n".join(fit.get("advice", ["Set simulator: energyplus."]))}
-    answer = Answer("The fitted model fails its tests, so no saving is quoted and nothing is recommended.", points, [])
-    sections = [
-        Section("What was studied", [background.studied(cases, scenario, plans=False)]),
-        Section("Details", [measures_table(cases, [], NAMES, math.nan, assessed.assessment.days)], folded=True),
-    ]
-    return page_files("bill.html", cases.title, "Heating, cooling and ventilation", answer, sections, links)
+        files, notes = assessed.files()
+        return files | _page(account, assessed.advice(account), notes, assessed.load, links)
+    headline = "The model fits EnergyPlus too poorly to show a saving. Set simulator: energyplus, which confirms each."
+    return bill_without_saving(assessed.cases, Answer(headline, {}, [])) if assessed.cases.rests_on_poor_fit else {}
 
 
 def bill_without_saving(cases: Cases, answer: Answer) -> dict[str, bytes]:
-    """Where the fit to a building's logs fails its tests."""
+    """Where only a fit that fails its tests stands behind the figures."""
     sections = logs_sections(cases)
     if "assessment" in cases.study:
         sections.append(Section("Details", [measures_table(cases, [], NAMES, math.nan, math.nan)], folded=True))
@@ -103,7 +95,13 @@ def _page(
         for kind, costs in statements.cost_parts(account).items()
     )
     totals = Points({"The bill": _bill(account), "Carbon": _carbon(account)})
-    details = [statements.savings_table(account), statements.months_table(account), by_charge]
+    months, is_long = statements.monthly_savings_table(account), account.months["month"].nunique() > 1
+    details = [
+        statements.savings_table(account),
+        "" if is_long else months,
+        statements.months_table(account),
+        by_charge,
+    ]
     sections = [
         Section(
             "", [charts.steps_chart(account, advice) if pays else "", advice.points, *[measures] * bool(advice.steps)]
@@ -112,8 +110,11 @@ def _page(
         Section("What was studied", [Points(background.studied(cases, today[0].scenario, plans) | dict(notes))]),
         Section("The check of the model", [background.model_check(cases, account.today)]),
         *logs_sections(cases, waste=False),
-        Section("Month by month", [totals, charts.months_chart(account), statements.monthly_savings_table(account)]),
-        Section("Where it comes from", [by_use, charts.power_chart(account, load), *_events(account, load)]),
+        Section("Month by month", [totals, charts.months_chart(account), months] if is_long else []),
+        Section(
+            "Where it comes from",
+            [*[totals] * (not is_long), by_use, charts.power_chart(account, load), *_events(account, load)],
+        ),
         Section("Comfort", [_comfort(account)]),
         Section("How sure it is", advice.certainty.splitlines()),
         Section("Other conditions", [statements.alternatives_table(account)] if account.bills[1:] else []),
