@@ -18,6 +18,8 @@ AT_MINIMUM = 1.12
 SHUT = 0.03
 #: The share of the design airflow that must be known, for the whole building's load to count as known.
 _ENOUGH = 0.75
+#: A zone is taken to be let drift as far as it goes in all but this share of the time.
+_DRIFT = 0.02
 #: The name under which a variable says where it was logged, and not filled in.
 KNOWN = "known_{}".format
 
@@ -96,17 +98,23 @@ def _minimum_flow(logs: xr.Dataset, flow: Floats, in_hours: Mask) -> Floats:
 def _setpoints(run: xr.Dataset, in_hours: Mask) -> dict[str, tuple[tuple[str, str], Floats]]:
     """A setpoint that is not logged is the temperature at which the zone is usually heated, or cooled, at that hour.
 
-    At an hour when it seldom is, it is the temperature that the zone passes on one day in ten.
+    At an hour when it seldom is, it is that of its air handler's other hours. Failing that, and outside those hours, it
+    is as far as the zone is let drift.
     """
     air, slot = np.where(run[KNOWN("zone")], run.temperature, np.nan), run.slot.values
     heated = run.reheat.values + run.zone_heating.values > SHUT
     cooled = in_hours & ~heated & (run.flow.values > AT_MINIMUM * run.minimum_flow.values)
     edges = []
-    for name, active, share in (("heating_setpoint", heated, 0.1), ("cooling_setpoint", cooled, 0.9)):
+    for name, active, share in (("heating_setpoint", heated, _DRIFT), ("cooling_setpoint", cooled, 1 - _DRIFT)):
         edge = run[name].values.copy()
-        if len(zones := np.flatnonzero(np.isnan(edge[0]))):
-            held = nearby(run, np.where(active, air, np.nan)[:, zones], 0.5, slot, fewest=3)
-            edge[:, zones] = np.where(np.isnan(held), nearby(run, air[:, zones], share, slot), held)
+        if (unlogged := np.isnan(edge[0])).any():
+            own, acts, hours = air[:, unlogged], active[:, unlogged], in_hours[:, unlogged]
+            usual = nearby(run, np.where(acts & hours, own, np.nan), 0.5, fewest=steps_a_day(run) // 2)
+            usual = np.where(np.isnan(usual), nearby(run, np.where(hours, own, np.nan), share), usual)
+            outermost = np.fmin if share < 0.5 else np.fmax
+            usual = np.where(hours, usual, outermost(usual, nearby(run, own, share)))
+            held = nearby(run, np.where(acts, own, np.nan), 0.5, slot, fewest=3)
+            edge[:, unlogged] = np.where(np.isnan(held), usual, held)
         edges.append(np.where(np.isnan(edge), run.temperature, edge))
     middle, dims = np.mean(edges, axis=0), ("step", "zone")
     return {

@@ -288,4 +288,5 @@ class Plant:
         deviance = observations * np.log(variance + (0.01 * size) ** 2) + np.sum(((slopes - prior) / spread) ** 2)
         doubt = np.sqrt(np.diag(np.linalg.inv(normal))) / spread
         named = [dict(zip(terms, each.tolist(), strict=False)) for each in (np.minimum(slopes, most), doubt)]
-        return Regression(named[0], named[1], reading + errors, float(deviance))
+        fitted = np.maximum(reading + errors, -np.inf if meter == ELECTRICITY else 0)
+        return Regression(named[0], named[1], fitted, float(deviance))

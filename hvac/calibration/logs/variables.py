@@ -26,6 +26,8 @@ from hvac.support.durations import DAY_SECONDS
 
 _WEEK = 7 * DAY_SECONDS
 _NIGHT_CYCLE_SECONDS = 2 * 3600
+#: K that a sensor may be off, and the share of its range from which a valve or a damper can do no more.
+_NOISE, _SATURATED = 0.3, 0.9
 #: What running a fan or a plant at all costs is spread over this share of the design flow, outside the logged hours.
 _LIGHT_FLOW = 0.3
 #: kW that a cooling coil takes from each kg/s.
@@ -148,10 +150,15 @@ def _limits(run: xr.Dataset) -> dict[str, Any]:
     lowest, highest = (
         np.where(cycling, swing(air, near, axis=0), air) for swing in (minimum_filter1d, maximum_filter1d)
     )
+    # While a thermostat modulates, a small miss is the sensor's noise. A band that held it would give comfort away.
+    low, high = run.heating_setpoint.values, run.cooling_setpoint.values
+    valve = np.maximum(controlled * run.reheat.values, run.zone_heating.values)
+    lowest = np.where((valve > SHUT) & (valve < _SATURATED) & (air > low - _NOISE), low, lowest)
+    highest = np.where(cools & (flow < _SATURATED * design) & (air < high + _NOISE), high, highest)
     may_warm = in_hours & (run.dew_point.values[:, None] < HUMID_DEW_POINT)
     values = {
-        "temperature_min": np.minimum(run.heating_setpoint.values, lowest),
-        "temperature_max": np.maximum(run.cooling_setpoint.values, highest),
+        "temperature_min": np.minimum(low, lowest),
+        "temperature_max": np.maximum(high, highest),
         "flow_min": np.where(cools, least, flow),
         "flow_max": flow_max,
         "total_flow_max": np.maximum(run.most_flow.values, (flow @ served(run)).max(axis=0))[None] * (1 + 1e-9),

@@ -58,6 +58,8 @@ def judge(fit: xr.Dataset, days: slice, energy: dict[str, float]) -> dict[str, A
         f"median zone, where repeating the day before is {persistence:.2f} K off. Its hourly CV(RMSE) was "
         f"{listing(shares)}."
     )
+    if slight := [_named(meter) for meter in meters if meter not in tested]:
+        summary += f" On the study's days, too little of the energy is {' or '.join(slight)} for that to be tested."
     if faults:
         summary += f" It fails its tests, so no saving is quoted: {'; '.join(faults)}."
     undetermined = list(_undetermined(fit))

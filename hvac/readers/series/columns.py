@@ -9,7 +9,7 @@ import numpy as np
 
 from hvac.model.variables import Floats
 from hvac.readers.series.clocks import find_zone
-from hvac.readers.series.flags import flagged_rows
+from hvac.readers.series.flags import flagged_rows, with_states
 from hvac.readers.series.intervals import Intervals, read_intervals
 from hvac.readers.series.records import Record, wrapped
 from hvac.readers.series.shapes import one_series
@@ -36,8 +36,11 @@ class TimedTable(NamedTuple):
     settings: TimeSettings
 
 
-def open_table(file: File, source: FileSource, zone: tzinfo | None, year: int) -> TimedTable:
-    """The table with its rows' intervals. `zone` is the building's, and `year` is for a file whose dates have none."""
+def open_table(file: File, source: FileSource, zone: tzinfo | None, year: int, states: bool = False) -> TimedTable:
+    """The table with its rows' intervals. `zone` is the building's, and `year` is for a file whose dates have none.
+
+    With `states`, words such as On and Off are the numbers 1 and 0.
+    """
     source.refuse_all_but(set(FileSource.model_fields) - {"tariff", "tier"}, "a table")
     own_zone = find_zone(source.timezone) if source.timezone else None
     columns = tuple(source.time) if source.time else None
@@ -46,6 +49,7 @@ def open_table(file: File, source: FileSource, zone: tzinfo | None, year: int) -
     )
     table = read_table(file, sheet=source.sheet, column=source.column, decimal=source.decimal, encoding=source.encoding)
     table, column = one_series(table, tuple((source.where or {}).items()), source.column)
+    table = with_states(table) if states else table
     return TimedTable(table, read_intervals(table, settings), column, settings)
 
 

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,6 +32,24 @@ _SUSPECT_CODES = "2367"
 #: Niagara writes a point's status after its value.
 _WITH_STATUS = re.compile(r"([-+]?\d[^{}]*?) ?\{([^{}]*)\}")
 _OPC_GOOD = "192"
+_STATES = dict.fromkeys(("on", "true", "active", "running", "open"), "1")
+_STATES |= dict.fromkeys(("off", "false", "inactive", "stopped", "closed"), "0")
+
+
+class State(str):
+    """A cell of 1 or 0 that stands for a word."""
+
+
+@lru_cache(maxsize=8)
+def with_states(table: Table) -> Table:
+    """`table` with a `State` for each word in a column of On and Off, or the like."""
+    columns = [
+        tuple(State(_STATES.get(cell.lower(), cell)) for cell in cells)
+        if kind is Kind.TEXT and all(cell.lower() in _STATES or is_missing(cell) for cell in set(cells))
+        else cells
+        for kind, cells in zip(table.kinds, table.columns, strict=True)
+    ]
+    return table if columns == list(table.columns) else replace(table, columns=tuple(columns))
 
 
 def without_codes(table: Table) -> Table:

@@ -11,13 +11,20 @@ from hvac.readers.series.records import Record
 _FEWEST_ROWS = 12
 #: A coarse sensor repeats itself often, so a held value must outlast nine in ten of its others by this factor.
 _UNUSUAL = 4
+_REST_SECONDS, _OFTEN = 6 * HOUR, 4
 
 
-def held_rows(record: Record) -> NDArray[np.bool_]:
-    """The rows of each value that stays exactly the same for a day or more, where that is unusual for the series."""
+def held_rows(record: Record, may_rest: bool = False) -> NDArray[np.bool_]:
+    """The rows of each value that stays exactly the same for a day or more, where that is unusual for the series.
+
+    One that `may_rest`, as at a base load or a setpoint, is not held at a level where it often stays for hours.
+    """
     opens = np.flatnonzero(np.diff(record.values, prepend=np.nan) != 0)
     rows, seconds = np.diff(opens, append=len(record.values)), np.add.reduceat(record.ends - record.starts, opens)
     is_long = (seconds >= DAY) & (rows >= _FEWEST_ROWS)
+    if may_rest:
+        levels, rests = np.unique(record.values[opens][seconds >= _REST_SECONDS], return_counts=True)
+        is_long &= ~np.isin(record.values[opens], levels[rests >= _OFTEN])
     return np.repeat(is_long & (seconds >= _UNUSUAL * np.quantile(seconds, 0.9, method="lower")), rows)
 
 

@@ -15,7 +15,7 @@ from hvac.readers.series.source import FileSource, Format, Quantity, format_of
 from hvac.readers.tables import Table
 from hvac.readers.tables.spelling import words
 from hvac.readers.trends.points import COLUMNS, DRAFT, POINTS
-from hvac.readers.trends.records import IN_EPW, NO_YEAR, STATES
+from hvac.readers.trends.records import IN_EPW, NO_YEAR
 from hvac.support.atomic import replacing
 from hvac.support.errors import InputError
 from hvac.support.spreadsheets import guarded
@@ -84,10 +84,9 @@ def _rows(file: InputFile) -> Iterator[dict[str, str]]:
             blank | {"column": column, "point": name, "unit": POINTS[name].unit} for name, column in IN_EPW.items()
         )
         return
-    timed = open_table(file, FileSource(file=file.written), None, NO_YEAR)
+    timed = open_table(file, FileSource(file=file.written), None, NO_YEAR, states=True)
     table = timed.table
-    states = [at for at, cells in enumerate(table.columns) if cells[0].lower() in STATES]
-    for column in sorted([*timed.intervals.value_columns, *states]):
+    for column in timed.intervals.value_columns:
         row, label = blank | {"column": table.headers[column]}, table.label(column)
         if label.lower() == "value" and len(timed.intervals.value_columns) == 1:  # a file for each point
             label = file.path.stem

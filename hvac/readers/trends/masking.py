@@ -81,11 +81,13 @@ def _on_grid(point: Point, record: Record, begins: Floats, step: float) -> tuple
             f"{coarsest / HOUR:g} at least. Log it more often, or remove {point.place}."
         )
     impossible = (values < kind.least) | (values > kind.most)
-    held = held_rows(record) & kind.measured
+    held = held_rows(record, may_rest=kind.of != "weather") & kind.measured
     if kind.unit != "degC" and values.any():
         high = np.quantile(np.abs(values[values != 0]), 0.99)
         impossible |= (np.abs(values) > _SPIKE * high) & kind.measured
         held &= np.abs(values) > _IDLE * high
+        if point.name == "electricity" and values.min() == 0 and np.quantile(values, _IDLE) > 0:  # a lost connection
+            impossible |= values == 0
     elif point.name == "outdoor_temperature" and not np.ptp(values):
         held[:] = True
     _check_unit(point, record, impossible)
@@ -113,7 +115,7 @@ def _check_unit(point: Point, record: Record, impossible: NDArray[np.bool_]) -> 
             f"{record.place} reads as {np.median(wrong):.4g}{unit}, which no {point.name} can be. "
             f"Correct the unit or the column in {point.place}. Units are such as {point.quantity.examples}."
         )
-    if is_share and 0.005 < values.max() <= 0.01:
+    if is_share and (0.005 if point.kind.of == "handler" else 0.0099) < values.max() <= 0.01:
         raise InputError(
             f"{record.place} never passes 1 %. If it runs from 0 to 1, give it the unit 1 in {point.place}."
         )

@@ -9,13 +9,13 @@ from hvac.model.variables import Floats
 from hvac.readers.series.clocks import DAY, HOUR, moment_of, to_wall
 from hvac.readers.series.columns import TimedTable, column_record, open_table
 from hvac.readers.series.epw import read_weather, weather_record
+from hvac.readers.series.flags import State
 from hvac.readers.series.records import Record
 from hvac.readers.series.source import Format, format_of
 from hvac.readers.trends.points import Point, PointMap
 from hvac.support.errors import InputError
 
 IN_EPW = {"outdoor_temperature": "dry_bulb", "dew_point": "dew_point", "solar": "global_horizontal"}
-STATES = {"on": "1", "off": "0", "true": "1", "false": "0", "active": "1", "inactive": "0", "open": "1", "closed": "0"}
 #: The year that is given to dates without one, so that they can be told.
 NO_YEAR = 1904
 
@@ -37,23 +37,20 @@ def read_point(point: Point, zone: tzinfo | None) -> Record:
     once = starts > np.maximum.accumulate(np.append(-np.inf, starts[:-1]))  # clocks repeat an hour in autumn
     starts, lengths = starts[once], (record.ends - record.starts)[once]
     spacing = np.append(np.diff(starts), lengths[-1])
-    if np.unique(np.round(spacing / 60), return_counts=True)[1].max() < len(spacing) / 2:  # logged on a change of value
+    is_uneven = np.unique(np.round(spacing / 60), return_counts=True)[1].max() < len(spacing) / 2
+    if is_uneven or (not point.kind.measured and np.median(spacing) > HOUR):  # logged on a change of value
         lengths = np.full(len(spacing), DAY if point.kind.measured else np.inf)
     values = record.values[once] * (1.0 if point.source.scale is None else point.source.scale)
     return replace(record, starts=starts, ends=starts + np.minimum(lengths, spacing), values=values)
 
 
 def _column(point: Point, zone: tzinfo | None) -> Record:
-    timed = open_table(point.file, point.source, zone, NO_YEAR)
+    timed = open_table(point.file, point.source, zone, NO_YEAR, states=True)
     if timed.intervals.typical or moment_of(timed.intervals.ends[0] + DAY).year == NO_YEAR:
         raise InputError(f"{point.file} is a typical year, or its dates have no year. Give logs with whole dates.")
     column = timed.table.column(timed.column) if timed.column else _only_column(timed, point)
-    cells, source = timed.table.columns[column], point.source
-    if point.kind.unit == "1" and cells[0].lower() in STATES:
-        columns = list(timed.table.columns)
-        columns[column] = tuple(STATES.get(cell.lower(), cell) for cell in cells)
-        timed = timed._replace(table=replace(timed.table, columns=tuple(columns)))
-        source = source.model_copy(update={"unit": "1"})
+    is_state = isinstance(timed.table.columns[column][0], State) and point.kind.unit == "1"
+    source = point.source.model_copy(update={"unit": "1"}) if is_state else point.source
     return column_record(timed, column, source, point.quantity, point.of)
 
 

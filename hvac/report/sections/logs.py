@@ -69,7 +69,7 @@ def _parts(cases: Cases, metadata: Metadata, ending: str) -> Iterator[Part]:
                 f"The meters show {listing(uses)}. The air handlers' hours and the limits on airflow are as logged.",
                 when(
                     inferred,
-                    f"Not all {inferred} are logged, so those are the temperatures that the zones usually keep.",
+                    f"Where {inferred} are not logged, they are inferred from the temperatures that the zones keep.",
                 ),
             ),
             "Not determined": when(
