@@ -63,6 +63,7 @@ class EnergyPlusSimulator:
         self._baseline = baseline_run(self._source, self._days)
         #: The baseline run by the scenario's steps.
         self._own = coarsened(self._baseline_in(0, scenario.steps), self._count)
+        self._measures = Measures.of(scenario.metadata)
         self._missed = _missed_supply(self._own)
         self._estimator = Estimator(scenario.initial_state())
         self._player: Player | None = None
@@ -103,12 +104,14 @@ class EnergyPlusSimulator:
         missed = self._missed[steps]
         supply = np.where(missed & (np.abs(setpoints.supply - reached) < AT_SETPOINT), asked, setpoints.supply)
 
+        moved = self._measures.band or self._measures.closed  # and then a setpoint that is not sent is the changed one
+
         def thermostat(name: str, inward: int, edge: Floats, means: str) -> Floats:
-            air, sent = own["temperature"][steps], getattr(setpoints, name)
-            miss, beyond = inward * (own[f"{name}_setpoint"][steps] - air), inward * (sent - air)
+            air, usual, sent = own["temperature"][steps], own[f"{name}_setpoint"][steps], getattr(setpoints, name)
+            miss, beyond = inward * (usual - air), inward * (sent - air)
             at_edge = (miss > 0) & (edge[steps] == air) & (beyond > -_SAME) & (beyond < np.minimum(miss, AT_SETPOINT))
             works_as_hard = getattr(controls, means) >= _AS_HARD * own[means][steps]
-            return np.where(at_edge & ((miss < AT_SETPOINT) | works_as_hard), np.nan, sent)
+            return np.where(at_edge & ((miss < AT_SETPOINT) | works_as_hard), np.nan if moved else usual, sent)
 
         heating = thermostat("heating", 1, self.scenario.temperature_min, "reheat")
         return Setpoints(heating, thermostat("cooling", -1, self.scenario.temperature_max, "flow"), supply)
@@ -170,8 +173,8 @@ class EnergyPlusSimulator:
     def _started(self) -> Player:
         if self._player is None:
             baseline = self._equipment.observations(self._baseline, self._days.moment(0), TIMESTEP_SECONDS)
-            sent, measures = {"supply": has_free_supply(baseline)}, Measures.of(self.scenario.metadata)
-            self._player = Player(self._source, self._days, self._baseline, sent, measures)
+            sent = {"supply": has_free_supply(baseline)}
+            self._player = Player(self._source, self._days, self._baseline, sent, self._measures)
             self._player.wait(self._first)
         return self._player
 

@@ -201,7 +201,7 @@ def test_what_a_method_moves_to_other_end_uses_is_billed(tmp_path):
     assert cooled.cost == pytest.approx(0.1 * cooled.energy + 0.035 * cooled.fuel)
 
 
-def test_a_setpoint_that_the_building_misses_is_left_to_it(tmp_path):
+def test_a_setpoint_that_the_building_misses_is_sent_as_it_has_it(tmp_path):
     """The room's ideal loads run short in the afternoon, so that the fitted band's edge is what it reached."""
     files = room_files(tmp_path)
     short = "IdealLoadsAirSystem,Ideal,,Supply,,,,,,,,,,LimitCapacity,,6200;"
@@ -213,7 +213,7 @@ def test_a_setpoint_that_the_building_misses_is_left_to_it(tmp_path):
     )
     own, rule = (hvac.solve(scenario, method) for method in ("as_built", "thermostat"))
     barely_missed = (own.temperature > 26.001) & (scenario.local_cooling_max > 0)
-    assert barely_missed.any() and np.isnan(rule.cooling_setpoint[barely_missed]).all()
+    assert barely_missed.any() and (rule.cooling_setpoint[barely_missed] == 26).all()
     assert rule.metrics["thermostat_discomfort"] <= own.metrics["thermostat_discomfort"] + 1e-3
 
     # The heat of a unit without a choice is in the fit's gains already, so the own controls show no error.
