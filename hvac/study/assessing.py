@@ -72,7 +72,7 @@ def assess(
     """
     given = _given_study(study, model, weather, tariff)
     files = {"energyplus.model": model, "energyplus.weather": weather, "tariff.file": tariff}
-    changes = {key: _from_folder(given.folder, path) for key, path in files.items() if path is not None}
+    changes: dict[str, Any] = {key: _from_folder(given.folder, path) for key, path in files.items() if path is not None}
     changes |= {key: value for key, value in (("start", start), ("days", days)) if value is not None}
     keys = _with_defaults(laid_over(given.definition.scenario, changes), given.folder)
     stated = keys.pop("measures", {})

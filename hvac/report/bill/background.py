@@ -137,9 +137,14 @@ def model_check(cases: Cases, today: str) -> Points:
 
 
 def _fit(cases: Cases, fit: Mapping[str, Any]) -> str:
-    if "power_error" not in fit:
+    if "temperature_error" not in fit:
         return str(fit["summary"])
     error = _degrees(cases, fit["temperature_error"])
+    if "persistence_error" in fit:
+        return (
+            f"On days that it had not seen, the model fitted to the logs was {error} off a day ahead in the median "
+            f"zone. Repeating the day before is {_degrees(cases, fit['persistence_error'])} off."
+        )
     return sentences(
         f"Settings and plans come from our own model, which is fitted to EnergyPlus. On days that it had not seen, it "
         f"was {error} off in room temperature, and {100 * fit['cost_error']:.1f} % off in a day's energy.",

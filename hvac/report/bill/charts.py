@@ -1,5 +1,7 @@
 """The bill's figures."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.patches import Patch
@@ -28,7 +30,9 @@ def steps_chart(account: Account, advice: Advice) -> Chart:
     def saved(step: Step) -> str:
         return f"−{account.money(step.saving)}{share_words(step.saving, bill)}"
 
-    rows = [(account.cases.name(account.today), 0.0, bill, account.money(bill), {"color": colours["today"]})]
+    rows: list[tuple[str, float, float, str, dict[str, Any]]] = [
+        (account.cases.name(account.today), 0.0, bill, account.money(bill), {"color": colours["today"]})
+    ]
     for step in taken:
         level -= step.saving
         rows.append((advice.names[step.measure], level, step.saving, saved(step), {"color": green, "alpha": 0.55}))

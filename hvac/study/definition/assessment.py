@@ -107,8 +107,8 @@ def climb(assessment: Assessment, outcomes: Mapping[Stack, Outcome]) -> Ladder:
         stack = _with(below, measure, assessment)
         before, after, usual = (outcomes.get(each, unknown) for each in (below, stack, chosen))
         saving, field = before.cost - after.cost, "own_discomfort" if chosen else "discomfort"
-        comfort = (0, 0) if measure in CHOICES else (getattr(after, field), getattr(usual, field))
-        verdict = verdict_on(saving, today.cost, *comfort, assessment.days)
+        felt, allowed = (0, 0) if measure in CHOICES else (getattr(after, field), getattr(usual, field))
+        verdict = verdict_on(saving, today.cost, felt, allowed, assessment.days)
         without, within = (outcomes.get(each, unknown).cost for each in _alone(measure))
         return Step(measure, stack, without - within, saving, after.discomfort - before.discomfort, verdict)
 
