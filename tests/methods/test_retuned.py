@@ -133,3 +133,14 @@ def test_own_controls_are_the_recorded_ones_but_for_the_measures():
 def test_bad_settings_are_refused(season, cause):
     with pytest.raises(hvac.InputError, match=cause):
         solved(rooms(), **season)
+
+
+def test_a_shift_keeps_the_clock_when_summer_time_begins():
+    scenario = rooms(4 * 48, start="2023-03-10T00:00-06:00", metadata={"timezone": "America/Chicago"})
+    friday, *_, monday = solved(scenario, precooling=PRECOOL).temperature.reshape(4, 48)
+    np.testing.assert_allclose(monday[:-2], friday[2:], atol=1e-6)
+
+
+def test_a_search_that_runs_out_of_time_says_so_and_still_controls():
+    result = hvac.solve(scenario := heavy(2, dear=[0, 1]), "retuned", time_limit=1e-6)
+    assert (result.status, result.cost) == ("timed_out", pytest.approx(hvac.solve(scenario, "guideline36").cost))

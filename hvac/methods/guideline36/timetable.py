@@ -1,14 +1,16 @@
 """A sequence's settings as tables by step. A table with one row holds for all steps."""
 
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
-import pandas as pd
 
 from hvac.control.vav.commands import FAN_HEAT
 from hvac.methods.guideline36.options import Sequence, Shift
 from hvac.model.variables import Floats, Indices
 from hvac.model.vav.scenario import VavScenario
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 #: K that a shift leaves between the heating and the cooling setpoint.
 DEADBAND = 0.5
@@ -40,15 +42,22 @@ class Calendar(NamedTuple):
     occupied_max: Floats
 
     @staticmethod
-    def times_of(scenario: VavScenario) -> pd.DatetimeIndex:
+    def times_of(scenario: VavScenario) -> "pd.DatetimeIndex":
         """When each step starts."""
+        import pandas as pd  # slow to import
+
         elapsed = pd.to_timedelta(np.arange(scenario.steps) * scenario.step_seconds, "s")
-        times = scenario.time_of(0).replace(tzinfo=None) + elapsed
+        times = scenario.time_of(0) + elapsed
+        if times.tz and "/" in (zone := scenario.metadata.get("timezone") or ""):  # a place, which may have summer time
+            times = times.tz_convert(zone)
+        times = times.tz_localize(None)
         summer = times.normalize().isin(pd.to_datetime(scenario.metadata.get("summer_days", [])))
         return times + pd.to_timedelta(summer.astype(int), "h")
 
     @classmethod
     def of(cls, scenario: VavScenario) -> Self:
+        import pandas as pd
+
         times = cls.times_of(scenario)
         day, weekday = (times.normalize() - times[0].normalize()).days.to_numpy(), times.weekday.to_numpy()
         hour = ((times - times.normalize()).total_seconds().to_numpy() + scenario.step_seconds) / 3600

@@ -8,6 +8,7 @@ from hvac.methods.interface import Method, Options, Tuned
 from hvac.methods.retuned.search import search
 from hvac.model.result import Result
 from hvac.model.vav.scenario import VavScenario
+from hvac.support.copies import changed
 
 
 class RetunedOptions(Options):
@@ -22,18 +23,18 @@ def sequence_of(result: Result) -> Sequence | None:
     return Sequence.parse(result.settings, "The result's settings") if result.settings else None
 
 
-def tuned_to(scenario: VavScenario, sequence: Sequence, metrics: dict[str, float]) -> Tuned:
+def tuned_to(scenario: VavScenario, sequence: Sequence, metrics: dict[str, float], timed_out: bool = False) -> Tuned:
     table = timetable_of(scenario, sequence, Calendar.of(scenario))
 
     def plan_window(window: VavScenario, _: Options, context: Context) -> Plan:
-        return plan_by(window, table.window(context.step, window.steps), context)
+        return changed(plan_by(window, table.window(context.step, window.steps), context), timed_out=timed_out)
 
     return Tuned({"vav": plan_window}, sequence.model_dump(), metrics)
 
 
 def tune(scenario: VavScenario, options: RetunedOptions, context: Context) -> Tuned:
     sequence, metrics = (options.settings, {}) if options.settings else search(scenario, context)
-    return tuned_to(scenario, sequence, metrics)
+    return tuned_to(scenario, sequence, metrics, context.seconds_left() <= 0)
 
 
 METHOD = Method(

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hvac.methods.guideline36.optimal_start import heats_electrically
-from hvac.methods.guideline36.options import MONTHS, Season
+from hvac.methods.guideline36.options import MONTHS, OWN_CONTROLS, Season
 from hvac.methods.guideline36.supply_reset import SATURATED, TRIM_RATE, reheated_share
 from hvac.methods.guideline36.timetable import (
     DEADBAND,
@@ -62,10 +62,10 @@ def sequence_page(result: Result, units: UnitSystem = "si", title: str = "") -> 
     points = {_MEASURE_LEADS[name]: said for name, said in measure_sentences(words).items()}
     for part, lead in _LEADS.items():
         said = list(filter(None, (change_in(words, season, part) for season in seasons)))
-        points[lead] = "It differs by season, as in the table below." if said[1:] else "".join(said)
+        points[lead] = sentences(*said[:1], when(said[1:], "The table has the other months."))
     points["Demand"] = when(any(words.sequence.demand_limits), "Limit the building's demand, as in the table below.")
     headline = main_change(result, units) or next(filter(None, points.values()), "Leave the controls as they are.")
-    points = {lead: said for lead, said in points.items() if said and said != headline}
+    points = {lead: said for lead, said in points.items() if said and headline not in said}
     sections = [
         Section("Zone setpoints", [*_setpoints(words), *_shifts(words), *_demand(words)]),
         Section("Starting and stopping", [*_hours(words), *_optimal_start(words)]),
@@ -74,7 +74,7 @@ def sequence_page(result: Result, units: UnitSystem = "si", title: str = "") -> 
     model = scenario.metadata.get("energyplus", {}).get("model", "")
     dates = when(scenario.start, f"studied for {date_words(scenario.time_of(0), scenario.time_of(scenario.steps))}")
     about = filter(None, [title, Path(model).name, dates, f"temperatures in {words.degrees}"])
-    is_part = scenario.steps * scenario.step_seconds < 360 * 86_400 and bool(seasons[0].resets_supply or points)
+    is_part = scenario.steps * scenario.step_seconds < 360 * 86_400 and words.sequence != OWN_CONTROLS
     warnings = ["The settings were tried on these days only. Watch comfort and demand in other seasons."] * is_part
     return page_files(
         _PAGE, "Changes to the sequence of operation", " · ".join(about), Answer(headline, points, warnings), sections
@@ -194,27 +194,18 @@ def _hours(words: Words) -> list[Part]:
         dict(zip(("Air handlers", "Months", "Days", "Now", "New"), (words.handlers(handlers), *row), strict=True))
         for handlers, row in _weekly_changes(operation.running, hour_words)
     ]
-    parts = _table(
-        "Hours of operation and ventilation",
-        rows,
-        "Night cycles stay as they are, but take in no outdoor air in the hours that are cut.",
-    )
-    acts = any(change_in(words, season, part) for season in words.sequence.seasons for part in ("start", *_SHIFTS))
-    if acts and operation.startable.any():
-        parts.append(
-            sentences(
-                f"Start {words.handlers(np.flatnonzero(operation.startable).tolist())} outside the scheduled hours "
-                "whenever a zone calls, under a shift, an early start or its setback. The minimum outdoor air is "
-                "then zero, and so is the minimum airflow of each terminal that is not heating. Supply the coldest "
-                "air for cooling, and air just above "
-                "room temperature for heating.".replace(
-                    "those hours", "these hours" if rows else "the scheduled hours"
-                ),
-                ""
-                if operation.humid is None
-                else f"From a dew point of {words.amount(operation.humid)} up, keep the outdoor air damper shut.",
-            )
+    cut = "Night cycles stay in place, but take in no outdoor air in the hours that are cut."
+    parts = _table("Hours of operation and ventilation", rows, cut)
+    if words.sequence != OWN_CONTROLS and operation.startable.any():
+        started = (
+            f"Start {words.handlers(np.flatnonzero(operation.startable).tolist())} outside the scheduled hours "
+            "whenever a zone calls, under a shift, an early start or its setback. The minimum outdoor air is then "
+            "zero, and so is the minimum airflow of each terminal that is not heating. Supply the coldest air for "
+            "cooling, and air just above room temperature for heating."
         )
+        if operation.humid is not None:
+            started += f" From a dew point of {words.amount(operation.humid)} up, keep the outdoor air damper shut."
+        parts.append(started)
     return parts
 
 

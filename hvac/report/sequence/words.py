@@ -120,8 +120,9 @@ class Words:
             scenario.network.handler,
         )
         whole = [one for one in range(scenario.handlers) if set(np.flatnonzero(handler == one)) <= set(chosen)]
-        served = [f"All on {self.handler(one)}" for one in whole]
-        return ", ".join([*served, *(names[zone] for zone in chosen if handler[zone] not in whole)])
+        served = [f"All on {self.handlers(whole)}"] * bool(whole)
+        others = ", ".join(names[zone] for zone in chosen if handler[zone] not in whole)
+        return "; ".join(filter(None, [*served, others]))
 
     def handler(self, position: int) -> str:
         names = self.scenario.handler_names
