@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -169,3 +172,8 @@ def test_a_case_with_a_time_limit_never_shares_the_allowance_of_one_without(case
         if item.variant
     }
     assert allowances == {(None, None), (2, 34)}
+
+
+def test_a_job_starts_without_the_libraries_that_only_some_need():
+    code = "import sys, hvac.study.workflow.job; print({'pandas', 'scipy.sparse', 'xarray'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

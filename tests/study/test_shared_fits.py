@@ -5,9 +5,10 @@ import pytest
 import hvac
 from hvac.study.definition.case_list import list_cases
 from hvac.study.definition.study_file import read_study
-from hvac.study.execution.batches import Batcher, divided, fits_of
+from hvac.study.execution.batches import Batcher, divided, fits_of, makes_a_fit
 from hvac.study.execution.cluster.backlog import Backlog
 from hvac.study.execution.pending import all_items
+from hvac.study.execution.progress import describe_progress
 from tests.study.studies import write_study
 
 pytest.importorskip("pyenergyplus")
@@ -71,3 +72,9 @@ def test_a_bad_model_fails_alone_but_a_bad_key_is_refused(tmp_path):
         hvac.plan_study(write_study(tmp_path, text))
     with pytest.raises(hvac.InputError):
         hvac.plan_study(write_study(tmp_path, text.replace("days: 2", "days: 2, cop: 3")))
+
+
+def test_progress_counts_the_scenarios_until_all_are_fitted(items):
+    to_fit = sum(map(makes_a_fit, items))
+    assert describe_progress({}, 3, to_fit) == "3 of 12 scenarios fitted"
+    assert describe_progress({"solved": 2}, 12, to_fit) == "2 solved"
