@@ -86,7 +86,8 @@ def test_times_off_the_buildings_clock_are_refused(changes, message):
 
 def test_a_building_with_both_kinds_of_system_has_both_controlled():
     keys = office_keys(energyplus=FILES | {"model": "doe:primary_school"}, start="2023-02-07", simulator="energyplus")
-    school = hvac.build_scenario(keys)
+    # At a flat price of gas, timing earns nothing here.
+    school = hvac.build_scenario(keys | {"fuel_price": {"schedule": {"00:00": 0.02, "12:00": 0.2, "22:00": 0.02}}})
     local = school.zone_handler < 0
     assert (school.zones, school.handlers, local.sum()) == (25, 4, 3)
     assert np.array_equal(school.local_heating_max.any(axis=0), local)
@@ -94,6 +95,8 @@ def test_a_building_with_both_kinds_of_system_has_both_controlled():
     assert own.predicted_cost == pytest.approx(own.cost, rel=1e-6)
     planned = hvac.solve(school, "primal_dual")
     assert planned.status == "solved" and planned.cost < own.cost
+    warmer = (planned.temperature - own.temperature).max(axis=0)
+    assert warmer[local].max() > 1 and warmer[~local].max() > 1
 
 
 def test_a_scenario_finds_its_model_by_content_and_names_no_folder(building, runs, tmp_path, monkeypatch):
