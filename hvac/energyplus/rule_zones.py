@@ -36,6 +36,8 @@ from hvac.readers.epjson import Document
 _CALLING_POINT = "BeginZoneTimestepAfterInitHeatBalance"
 #: K from its setpoint within which a zone still calls for its air handler.
 _CALLING = 0.1
+#: EnergyPlus's own figure of what is purchased stays at 0 in a model without lights or plugs.
+_ELECTRICITY = ("Electricity Demand", "Produced Electricity")
 _DUAL, _ONE_SETPOINT = 4, 3
 
 
@@ -98,13 +100,13 @@ class ZonePrograms:
             yield from when(f"{kelvins} == 0", f"SET {allowed} = {is_allowed}")
             yield f"SET ${name} = {kelvins} * {allowed}"
         if any(sequence.demand_limits):
-            bought = erl.sensor("Facility Total Purchased Electricity Rate", "Whole Building")
+            used, made = (erl.sensor(f"Facility Total {name} Rate", "Whole Building") for name in _ELECTRICITY)
             limit = erl.monthly([limit or 1e9 for limit in sequence.demand_limits])
             most = deepest_shift(sequence) if sequence.keeps_band else DEMAND_LEVELS[-1]
             # A shift goes deeper only as the meter leaves room for it.
             shifted = " + ".join(f"${name}" for name in self._shifts if name != "night_ventilation") or "0"
             yield from (f"SET $give = $give + (@Max 0 ({shifted} - $shifted))", f"SET $shifted = {shifted}")
-            yield f"SET $excess = ZoneTimeStep * ({bought} / (1000 * {limit}) - 1)"
+            yield f"SET $excess = ZoneTimeStep * (({used} - {made}) / (1000 * {limit}) - 1)"
             yield f"SET $give = $give + (@Max ({SHEDDING} * $excess) ({RESTORING} * $excess))"
             yield f"SET $give = @Max 0 (@Min $give {literal(most)})"
         for switch in self._switches:

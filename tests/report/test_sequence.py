@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 import hvac
@@ -44,3 +45,14 @@ def test_runs_of_days_and_months_go_round():
 def test_a_plan_is_no_sequence():
     with pytest.raises(hvac.InputError, match="no sequence of operation"):
         hvac.sequence_page(hvac.solve(rooms(), "thermostat"))
+
+
+def test_a_band_that_follows_logged_temperatures_is_not_quoted_as_setpoints():
+    drift, hour = np.sin(np.arange(48) / 4)[:, None], np.arange(48)[:, None] / 2
+    logged = rooms(
+        48, temperature_min=21 + drift, temperature_max=22 + drift, initial_temperature=22, flow_min=0.01 * (hour >= 6)
+    )
+    wider = logged.replace(temperature_min=20 + drift, flow_min=0.01 * (hour >= 8))
+    wider = wider.replace(without_measures=logged, metadata={"measures": {"band": 1, "occupied": {}}})
+    said = measure_changes(hvac.solve(wider, "own_controls"))
+    assert "by 1 K" in said["band"] and "from 06:00–24:00 to 08:00–24:00 on Mon" in said["occupied"]

@@ -67,7 +67,8 @@ class Calendar(NamedTuple):
             tightest[weekday >= 5] = np.nan
             usual = tightest.groupby(times.month).transform("median")
             edges.append(sign * tightest.mask(tightest < usual - _DAY_OFF).to_numpy())
-        return cls(times.month.to_numpy(), day, weekday, hour, *edges)
+        crossed = edges[0] > edges[1]  # as in a band that follows logged temperatures, which has no occupied setpoints
+        return cls(times.month.to_numpy(), day, weekday, hour, *np.where(crossed, np.nan, edges))
 
 
 class Timetable(NamedTuple):
@@ -94,7 +95,7 @@ class Timetable(NamedTuple):
         def cut(table: Floats) -> Floats:
             return table if len(table) == 1 else table.take(np.arange(first, first + steps), axis=0, mode="clip")
 
-        return self._make([*map(cut, self[:-2]), *self[-2:]])
+        return self._replace(**{name: cut(getattr(self, name)) for name in self._fields[:-2]})
 
 
 def kelvins_of(shift: Shift | None, hour: Floats) -> Floats:

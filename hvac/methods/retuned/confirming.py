@@ -32,7 +32,7 @@ def confirmed(found: Sequence, play: Callable[[Sequence], Result]) -> Result:
         steps = np.isin(days.calendar.month, season.months)
         allowed = _SAME_COMFORT * steps.sum() * scenario.step_seconds / DAY_SECONDS
         saves = days.cost(tuned, steps, every) < days.cost(usual, steps, every)
-        return saves and (tuned.discomfort - usual.discomfort) @ steps <= allowed
+        return bool(saves and (tuned.discomfort - usual.discomfort) @ steps <= allowed)
 
     kept = [season for season in found.seasons if holds(season)]
     rest = sorted(set(MONTHS).difference(*(season.months for season in kept)))

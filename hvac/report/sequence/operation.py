@@ -41,7 +41,7 @@ def operation_of(scenario: VavScenario) -> Operation:
     return _of_model(scenario) if "energyplus" in scenario.metadata else _of_scenario(scenario)
 
 
-def _weekly(times: pd.DatetimeIndex, band: tuple[Floats, Floats], *tables: Floats) -> list[Floats]:
+def _weekly(times: pd.DatetimeIndex, band: tuple[Floats, Floats], *tables: np.ndarray) -> list[Floats]:
     """The `tables`, which are by row, on the days that are usual for `band`."""
     (dates, low), (_, high) = (by_day(times, edge) for edge in band)
     usual = usual_days(dates, low, high)

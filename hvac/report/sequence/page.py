@@ -48,6 +48,8 @@ _MEASURE_LEADS = {
     "pressure_reset": "Pressure",
 }
 _LABELS = ("Zones", "Air handlers", "Setpoint", "Months")
+#: K/h. A lower rate was learned from starts that had next to nothing to do.
+_SLOWEST = 0.2
 
 Row = dict[str, str]
 
@@ -113,8 +115,8 @@ def _weekly_changes(change: Change, say: Callable[[Floats], str]) -> Iterator[tu
 
     def rows_of(column: int) -> tuple[tuple[str, ...], ...]:
         def describe(month: int, weekday: int) -> tuple[str, ...]:
-            days = [table[month - 1, weekday, :, column] for table in change]
-            return () if np.array_equal(*days, equal_nan=True) else tuple(map(say, days))
+            old, new = (table[month - 1, weekday, :, column] for table in change)
+            return () if np.array_equal(old, new, equal_nan=True) else (say(old), say(new))
 
         return _by_days(describe)
 
@@ -123,6 +125,11 @@ def _weekly_changes(change: Change, say: Callable[[Floats], str]) -> Iterator[tu
 
 
 def _setpoints(words: Words) -> list[Part]:
+    if not words.knows_setpoints:
+        changes = words.measures.keys() & {"band", "occupied"}
+        return [
+            when(changes, "The present setpoints are not known, so make the changes above from those that you find.")
+        ]
     rows = [
         dict(zip(("Zones", "Setpoint", "Months", "Days", "Now", "New"), (words.zones(zones), name, *row), strict=True))
         for name, change in (("Heating", words.operation.heating), ("Cooling", words.operation.cooling))
@@ -240,7 +247,7 @@ def _optimal_start(words: Words) -> list[Part]:
     rates = [
         f"{words.kelvins(float(np.median(rate[rate > 0])))} an hour {mode}"
         for rate, mode in zip(words.operation.recovery_rates, ("in heating", "in cooling"), strict=True)
-        if rate.any()
+        if rate.any() and np.median(rate[rate > 0]) > _SLOWEST
     ]
     return _table(
         "Optimal start, in place of a step in the setpoints",
@@ -290,7 +297,9 @@ def _reset_table(words: Words, season: Season, handler: int) -> tuple[tuple[str,
     if not season.resets_supply:
         return (("any", NO_VALUE, "as now", ""),)
     share, ends = reheated_share(words.scenario, season), (season.outdoor_min, season.outdoor_max)
-    coil = {0: "always", 1: "only for a cold zone"}.get(share, f"while over {100 * share:.0f} % of the air is reheated")
+    coil = {0.0: "always", 1.0: "only for a cold zone"}.get(
+        share, f"while over {100 * share:.0f} % of the air is reheated"
+    )
     return tuple(
         (f"{words.figure(outdoor)} {side}", words.figure(own_supply(words, handler, outdoor)), words.figure(new), note)
         for outdoor, side, new, note in zip(

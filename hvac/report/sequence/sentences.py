@@ -10,6 +10,7 @@ from hvac.methods.guideline36.timetable import DEADBAND, SHIFT_RATE, Calendar
 from hvac.methods.retuned.trials import Days
 from hvac.model.result import Result
 from hvac.model.variables import Floats
+from hvac.report.pages.text import count
 from hvac.report.sequence.operation import Change
 from hvac.report.sequence.words import Words, clock, day_words, grouped, hour_words
 from hvac.study.definition.report_settings import UnitSystem
@@ -115,11 +116,9 @@ def _supply(words: Words, season: Season) -> str:
 
 def arrivals(words: Words) -> Floats:
     """The hour at which the band tightens, where a zone could start before it, and else NaN: (month, weekday, zone)."""
-    operation = words.operation
-    width = np.minimum(operation.cooling.new, 99) - np.maximum(operation.heating.new, -99)
-    first = np.nan_to_num(width).argmin(axis=2, keepdims=True)
-    may_start = (first > 0) & (np.take_along_axis(operation.may_act, first - 1, axis=2) > 0)
-    return np.where(may_start, first * 24 / width.shape[2], np.nan)[:, :, 0]
+    first = words.occupied.new.argmax(axis=2, keepdims=True)
+    may_start = (first > 0) & (np.take_along_axis(words.operation.may_act, first - 1, axis=2) > 0)
+    return np.where(may_start, first * 24 / words.occupied.new.shape[2], np.nan)[:, :, 0]
 
 
 def _start(words: Words, season: Season) -> str:
@@ -143,6 +142,9 @@ def measure_sentences(words: Words) -> dict[str, str]:
 
 def _band(words: Words) -> str:
     operation = words.operation
+    if not words.knows_setpoints:
+        wider = words.kelvins(words.measures["band"])
+        return f"Lower the occupied heating setpoint by {wider}, and raise the cooling setpoint by as much."
     old, new = (
         f"{words.figure(_typical(occupied(low, True)))}–{words.figure(_typical(occupied(high, False)))}"
         for low, high in zip(operation.heating, operation.cooling, strict=True)
@@ -151,15 +153,9 @@ def _band(words: Words) -> str:
 
 
 def _occupied(words: Words) -> str:
-    """A day's hours are those in which most zones have their week's tightest band, in most months."""
-    old, new = (
-        np.minimum(high, 99) - np.maximum(low, -99)
-        for low, high in zip(words.operation.heating, words.operation.cooling, strict=True)
-    )
-
     def hours(weekday: int) -> tuple[str, ...]:
-        tight = (width[:, weekday] < np.fmin.reduce(width, axis=(1, 2))[:, None] + 0.5 for width in (old, new))
-        return tuple(hour_words(one.mean(axis=(0, 2)) > 0.5) for one in tight)
+        """Those of most zones, in most months."""
+        return tuple(hour_words(one[:, weekday].mean(axis=(0, 2)) > 0.5) for one in words.occupied)
 
     cuts = [
         f"from {before} to {after} on {day_words(days)}"
@@ -174,8 +170,9 @@ def _minimum_flow(words: Words) -> str:
     (old, new), design = words.operation.minimum_flow, words.operation.design_flow
     if not (lowered := new < 0.995 * old).any():
         return "Keep the terminals' minimum airflow, which cannot go lower."
-    old, new = (f"{100 * one[lowered].sum() / design[lowered].sum():.0f}" for one in (old, new))
-    return f"Lower the minimum airflow of {lowered.sum()} of the terminals from {old} to {new} % of their design flow."
+    before, after = (f"{100 * one[lowered].sum() / design[lowered].sum():.0f}" for one in (old, new))
+    terminals = count(int(lowered.sum()), "terminal")
+    return f"Lower the minimum airflow of {terminals} from {before} to {after} % of design flow."
 
 
 def _pressure_reset(words: Words) -> str:

@@ -14,7 +14,7 @@ from hvac.model.result import Result
 from hvac.model.variables import Floats
 from hvac.model.vav.scenario import VavScenario
 from hvac.report.pages.text import number
-from hvac.report.sequence.operation import Operation, operation_of
+from hvac.report.sequence.operation import Change, Operation, operation_of
 from hvac.report.units import Quantity, unit_of
 from hvac.study.definition.report_settings import UnitSystem
 from hvac.support.errors import InputError
@@ -81,6 +81,22 @@ class Words:
     @cached_property
     def operation(self) -> Operation:
         return operation_of(self.scenario)
+
+    @cached_property
+    def knows_setpoints(self) -> bool:
+        """False where the band is no schedule, but follows the temperatures that were logged."""
+        edges = np.clip([self.operation.heating.old, self.operation.cooling.old], -99, 99).round(1)
+        changes = (np.diff(edges, axis=3) != 0).sum(axis=3)[~np.isnan(edges).any(axis=3)]
+        return bool(np.mean(changes < _MOST_PERIODS) > 0.5) or not self.scenario.handlers
+
+    @cached_property
+    def occupied(self) -> Change:
+        """Weekly, where a zone has the tightest band of its week. Without setpoints, where its air handler runs."""
+        operation = self.operation
+        if not self.knows_setpoints:
+            return Change(*(running[..., self.scenario.network.handler] > 0 for running in operation.running))
+        widths = np.minimum(operation.cooling, 99) - np.maximum(operation.heating, -99)
+        return Change(*(widths < np.fmin.reduce(widths, axis=(2, 3), keepdims=True) + 0.05))
 
     def figure(self, value: float, quantity: Quantity = "temperature") -> str:
         """Without its unit. Temperatures are to 0.1 K, or to 0.5 °F."""
