@@ -78,7 +78,7 @@ def write_files(cases: Cases, load: Loader, folder: Path) -> None:
     if portfolio := portfolio_report(cases, load, answer):
         answer = portfolio.answer
     if left_out:
-        lacking = f"{count(left_out, 'case')} are left out, since the fit to the logs fails its tests for their days."
+        lacking = f"This leaves out {count(left_out, 'case')} on days for which the fit to the logs fails its tests."
         answer.warnings.insert(0, sentences(lacking, *no_saving(failed).points.values()))
     mapped = portfolio.mapped if portfolio else []
     if sensitivities := find_sensitivities(cases):

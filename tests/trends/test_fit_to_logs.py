@@ -1,6 +1,7 @@
 """The fit, against a building whose truth is known, and the scenario and the pages that it gives."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pytest
 
 import hvac
 from hvac.calibration.logs import supplier
+from hvac.report.sections.logs import without_failed_fits
 from hvac.study.definition.identity import CodeHashes
 from tests.report.studies import page, study_of
 from tests.trends import building
@@ -112,6 +114,14 @@ def test_the_fit_is_shared_and_ids_cover_the_logs(scenario, folder, tmp_path, mo
 def test_days_that_were_not_logged_are_refused(folder, keys, message):
     with pytest.raises(hvac.InputError, match=message):
         hvac.build_scenario(KEYS | keys, folder)
+
+
+def test_a_sweep_leaves_out_only_the_days_that_fail(scenario):
+    failed = scenario.metadata | {"fit": scenario.metadata["fit"] | {"poor": True}}
+    cases, _ = study_of([(hvac.solve(scenario, method), {}) for method in ("as_built", "guideline36")])
+    cases = replace(cases, metadata=[scenario.metadata, failed], frame=cases.frame.assign(described=[0, 1]))
+    passed, left_out = without_failed_fits(cases)
+    assert passed.frame["method"].tolist() == ["as_built"] and left_out == [failed]
 
 
 def test_too_little_is_refused(tmp_path):

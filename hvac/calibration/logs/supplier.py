@@ -19,7 +19,7 @@ from hvac.calibration.logs.waste import find_waste
 from hvac.metering import CARRIERS, ELECTRICITY, Meters
 from hvac.model.scenario import Scenario
 from hvac.model.variables import Floats
-from hvac.readers.series.clocks import DAY, moment_of
+from hvac.readers.series.clocks import DAY, HOUR, moment_of
 from hvac.readers.trends.masking import read_logs
 from hvac.readers.trends.points import PointMap
 from hvac.readers.trends.records import logged_days
@@ -70,7 +70,7 @@ def _checked_map(keys: Keys, timeline: Timeline) -> PointMap:
 def _begins(timeline: Timeline, first: float, days: int) -> Floats:
     """Each step's start, lookahead included, in s from the `first` logged midnight."""
     begins = timeline.wall.astype("datetime64[ms]").astype(np.int64) / 1000 - first
-    if begins[0] < 0 or begins[timeline.steps - 1] >= days * DAY:
+    if begins[0] < 0 or begins[timeline.steps - 1] >= days * DAY + HOUR * bool(timeline.zone):  # summer time
         raise InputError(
             f"The logs run from {moment_of(first):%Y-%m-%d} to {moment_of(first + (days - 1) * DAY):%Y-%m-%d}, and "
             f"the study from {moment_of(first + begins[0]):%Y-%m-%d} to "

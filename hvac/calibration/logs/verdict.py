@@ -18,7 +18,7 @@ from hvac.support.words import listing
 #: ASHRAE Guideline 14's limits for hourly data.
 MOST_CV_RMSE, MOST_NMBE = 0.3, 0.1
 #: A meter of heat or cold is tested if it carries this share of the HVAC's energy on the study's days, by `WORTH`.
-_MATTERS = 0.2
+_MATTERS = 1 / 3
 #: The meters are tested on the unseen days within so many days of the study's.
 _SEASON = 28
 #: The median zone is too heavy to believe at this many times an office's conductance to its mass.
