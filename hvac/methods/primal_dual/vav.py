@@ -136,8 +136,8 @@ def _start(scenario: VavScenario, context: Context, schedules: list[ScoredSchedu
         band = Band(scenario.temperature_min, scenario.temperature_max, *limits, price)
     else:
         # The margin has a price, high but finite, as a band that can be kept may have no room for it.
-        price = 10 * step_prices(scenario, money).dearest * zone_sizes(scenario)
-        band = Band(*narrowed(scenario, _MARGIN), scenario.temperature_min, scenario.temperature_max, price)
+        prices = 10 * step_prices(scenario, money).dearest * zone_sizes(scenario)
+        band = Band(*narrowed(scenario, _MARGIN), scenario.temperature_min, scenario.temperature_max, prices)
     if (latest := context.warm_start) is None:
         return search_from(scenario, band, money, *schedules[0].tracked)
     latest.search = search_after(scenario, band, money, latest.search, context.step - latest.step)

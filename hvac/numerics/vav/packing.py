@@ -112,22 +112,27 @@ def blank_problem(scenario: VavScenario, prices: StepPrices, spare: Problem | No
     layers = scenario.demand_share.shape[1] + bool(np.count_nonzero(prices.kink))
     if spare and len(spare.windows) == layers * slabs:
         return spare
+    limits, local, plant, tariff, windows = _blanks(
+        (scenario.zones * slabs, at.LIMIT_FIELDS),
+        (scenario.zones * slabs * scenario.has_local_equipment, at.LOCAL_VARIABLES * at.UNIT_FIELDS),
+        (max(scenario.handlers, 1) * slabs, at.PLANT_FIELDS),
+        (slabs, at.TARIFF_FIELDS),
+        (layers * slabs, at.WINDOW_FIELDS),
+    )
     return Problem(
-        slabs,
-        0.0,
-        np.empty((scenario.zones, at.ZONE_FIELDS), np.float32),
-        np.empty(scenario.zones, np.int64),
-        np.empty(scenario.zones + 1, np.uint64),
-        np.empty(entries, np.int64),
-        np.empty(entries, np.float32),
-        *_blanks(
-            (scenario.zones * slabs, at.LIMIT_FIELDS),
-            (scenario.zones * slabs * scenario.has_local_equipment, at.LOCAL_VARIABLES * at.UNIT_FIELDS),
-            (max(scenario.handlers, 1) * slabs, at.PLANT_FIELDS),
-            (slabs, at.TARIFF_FIELDS),
-            (layers * slabs, at.WINDOW_FIELDS),
-        ),
-        np.empty((scenario.charges, at.CHARGE_FIELDS), np.float32),
+        slabs=slabs,
+        constant=0.0,
+        zone=np.empty((scenario.zones, at.ZONE_FIELDS), np.float32),
+        handler=np.empty(scenario.zones, np.int64),
+        offsets=np.empty(scenario.zones + 1, np.uint64),
+        neighbour=np.empty(entries, np.int64),
+        conductance=np.empty(entries, np.float32),
+        limits=limits,
+        local=local,
+        plant=plant,
+        tariff=tariff,
+        windows=windows,
+        charges=np.empty((scenario.charges, at.CHARGE_FIELDS), np.float32),
     )
 
 
