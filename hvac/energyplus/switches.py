@@ -31,11 +31,11 @@ _SCHEDULES = ("Schedule:Constant", "Schedule:Compact", "Schedule:Year", "Schedul
 _AVAILABLE = "availability_schedule_name"
 _TURNDOWN = "minimum_air_flow_turndown_schedule_name"
 _TURNS_DOWN = ("AirTerminal:SingleDuct:VAV:Reheat", "AirTerminal:SingleDuct:VAV:NoReheat")
+_UNITARY = ("AirLoopHVAC:Unitary", _AVAILABLE, None)
 #: For each switch of an air loop: how the kind of an object begins, its field, and what an empty field stands for.
 _FIELDS: dict[str, tuple[tuple[str, str, float | None], ...]] = {
     "running": (
         ("Fan:", _AVAILABLE, 1),
-        ("AirLoopHVAC:Unitary", _AVAILABLE, None),
         ("AvailabilityManager:Night", "fan_schedule_name", None),
         ("AvailabilityManager:Scheduled", "schedule_name", None),
     ),
@@ -45,7 +45,8 @@ _FIELDS: dict[str, tuple[tuple[str, str, float | None], ...]] = {
         ("Controller:MechanicalVentilation", _AVAILABLE, 1),
     ),
     "intake": (("Controller:OutdoorAir", "maximum_fraction_of_outdoor_air_schedule_name", 1),),
-    "terminals": (("AirTerminal:", _AVAILABLE, None),),
+    # These are only ever switched on, since no night cycle could start them once they were off.
+    "terminals": (("AirTerminal:", _AVAILABLE, None), _UNITARY),
 }
 
 
@@ -162,7 +163,8 @@ def running_schedules(document: Document, loop: str) -> list[str]:
     """An air loop runs by its schedule where all of these are on."""
     found = document.find(loop, "AirLoopHVAC")
     parts = _loop_parts(document, found) if found else []
-    names = (part.text(field) for kind, field, _ in _FIELDS["running"] for part in parts if part.kind.startswith(kind))
+    fields = (*_FIELDS["running"], _UNITARY)
+    names = (part.text(field) for kind, field, _ in fields for part in parts if part.kind.startswith(kind))
     return sorted(set(filter(None, names)))
 
 

@@ -41,7 +41,7 @@ def test_the_exported_rule_is_what_was_confirmed_and_holds_on_other_days(tmp_pat
 
     page = re.sub(r"<[^>]+>", "|", hvac.sequence_page(result, "us", "<b>").decode())
     for words in (
-        "75 at 07:00–21:00, else 84||77 at 07:00–18:00, else 84",
+        "at night 84; 75 at 07:00–21:00||at night 84; 77 at 07:00–18:00",
         "77||73.5||03:00||10:00–14:00",
         "&lt;b&gt;",
     ):
@@ -95,3 +95,11 @@ def test_a_wider_band_starts_from_the_rooms_own_setpoint_whatever_sets_it(tmp_pa
     scenario = hvac.build_scenario({"energyplus": files, "start": "2023-07-18", "measures": {"band": 1}} | PRICES)
     own, wider = (hvac.solve(scenario, method).temperature[20:36].min() for method in ("as_built", "own_controls"))
     assert wider - own == pytest.approx(1, abs=0.1)
+
+
+def test_a_packaged_unit_still_holds_its_setback_in_shorter_hours():
+    """Its fan has the hours, and the unit around it is always available."""
+    files = {"model": "doe:retail_standalone_2019", "weather": "doe:usa_il_chicago"}
+    keys = {"energyplus": files, "start": "2023-01-28", "fuel_price": 0.04, "measures": {"occupied": HOURS}}
+    result = hvac.solve(hvac.build_scenario(keys), "own_controls")
+    assert result.temperature.min() > 14 and result.local_heating[:, 0].any()  # a cold Saturday, set back to 15.6 °C

@@ -203,6 +203,10 @@ def _hours(words: Words) -> list[Part]:
     ]
     cut = "Night cycles stay in place, but take in no outdoor air in the hours that are cut."
     parts = _table("Hours of operation and ventilation", rows, cut)
+    if "occupied" in words.measures and words.scenario.has_local_equipment and "energyplus" in words.scenario.metadata:
+        parts.append(
+            "Outside the new hours, stop each packaged unit that has a night cycle, and close its outdoor air damper."
+        )
     if words.sequence != OWN_CONTROLS and operation.startable.any():
         started = (
             f"Start {words.handlers(np.flatnonzero(operation.startable).tolist())} outside the scheduled hours "
@@ -253,9 +257,9 @@ def _optimal_start(words: Words) -> list[Part]:
         "Optimal start, in place of a step in the setpoints",
         rows,
         sentences(
-            "Start an air handler's zones together, once the slowest needs all the time that is left at the given "
-            "share of its full output. At 0 % it always starts at the earliest time. Then ramp each setpoint evenly, "
-            "from the zone's temperature to its occupied value.",
+            "Start a zone, with any others on its air handler, once the slowest needs all the time that is left at "
+            "the given share of its full output. At 0 % it always starts at the earliest time. Then ramp each "
+            "setpoint evenly, from the zone's temperature to its occupied value.",
             when(rates, f"At full output the median zone recovers by {' and '.join(rates)}."),
         ),
     )

@@ -125,7 +125,7 @@ class Words:
             return f"varies from {self.between(setpoints)}"
         rest = parts[0][2]
         held = [f"{self.figure(value)} at {clock(first)}–{clock(end)}" for first, end, value in parts if value != rest]
-        return ", ".join([*held, f"else {self.figure(rest)}"]) if held else f"{self.figure(rest)} all day"
+        return f"at night {self.figure(rest)}; {', '.join(held)}" if held else f"always {self.figure(rest)}"
 
     def zones(self, chosen: Sequence[int]) -> str:
         scenario = self.scenario
