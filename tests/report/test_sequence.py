@@ -30,7 +30,8 @@ def test_measures_have_their_old_and_new_values():
     result = hvac.solve(hvac.build_scenario(keys), "own_controls")
     said = measure_changes(result)
     assert "from 06:00–20:00 to 08:00–18:00" in said["occupied"] and "from 21–24 to 20–25 °C" in said["band"]
-    assert "at night 15; 20 at 08:00–18:00" in hvac.sequence_page(result).decode()
+    page = hvac.sequence_page(result).decode()
+    assert "at night 15; 20 at 08:00–18:00" in page and ".csv" not in page
 
 
 def test_runs_of_days_and_months_go_round():

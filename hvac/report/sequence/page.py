@@ -93,7 +93,7 @@ def _table(title: str, rows: Sequence[Row], *notes: str) -> list[Part]:
     labels = [heading for heading in frame.columns[:3] if heading in _LABELS]
     repeats = (frame[labels] == frame[labels].shift()).cummin(axis=1)
     frame[labels] = frame[labels].mask(repeats, "")
-    return [make_table("sequence", title, frame, dict, *notes, most=len(rows))]
+    return [make_table("", title, frame, dict, *notes, most=len(rows))]
 
 
 def _by_days(describe: Callable[[int, int], tuple[str, ...]]) -> tuple[tuple[str, ...], ...]:
