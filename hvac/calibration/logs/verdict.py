@@ -17,6 +17,8 @@ from hvac.support.words import listing
 
 #: ASHRAE Guideline 14's limits for hourly data.
 MOST_CV_RMSE, MOST_NMBE = 0.3, 0.1
+#: A weekly profile alone about matches repeating the day before, even under the wrong weather, so a fit must beat that.
+_MOST_OF_PERSISTENCE = 0.9
 #: A meter of heat or cold is tested if it carries this share of the HVAC's energy on the study's days, by `WORTH`.
 _MATTERS = 1 / 3
 #: The meters are tested on the unseen days within so many days of the study's.
@@ -105,8 +107,8 @@ def _faults(
     """Each test that fails, with its remedy."""
     check = "Check each zone's air handler and the unit of its flow, and log every valve that heats it"
     check += ", and the sun." if "solar" not in fit else "."
-    if not error < persistence:
-        yield "it foretells the zones no better than repeating the day before", f"{check} {_ZONE_TEST}"
+    if not error < _MOST_OF_PERSISTENCE * persistence:
+        yield "it foretells the zones hardly better than repeating the day before", f"{check} {_ZONE_TEST}"
     if np.median(np.exp(fit.parameters - fit.typical).values[:, 2]) > _HEAVIEST:
         yield "the zones hardly answer to the logged air and heat", f"{check} {_ZONE_TEST}"
     for meter, (cv, bias) in meters.items():
