@@ -103,6 +103,17 @@ def test_the_fit_is_shared_and_ids_cover_the_logs(scenario, folder, tmp_path, mo
     assert CodeHashes().identify_scenario(KEYS, folder) != CodeHashes().identify_scenario(KEYS, written(tmp_path))
 
 
+def test_zones_that_swap_air_handlers_are_fitted_again(tmp_path):
+    table = logs()[: 22 * 24].assign(other=lambda table: table["supply"] + 2)
+    point_map = points().drop("fan").iloc[::-1].copy()  # the zones' rows name the air handlers first
+    point_map.loc["other"] = "supply_temperature", "other AHU", "", "degC", "logs.csv"
+    for core, rest, supply in (("AHU", "other AHU", 13), ("other AHU", "AHU", 15)):
+        point_map["air_handler"] = np.where(point_map["of"] == "core", core, rest)
+        found = hvac.build_scenario(KEYS | {"start": "2023-02-20"}, written(tmp_path, table, point_map))
+        handler = int(found.zone_handler[found.zone_names.index("core")])
+        assert found.as_built_supply_temperature[:, handler] == pytest.approx(supply, abs=0.3)
+
+
 @pytest.mark.parametrize(
     ("keys", "message"),
     [

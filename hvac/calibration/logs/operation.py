@@ -49,7 +49,7 @@ def operation_of(logs: xr.Dataset) -> xr.Dataset:
     in_hours = (scheduled @ members.T > 0) & known_flow & (flow > 0)
     design = np.quantile(flow, 0.999, axis=0)
 
-    # A zone or an air handler that was never logged is taken to be like a typical one, and is never controlled.
+    # A zone or an air handler that was never logged is taken to be like a typical one.
     air = np.nan_to_num(run.temperature.values, nan=np.mean(typical.OCCUPIED_BAND))
     supply = np.nan_to_num(run.supply_temperature.values, nan=typical.SUPPLY_TEMPERATURE)
     coldest = nearby(logs, np.where(scheduled & known_handler, supply, np.nan), 0.1)

@@ -157,7 +157,7 @@ def _cached_fit(point_map: PointMap, timeline: Timeline) -> xr.Dataset:
 
     points = [(one.name, one.of, one.source.model_dump()) for one in point_map.points]
     files = [hashlib.sha256(read_bytes(file)).hexdigest() for file in point_map.files]
-    asked = points, point_map.zone_handler, files, timeline.timezone, timeline.holidays
+    asked = points, point_map.handlers, point_map.zone_handler, files, timeline.timezone, timeline.holidays
     arrays = cached_arrays(cache_folder() / "trends", "the fit to the logs", packed, _fitting_code(), *asked)
     attrs, coords, dims = json.loads(str(arrays["about"][0]))
     return xr.Dataset({name: (each, arrays[name]) for name, each in dims.items()}, attrs=attrs).set_coords(coords)
