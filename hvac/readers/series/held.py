@@ -29,19 +29,25 @@ def held_rows(record: Record, may_rest: bool = False) -> NDArray[np.bool_]:
 
 
 def without_held_weather(record: Record) -> Record:
-    """`record` with a gap for each held value. One round number throughout is taken to be meant, and stays."""
-    held, first = held_rows(record), record.values[0]
-    is_constant = len(held) >= _FEWEST_ROWS and record.ends[-1] - record.starts[0] >= DAY and not np.ptp(record.values)
-    if is_constant and (2 * first) % 1 and round(1.8 * first + 32, 6) % 1:
-        held[1:] = True
-    opens = np.flatnonzero(held & ~np.append(False, held[:-1]))
-    closes = np.flatnonzero(held & ~np.append(held[1:], False))
-    blanks = {
-        record.starts[
-            at
-        ]: f"it holds {record.values[at]:.4g} °C for {(record.ends[to] - record.starts[at]) / HOUR:,.0f}"
-        " hours, as a failed sensor does"
-        for at, to in zip(opens, closes, strict=True)
-    }
+    """`record` with a gap after the first row of each held value. One round number throughout is taken to be meant."""
+    values, held = record.values, held_rows(record)
+    if len(held) >= _FEWEST_ROWS and not np.ptp(values):
+        held[:] = not _is_round(values[0])
+    blanks = {}
+    held &= np.diff(values, prepend=np.nan) == 0
+    for first, end in np.flatnonzero(np.diff(held, prepend=False, append=False)).reshape(-1, 2):
+        value, seconds = values[first], record.ends[end - 1] - record.starts[first - 1]
+        # Stations report whole degrees, and in fog or a thaw may rightly repeat one for over a day.
+        if seconds < (2 * DAY if _is_round(value) else DAY):
+            held[first:end] = False
+        else:
+            words = f"it holds {value:.4g} °C for {seconds / HOUR:,.0f} hours, as a failed sensor does"
+            blanks[record.starts[first]] = words
     kept = {name: getattr(record, name)[~held] for name in ("starts", "ends", "values")}
     return replace(record, **kept, blanks={**blanks, **record.blanks})
+
+
+def _is_round(celsius: float) -> bool:
+    """Whether it is a half or whole °C, or a whole °F, which a file may give to a tenth of a °C."""
+    from_fahrenheit = (round(1.8 * celsius + 32) - 32) / 1.8
+    return bool(np.isclose(celsius, [round(2 * celsius) / 2, from_fahrenheit, round(from_fahrenheit, 1)]).any())
