@@ -73,6 +73,40 @@ def test_a_coarse_sensor_a_constant_setting_and_a_base_load_are_not_held(tmp_pat
     assert not any(row["held"] for row in read(written(tmp_path, table)).masked)
 
 
+def test_coarse_sensors_in_an_idle_building_are_no_stopped_logger(tmp_path):
+    """At each step nearly all of the points repeat themselves, but few of the sensors do so for hours."""
+    times, zones = pd.date_range("2023-02-06", periods=2 * 96, freq="15min", name="Time"), range(12)
+    step, point_map = np.arange(len(times)), points().loc[["outdoor", "power", "supply", "fan"]]
+    table = pd.DataFrame({"outdoor": step / 20, "power": 5 + step % 7, "supply": 18.0, "fan": 0.0}, times)
+    for zone in zones:
+        table[f"temp {zone}"], table[f"flow {zone}"] = 23 - (step + zone) // 24 / 2, 0.0
+        point_map.loc[f"temp {zone}"] = "temperature", f"room {zone}", "AHU", "degC", "logs.csv"
+        point_map.loc[f"flow {zone}"] = "flow", f"room {zone}", "AHU", "kg/s", "logs.csv"
+    assert not any(row["held"] for row in read(written(tmp_path, table, point_map)).masked)
+
+
+def test_a_dead_meter_a_hung_total_and_a_sensor_that_never_moves_are_held(tmp_path):
+    table = logs()[: 28 * 24].assign(**{"core temp": 22.0})
+    table.loc["2023-02-13":"2023-02-19", "power"] = 0
+    table["gas"] = table["gas"].cumsum().shift(fill_value=0)
+    table.loc["2023-02-20":"2023-02-26", "gas"] = table.loc["2023-02-20 00:00", "gas"]
+    data = read(written(tmp_path, table, changed("gas", unit="kWh", cumulative="true"))).data
+    assert np.flatnonzero(data.electricity.isnull()).tolist() == [*range(7 * 24, 14 * 24)]
+    assert data.fuel[14 * 24 : 21 * 24].isnull().all() and data.fuel[: 13 * 24].notnull().all()
+    assert data.temperature[:, 2].isnull().all()
+
+
+def test_a_setpoints_last_change_holds_and_a_fault_among_states_is_a_gap(tmp_path):
+    (tmp_path / "set.csv").write_text("Time,heat\n2023-02-06 00:00,20\n2023-02-06 09:10,19\n2023-02-07 14:30,21\n")
+    table, point_map = week(), points()
+    table["fan"] = table["fan"].map({0: "Stop", 70: "Run"}).mask(table.index == "2023-02-07 10:00", "Fault")
+    point_map.loc["heat"] = "heating_setpoint", "north", "AHU", "degC", "set.csv"
+    data = read(written(tmp_path, table, point_map)).data
+    assert data.heating_setpoint[48:, 0].values == pytest.approx(21)
+    assert np.flatnonzero(data.fan_speed.isnull()).tolist() == [34]
+    assert (data.running[:, 0] == (week()["fan"] > 0).to_numpy()).all()
+
+
 def test_files_of_other_intervals_shapes_and_units_give_the_same_logs(tmp_path):
     table, point_map = week(), points()
     plain = read(written(tmp_path, table)).data
@@ -108,11 +142,13 @@ def test_a_file_in_utc_follows_the_buildings_summer_time(tmp_path):
 def test_a_draft_is_guessed_but_never_used(tmp_path):
     names = {"outdoor": "OA-T", "supply": "AHU-1 SAT", "core temp": "VAV 12 ZN-T", "core flow": "VAV 12 Airflow"}
     table = week()[[*names, "power", "sun"]].rename(columns=names | {"power": "Main meter (kW)", "sun": "=other"})
-    table.assign(**{"AHU-1 SAT SP": 13, "VAV 12 ZN-T": 1.8 * table["VAV 12 ZN-T"] + 32}).to_csv(tmp_path / "a.csv")
-    assert "Give the unit of: flow" in write_draft(tmp_path)
+    table.assign(**{"AHU-1 SAT SP": 13, "VAV 12 ZN-T": 1.8 * table["VAV 12 ZN-T"] + 32}).to_csv(
+        tmp_path / "points of AHU-1.csv"
+    )
+    assert "Give the unit of: outdoor_temperature and flow" in write_draft(tmp_path)
     draft = pd.read_csv(tmp_path / "points-draft.csv", keep_default_na=False)
     assert draft.drop(columns="file").to_numpy().tolist() == [
-        ["OA-T", "outdoor_temperature", "", "", "degC"],
+        ["OA-T", "outdoor_temperature", "", "", ""],
         ["AHU-1 SAT", "supply_temperature", "AHU-1", "", "degC"],
         ["VAV 12 ZN-T", "temperature", "VAV 12", "AHU-1", "degF"],
         ["VAV 12 Airflow", "flow", "VAV 12", "AHU-1", ""],
@@ -137,4 +173,13 @@ def test_a_frozen_sensor_is_no_weather(tmp_path, rows):
         hvac.build_scenario(keys, tmp_path)
     keys["outdoor_temperature"]["fill"] = "hold"
     with pytest.warns(hvac.InputWarning, match="filled"):
-        hvac.build_scenario(keys, tmp_path)
+        assert hvac.build_scenario(keys, tmp_path).outdoor_temperature == pytest.approx(-15.23)
+
+
+@pytest.mark.parametrize("value", [0, 1.1])
+def test_a_whole_degree_for_a_day_is_weather(tmp_path, value):
+    weather = logs()["outdoor"].rename("Outdoor [degC]")
+    weather["2023-02-13 20:00":"2023-02-15 02:00"] = value
+    weather.to_csv(tmp_path / "weather.csv")
+    keys = {"zones": 2, "start": "2023-02-14", "outdoor_temperature": {"file": "weather.csv"}}
+    assert hvac.build_scenario(keys, tmp_path).outdoor_temperature == pytest.approx(value)

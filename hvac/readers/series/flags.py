@@ -32,8 +32,8 @@ _SUSPECT_CODES = "2367"
 #: Niagara writes a point's status after its value.
 _WITH_STATUS = re.compile(r"([-+]?\d[^{}]*?) ?\{([^{}]*)\}")
 _OPC_GOOD = "192"
-_STATES = dict.fromkeys(("on", "true", "active", "running", "open"), "1")
-_STATES |= dict.fromkeys(("off", "false", "inactive", "stopped", "closed"), "0")
+_STATES = dict.fromkeys(("on", "true", "active", "run", "running", "start", "open"), "1")
+_STATES |= dict.fromkeys(("off", "false", "inactive", "stop", "stopped", "closed"), "0")
 
 
 class State(str):
@@ -45,7 +45,8 @@ def with_states(table: Table) -> Table:
     """`table` with a `State` for each word in a column of On and Off, or the like."""
     columns = [
         tuple(State(_STATES.get(cell.lower(), cell)) for cell in cells)
-        if kind is Kind.TEXT and all(cell.lower() in _STATES or is_missing(cell) for cell in set(cells))
+        if kind is Kind.TEXT
+        and all(cell.lower() in _STATES or is_missing(cell) or _is_bad(cell) for cell in set(cells))
         else cells
         for kind, cells in zip(table.kinds, table.columns, strict=True)
     ]

@@ -47,8 +47,8 @@ _PATTERNS = (
     ("electricity", r"electric\w*|elec|power|main meter"),
 )
 _HANDLER = re.compile(r"(?<![a-z])(?:ahu|rtu)[ _-]?\d+", re.IGNORECASE)
-#: °C. The median of a temperature is in °F if it is above this.
-_HIGHEST_CELSIUS = 35
+#: A room's temperature is in °F if it often passes the first, and any other if it often passes the second.
+_WARMEST_ROOM, _WARMEST_AIR = 35, 42
 
 
 def write_draft(folder: Path) -> str:
@@ -57,7 +57,7 @@ def write_draft(folder: Path) -> str:
         raise InputError(f"{folder} is not a folder. Give the one that holds the trend logs.")
     rows, unread = [], []
     for path in sorted(folder.rglob("[!.~]*")):
-        if path.suffix.lower() in _SUFFIXES and path.is_file() and not path.name.startswith("points"):
+        if path.suffix.lower() in _SUFFIXES and path.is_file() and path.name not in (DRAFT, "points.csv"):
             try:
                 rows += list(_rows(InputFile(path, path.relative_to(folder).as_posix())))
             except InputError as error:
@@ -125,7 +125,9 @@ def _unit(table: Table, column: int, name: str) -> str | None:
     if not len(numbers := numbers[np.isfinite(numbers)]):
         return ""
     if wanted == "degC":
-        return "degF" if np.quantile(numbers, 0.95) > _HIGHEST_CELSIUS + 7 * (name != "temperature") else "degC"
+        if np.quantile(numbers, 0.95) > (_WARMEST_ROOM if name == "temperature" else _WARMEST_AIR):
+            return "degF"
+        return "" if POINTS[name].of == "weather" else "degC"  # a winter in °F looks like a summer in °C
     return ("%" if numbers.max() > 1 else "1") if wanted == "1" else ""
 
 

@@ -32,6 +32,7 @@ _SPIKE, _IDLE = 5.0, 0.1
 _OFF = 0.05
 #: The logger has stopped where this share of the zones' and air handlers' points stands still for so long.
 _NEARLY_ALL, _STOPPED_SECONDS = 0.95, 8 * HOUR
+_NEVER_CONSTANT = ("outdoor_temperature", "temperature", "electricity")
 _ZERO_IF_ABSENT = ("flow", "reheat", "zone_heating")
 _BYTES_PER_READING = 120
 
@@ -84,11 +85,15 @@ def _on_grid(point: Point, record: Record, begins: Floats, step: float) -> tuple
     held = held_rows(record, may_rest=kind.of != "weather") & kind.measured
     if kind.unit != "degC" and values.any():
         high = np.quantile(np.abs(values[values != 0]), 0.99)
-        impossible |= (np.abs(values) > _SPIKE * high) & kind.measured
-        held &= np.abs(values) > _IDLE * high
-        if point.name == "electricity" and values.min() == 0 and np.quantile(values, _IDLE) > 0:  # a lost connection
+        impossible |= (spikes := (np.abs(values) > _SPIKE * high) & kind.measured)
+        if point.name != "electricity":
+            held &= np.abs(values) > _IDLE * high
+        elif values.min() == 0 and np.quantile(values, _IDLE) > 0:  # a lost connection
             impossible |= values == 0
-    elif point.name == "outdoor_temperature" and not np.ptp(values):
+        if kind.of == "meter":  # a running total that hangs shows no use, and then all of it at once
+            ends_in_spike = np.append(spikes[values != 0], False)[np.cumsum(values != 0)]
+            held |= (values == 0) & ends_in_spike
+    if point.name in _NEVER_CONSTANT and not np.ptp(values):
         held[:] = True
     _check_unit(point, record, impossible)
     if kind.unit != "degC" and point.name != "electricity":
@@ -123,17 +128,16 @@ def _check_unit(point: Point, record: Record, impossible: NDArray[np.bool_]) -> 
 
 def _mask_stopped(points: list[Point], values: Floats, causes: NDArray[np.int8], step: float) -> None:
     """Commands and setpoints are held too where they stand still with their zone's temperature, or with everything."""
-    same = np.diff(values, axis=0, prepend=np.nan) == 0
+    long_enough = np.ones((round(_STOPPED_SECONDS / step), 1), bool)
+    stands = binary_opening(np.diff(values, axis=0, prepend=np.nan) == 0, long_enough)
     moving = [at for at, one in enumerate(points) if one.kind.of in ("zone", "handler") and "setpoint" not in one.name]
     logged = np.maximum((~np.isnan(values[:, moving])).sum(axis=1), 1)
-    everything = same[:, moving].sum(axis=1) >= _NEARLY_ALL * logged
-    stopped = binary_opening(everything, np.ones(round(_STOPPED_SECONDS / step), bool))
+    stopped = binary_opening(stands[:, moving].sum(axis=1) >= _NEARLY_ALL * logged, long_enough[:, 0])
     sensors = {(one.kind.of, one.of): at for at, one in enumerate(points) if one.name.endswith("temperature")}
     failed = causes == _HELD
     for at, point in enumerate(points):
         if point.kind.of in ("zone", "handler"):
-            stands = binary_opening(same[:, at], np.ones(round(_STOPPED_SECONDS / step), bool))
-            causes[stands & (stopped | failed[:, sensors[point.kind.of, point.of]]), at] = _HELD
+            causes[stands[:, at] & (stopped | failed[:, sensors[point.kind.of, point.of]]), at] = _HELD
 
 
 def _as_dataset(point_map: PointMap, values: Floats, begins: Floats, step: float) -> xr.Dataset:

@@ -178,7 +178,10 @@ def _check_complete(
         if lacking := [f"'{owner}'" for owner in owners if (name, owner) not in points]:
             missing.append(f"{name} of {listing(lacking)}")
     if missing:
-        raise InputError(f"{file} lacks what the fit needs: {'; '.join(missing)}. Add a row for each.")
+        raise InputError(
+            f"{file} lacks what the fit needs: {'; '.join(missing)}. Add a row for each, or remove all rows of a zone "
+            "or an air handler that has no such sensor."
+        )
     on_air = [zone for zone in zones if ("flow", zone) in points or ("reheat", zone) in points]
     if unplaced := [f"'{zone}'" for zone in on_air if zone not in handler_of]:
         raise InputError(

@@ -18,6 +18,7 @@ from hvac.support.errors import InputError
 IN_EPW = {"outdoor_temperature": "dry_bulb", "dew_point": "dew_point", "solar": "global_horizontal"}
 #: The year that is given to dates without one, so that they can be told.
 NO_YEAR = 1904
+_FOR_GOOD = 36_500 * DAY
 
 
 def read_point(point: Point, zone: tzinfo | None) -> Record:
@@ -40,6 +41,8 @@ def read_point(point: Point, zone: tzinfo | None) -> Record:
     is_uneven = np.unique(np.round(spacing / 60), return_counts=True)[1].max() < len(spacing) / 2
     if is_uneven or (not point.kind.measured and np.median(spacing) > HOUR):  # logged on a change of value
         lengths = np.full(len(spacing), DAY if point.kind.measured else np.inf)
+        if point.name.endswith("setpoint"):  # it may not change again for months
+            spacing[-1] = _FOR_GOOD
     values = record.values[once] * (1.0 if point.source.scale is None else point.source.scale)
     return replace(record, starts=starts, ends=starts + np.minimum(lengths, spacing), values=values)
 
