@@ -6,6 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
+from hvac.metering import CARRIERS, ELECTRICITY, Meters
 from hvac.model.scenario import Scenario
 from hvac.model.state import Controlled, Controls, controls_in
 from hvac.model.variables import Floats, Variable, variables_of
@@ -89,6 +92,16 @@ class Score:
     def __post_init__(self) -> None:
         if math.isnan(self.objective):  # the paper's model prices nothing but energy
             object.__setattr__(self, "objective", self.cost)
+
+    def meters(self, power: str = "power") -> Meters:
+        """By carrier alone, with the field `power` as electricity. "other_power" gives the rest of the meter alone."""
+        assert self.power is not None
+        nothing = np.zeros(len(self.power))
+        other = nothing if self.other_power is None else self.other_power
+        if power == "other_power":
+            return Meters({("auxiliary", ELECTRICITY): other}, nothing)
+        drawn = {each: getattr(self, power if each == ELECTRICITY else f"{each}_power") for each in CARRIERS}
+        return Meters({("auxiliary", carrier): kw for carrier, kw in drawn.items() if kw is not None}, other)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -142,6 +142,10 @@ def test_waste_is_what_runs_in_empty_hours_and_what_reheats_cooled_air():
     found = waste([wasteful], Wording(bill_decimals=2))
     assert "for 76 hours" in found["Empty building"] and "(50 %)" in found["Empty building"]
     assert f"costs {50 * 0.04 / scenario.reheat_efficiency[0]:.2f}," in found["Heating and cooling at once"]
+    bought = replace(wasteful, cooling_power=np.zeros(96), district_cooling_power=np.ones(96))
+    assert (
+        waste([bought], Wording(bill_decimals=2))["Heating and cooling at once"] == found["Heating and cooling at once"]
+    )
     assert list(waste([replace(wasteful, flow=0 * flow)], Wording())) == ["None found"]
 
 

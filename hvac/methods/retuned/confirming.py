@@ -5,7 +5,6 @@ from typing import cast
 
 import numpy as np
 
-from hvac.metering import CARRIERS, ELECTRICITY, Meters
 from hvac.methods.guideline36.options import MONTHS, Season, Sequence
 from hvac.methods.guideline36.timetable import Calendar
 from hvac.methods.retuned.trials import Days, Outcome
@@ -44,9 +43,5 @@ def confirmed(found: Sequence, play: Callable[[Sequence], Result]) -> Result:
 
 
 def _outcome(days: Days, result: Result) -> Outcome:
-    assert result.other_power is not None and result.temperature is not None
-    drawn = {
-        carrier: getattr(result, "power" if carrier == ELECTRICITY else f"{carrier}_power") for carrier in CARRIERS
-    }
-    metered = Meters({("auxiliary", carrier): kw for carrier, kw in drawn.items()}, result.other_power)
-    return days.outcome(metered, result.temperature)
+    assert result.temperature is not None
+    return days.outcome(result.meters(), result.temperature)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hvac.metering import CARRIERS, ELECTRICITY, BilledRun, Meters, bill, billed_steps, cost_by_step, joint_charge_costs
+from hvac.metering import CARRIERS, ELECTRICITY, BilledRun, bill, billed_steps, cost_by_step, joint_charge_costs
 from hvac.model.result import Result
 from hvac.model.variables import Floats
 from hvac.report.analysis.measures import CHARGES
@@ -17,28 +17,17 @@ from hvac.scenarios.timeline import Timeline
 _LARGEST = ("peak_power", "peak_demand", "comfort_excess")
 
 
-def _meters(result: Result, power: str = "power") -> Meters:
-    """The result's carriers, with its field `power` as electricity. "other_power" gives the rest of the meter alone."""
-    assert result.power is not None
-    nothing = np.zeros(len(result.power))
-    other = nothing if result.other_power is None else result.other_power
-    if power == "other_power":
-        return Meters({("auxiliary", ELECTRICITY): other}, nothing)
-    drawn = {carrier: getattr(result, power if carrier == ELECTRICITY else f"{carrier}_power") for carrier in CARRIERS}
-    return Meters({("auxiliary", carrier): kw for carrier, kw in drawn.items() if kw is not None}, other)
-
-
 def joint_charges(results: Sequence[Any], power: str = "power") -> list[Floats]:
     """For each of the separate periods of one bill, its part of each demand charge on the results' field `power`."""
     if len(results) == 1:  # as it was scored
-        return [bill(results[0].scenario.tariff, _meters(results[0], power))["charge_cost"]]
+        return [bill(results[0].scenario.tariff, results[0].meters(power))["charge_cost"]]
     return joint_charge_costs([_billed_run(each, power) for each in results])
 
 
 def _billed_run(result: Any, power: str = "power") -> BilledRun:
     scenario = result.scenario
     return BilledRun(
-        datetime.fromisoformat(scenario.start), scenario.tariff, scenario.charge_names, _meters(result, power)
+        datetime.fromisoformat(scenario.start), scenario.tariff, scenario.charge_names, result.meters(power)
     )
 
 
@@ -49,7 +38,7 @@ def monthly_bill(result: Result, charges: Sequence[Floats] | None = None) -> pd.
     pay without the HVAC. A charge that is not monthly stands in the month of its peak. `charges` are the HVAC's and
     the rest's from `joint_charges`, if the result is one of several periods.
     """
-    scenario, temperature, meters = result.building, result.temperature, _meters(result)
+    scenario, temperature, meters = result.building, result.temperature, result.meters()
     assert scenario is not None and temperature is not None
     hours, drawn = scenario.step_seconds / 3600, {carrier: meters.total(carrier=carrier) for carrier in CARRIERS}
     outside = np.maximum(np.maximum(temperature - scenario.temperature_max, scenario.temperature_min - temperature), 0)
@@ -78,7 +67,7 @@ def monthly_bill(result: Result, charges: Sequence[Floats] | None = None) -> pd.
             district_cost=costs["district_heating"] + costs["district_cooling"],
             demand_cost=demand,
             carbon=sum(tariff.emissions_of(carrier) * drawn[carrier] for carrier in CARRIERS) * hours,
-            other_cost=cost_by_step(tariff, _meters(result, "other_power"))[ELECTRICITY] + rest,
+            other_cost=cost_by_step(tariff, result.meters("other_power"))[ELECTRICITY] + rest,
         )
     steps["cost"] = steps[list(CHARGES)].sum(axis=1)
     return added_up(steps.assign(month=pd.PeriodIndex(Timeline.of(scenario).wall, freq="M")), ["month"])

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hvac.metering import CARRIERS, ELECTRICITY
+from hvac.metering import ELECTRICITY
 from hvac.model.result import Result
 from hvac.model.variables import Floats
 from hvac.model.vav.scenario import VavScenario
@@ -38,7 +38,12 @@ def waste(results: Sequence[Result], wording: Wording) -> Points:
             "Warmer supply air and a lower minimum airflow reduce it.",
         ),
     }
-    none = "No system runs much in an empty building, and little air is reheated after it was cooled."
+    none = sentences(
+        "No system runs much in an empty building."
+        if all(result.scenario and result.scenario.metadata.get("occupancy") for result in results)
+        else "The model has no people, so it does not tell when the building is empty.",
+        "Little air is reheated after it was cooled.",
+    )
     return Points(points if any(points.values()) else {"None found": none})
 
 
@@ -52,7 +57,8 @@ def _reheat_of_cooled_air(result: Any) -> float:
     if not scenario.handlers:
         return 0.0
     cooled = scenario.at_zones(scenario.outdoor_temperature[:, None] > result.supply_temperature + _COOLED)
-    heat = (result.reheat * (cooled & (result.flow > 0))).sum(axis=1) * (result.cooling_power > 0)
+    cools = result.cooling_power + result.meters().total(carrier="district_cooling") > 0
+    heat = (result.reheat * (cooled & (result.flow > 0))).sum(axis=1) * cools
     return float(_price(scenario, scenario.carriers["reheat"]) @ (heat / scenario.reheat_efficiency))
 
 
@@ -66,9 +72,8 @@ def _empty_building(results: Sequence[Any], wording: Wording) -> str:
         fans = scenario.by_handler(result.flow) if scenario.handlers else result.fan_power[:, None]
         running.append((fans > _RUNNING * fans.max(axis=0))[empty])
         comfortable.append(scenario.occupied_steps[empty].mean(axis=1))
-        for carrier in CARRIERS:
-            drawn = getattr(result, "power" if carrier == ELECTRICITY else f"{carrier}_power")
-            cost += 0.0 if drawn is None else float(_price(scenario, carrier) @ (drawn * empty))
+        for (_, carrier), drawn in result.meters().use.items():
+            cost += float(_price(scenario, carrier) @ (drawn * empty))
     runs = np.concatenate(running)
     if not len(runs) or (shares := runs.mean(axis=0)).max() < _OF_HOURS:
         return ""
