@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -21,6 +23,18 @@ def test_the_main_change_is_the_one_that_saves_most():
         "Lower the cooling setpoint from 75 to 71.5 °F between 08:00 and 12:00 on weekdays, "
         "and let it rise again by 13:00."
     )
+
+
+def test_the_present_supply_air_is_that_of_the_season_and_the_weather():
+    """31 March and 1 April, with a setpoint that changes between them."""
+    own = np.repeat([16, 13], 48)[:, None]
+    cold = {"outdoor_temperature": 5, "heat_gain": 0, "initial_temperature": 20, "flow_min": 0.1, "reheat_max": 9}
+    scenario = rooms(96, start="2023-03-31", supply_temperature=own, supply_temperature_max=18, **cold)
+    seasons = [{"months": [1, 2, 3, 10, 11, 12]}, {"months": [4, 5, 6, 7, 8, 9], "supply_max": 17}]
+    page = hvac.sequence_page(hvac.solve(scenario, "retuned", settings={"seasons": seasons})).decode()
+    cells = re.sub(r"(<[^>]+>)+", "|", page)
+    assert "Oct–Mar|16 and below|16|18|" in cells and "Apr–Sep|16 and below|13|17|" in cells
+    assert "21 and above|not studied|" in cells
 
 
 def test_measures_have_their_old_and_new_values():

@@ -26,9 +26,10 @@ class Operation(NamedTuple):
     may_act: Floats  #: weekly, 1 where a zone can be heated or cooled by choice
     minimum_flow: Change  #: kg/s, (zone,)
     design_flow: Floats
-    #: °C of each air handler's own setpoint, NaN while it is off or has none, (row, handler); and outdoors, (row,).
+    #: °C of each air handler's own setpoint, NaN while it is off or has none, (row, handler).
     supply: Floats
-    outdoor: Floats
+    outdoor: Floats  #: °C, (row,)
+    month: np.ndarray  #: (row,)
     coldest: Floats  #: °C, (handler,); NaN where the supply air cannot be reset
     #: The most °C that the supply air may be reset to, (handler,), and the dew point from which it may not be.
     warmest: Floats
@@ -80,6 +81,7 @@ def _of_model(scenario: VavScenario) -> Operation:
         facts.design_flow,
         np.where(runs, run.supply_setpoint.values, np.nan),
         run.outdoor_temperature.values,
+        facts.times.month.to_numpy(),
         np.where(facts.sets_supply, facts.coldest_supply, np.nan),
         np.full(scenario.handlers, WARMEST_SUPPLY),
         HUMID_DEW_POINT,
@@ -116,6 +118,7 @@ def _of_scenario(new: VavScenario) -> Operation:
         new.flow_max.max(axis=0),
         np.where(serves, own, np.nan),
         new.outdoor_temperature,
+        times.month.to_numpy(),
         np.where(warmest > coldest, coldest, np.nan),
         warmest,
         None,

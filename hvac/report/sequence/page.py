@@ -201,7 +201,7 @@ def _hours(words: Words) -> list[Part]:
         dict(zip(("Air handlers", "Months", "Days", "Now", "New"), (words.handlers(handlers), *row), strict=True))
         for handlers, row in _weekly_changes(operation.running, hour_words)
     ]
-    cut = "Night cycles stay in place, but take in no outdoor air in the hours that are cut."
+    cut = "In the hours that are cut, cycle the fans to hold the setback, and take in no outdoor air."
     parts = _table("Hours of operation and ventilation", rows, cut)
     if "occupied" in words.measures and words.scenario.has_local_equipment and "energyplus" in words.scenario.metadata:
         parts.append(
@@ -281,8 +281,9 @@ def _supply(words: Words) -> list[Part]:
     return _table(
         f"Supply air reset, in the air handlers' hours ({words.degrees})",
         rows * bool(seasons),
-        f"Draw a straight line between the two points. A zone that needs over {100 * SATURATED:.0f} % of its range of "
-        "airflow sends a request, and so does a fan at its limit. While there are "
+        "Draw a straight line between the two points. Where the present setpoint is below the colder point, it takes "
+        f"that point's place. A zone that needs over {100 * SATURATED:.0f} % of its range of airflow sends a "
+        "request, and so does a fan at its limit. While there are "
         f"{f'more than {ignored}' if ignored else 'any'}, lower the setpoint toward the colder point. Otherwise raise "
         f"it back by {words.kelvins(120 * TRIM_RATE)} every two minutes.",
         sentences(
@@ -304,10 +305,11 @@ def _reset_table(words: Words, season: Season, handler: int) -> tuple[tuple[str,
     coil = {0.0: "always", 1.0: "only for a cold zone"}.get(
         share, f"while over {100 * share:.0f} % of the air is reheated"
     )
+    owns = (own_supply(words, season, handler, warm_weather) for warm_weather in (False, True))
     return tuple(
-        (f"{words.figure(outdoor)} {side}", words.figure(own_supply(words, handler, outdoor)), words.figure(new), note)
-        for outdoor, side, new, note in zip(
-            ends, ("and below", "and above"), reset_ends(words, season, handler), (coil, ""), strict=True
+        (f"{words.figure(outdoor)} {side}", words.between(own, "–") if seen else "not studied", words.figure(new), note)
+        for outdoor, side, (own, seen), new, note in zip(
+            ends, ("and below", "and above"), owns, reset_ends(words, season, handler), (coil, ""), strict=True
         )
     )
 

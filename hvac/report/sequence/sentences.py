@@ -87,16 +87,22 @@ def _typical(values: Floats) -> float:
     return float(found[counts.argmax()]) if len(found) else np.nan
 
 
-def own_supply(words: Words, handler: int, outdoor: float) -> float:
-    """°C of an air handler's own setpoint at about that outdoor temperature."""
-    own, apart = words.operation.supply[:, handler], np.abs(words.operation.outdoor - outdoor)
-    apart = np.where(np.isnan(own), np.inf, apart)
-    return float(np.median(own[apart <= apart.min() + 1]))
+def own_supply(words: Words, season: Season, handler: int, warm_weather: bool = False) -> tuple[Floats, bool]:
+    """°C of an air handler's own setpoint in the season, at and beyond one end of the reset: low, median and high.
+
+    Also whether such weather was studied. If not, they are those of the nearest that was.
+    """
+    operation = words.operation
+    own, in_season = operation.supply[:, handler], np.isin(operation.month, season.months)
+    short = season.outdoor_max - operation.outdoor if warm_weather else operation.outdoor - season.outdoor_min
+    apart = np.where(np.isnan(own), np.inf, np.maximum(short, 0) + 1e3 * ~in_season)
+    near = apart <= (apart.min() and apart.min() + 1)
+    return np.quantile(own[near], (0.05, 0.5, 0.95), method="nearest"), bool(apart.min() <= 1)
 
 
 def reset_ends(words: Words, season: Season, handler: int) -> tuple[float, float]:
     """°C of the new supply air at `outdoor_min` and at `outdoor_max`."""
-    coldest, own = words.operation.coldest[handler], own_supply(words, handler, season.outdoor_min)
+    coldest, own = words.operation.coldest[handler], own_supply(words, season, handler)[0][1]
     return max(min(season.supply_max, max(words.operation.warmest[handler], own)), coldest), coldest
 
 
@@ -104,13 +110,14 @@ def _supply(words: Words, season: Season) -> str:
     handlers = np.flatnonzero(np.isfinite(words.operation.coldest)).tolist()
     if not (season.resets_supply and handlers):
         return ""
-    old, (warm, cold) = own_supply(words, handlers[0], season.outdoor_min), reset_ends(words, season, handlers[0])
-    action = f"{'Raise' if warm > old else 'Lower'} the supply air from {words.figure(old)} to {words.amount(warm)}"
-    if words.figure(old) == words.figure(warm):
-        action = f"Keep the supply air at {words.amount(warm)}"
+    old = np.array([own_supply(words, season, handler)[0] for handler in handlers])
+    warm, cold = np.transpose([reset_ends(words, season, handler) for handler in handlers])
+    before, after, least = (words.between(values, "–") for values in (old, warm, cold))
+    action = f"{'Raise' if warm.mean() > old.mean() else 'Lower'} the supply air from {before} to {after}"
     return (
-        f"{action} below {words.amount(season.outdoor_min)} outdoors{words.during(season.months)}, falling to "
-        f"{words.amount(cold)} at {words.amount(season.outdoor_max)} or as zones need it."
+        f"{f'Keep the supply air at {after}' if before == after else action} {words.degrees} "
+        f"below {words.amount(season.outdoor_min)} outdoors{words.during(season.months)}, falling to "
+        f"{least} {words.degrees} at {words.amount(season.outdoor_max)} or as zones need it."
     )
 
 

@@ -114,9 +114,9 @@ class Words:
         unit = unit_of("temperature_difference", self.units)
         return f"{unit.from_si(value):.2g} {unit.symbol}"
 
-    def between(self, values: Floats) -> str:
+    def between(self, values: Floats, joint: str = " to ") -> str:
         """The range of some temperatures, without the unit."""
-        return " to ".join(dict.fromkeys(map(self.figure, (np.nanmin(values), np.nanmax(values)))))
+        return joint.join(dict.fromkeys(map(self.figure, (np.nanmin(values), np.nanmax(values)))))
 
     def day_of(self, setpoints: Floats) -> str:
         """A day's schedule. What holds at both of its ends is the setback."""
