@@ -22,7 +22,7 @@ _DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _BAND = ("temperature_min", "temperature_max")
 #: The variables that each measure changes, and what it means if it changes none.
 _EFFECTS = {
-    "free_hours": (("flow_max", "total_flow_max"), "No air handler has idle hours in which it could be started."),
+    "free_hours": (("flow_max", "total_flow_max"), "The air handlers may already run at any hour, or cannot start."),
     "occupied": ((*_BAND, "flow_min"), "The building already sets back outside those hours, or is always in use."),
     "band": (_BAND, "No zone has setpoints."),
     "minimum_flow": (("flow_min",), "The terminals are already that low, or at their ventilation requirement."),

@@ -6,6 +6,7 @@ import random
 import pytest
 
 from hvac.report.bill.advice import payback
+from hvac.report.bill.assessed import headline_without_change
 from hvac.study.definition.assessment import CHOICES, IN_ORDER, NOISE, TODAY, Assessment, Outcome, climb
 from hvac.study.definition.report_settings import MeasureCost
 
@@ -74,6 +75,12 @@ def test_a_measure_whose_run_fails_is_left_out_and_right_guesses_take_three_roun
         {*IN_ORDER} - {"minimum_flow"},
         3,
     )
+
+
+def test_failed_runs_are_no_reason_to_leave_the_settings_as_they_are():
+    useless, failed = (climbed(additive({"retuned": saving}))[0].steps for saving in (0, math.nan))
+    assert headline_without_change(useless, 7).startswith("Leave the settings as they are: over 7 days")
+    assert headline_without_change(failed, 7).startswith("Nothing can be recommended yet")
 
 
 @pytest.mark.parametrize("seed", range(30))

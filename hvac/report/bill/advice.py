@@ -50,7 +50,7 @@ def advice_on_methods(account: Account) -> Advice:
         )
         below = label if verdict == "recommended" else below
 
-    opening = capitalised(", ".join(filter(None, [bills[0].where, f"over {period_words(account)}"])))
+    opening = capitalised(", ".join(filter(None, [bills[0].where, f"over {period_words(account.days)}"])))
     verdict_words = against(bills[0], subject, rivals) or bills[0].wording.money(costs[subject])
     otherwise = [
         f"{capitalised(each.where)}, it costs {against(each, subject, rivals)}."
@@ -69,8 +69,7 @@ def advice_on_methods(account: Account) -> Advice:
     return Advice(headline, steps, {label: cases.name(label) for label in costs.index}, points, certainty)
 
 
-def period_words(account: Account) -> str:
-    days = account.days
+def period_words(days: float) -> str:
     return "the year" if 364.9 < days < 366.1 else count(round(days), "day") if days >= 1 else f"{24 * days:g} hours"
 
 

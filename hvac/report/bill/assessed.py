@@ -2,7 +2,7 @@
 
 import math
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -52,6 +52,22 @@ _CAVEATS = {
     "a zone that always needs full air, or a fan without a speed drive.",
 }
 _COLUMNS = {"today": "Today", "recommended": "Recommended", PREDICTIVE: NAMES[PREDICTIVE]}
+
+
+def headline_without_change(steps: Sequence[Step], days: float) -> str:
+    """A measure whose run failed may yet save."""
+    failed, others = (
+        [NAMES[step.measure].lower() for step in steps if step.verdict in verdicts]
+        for verdicts in (("failed",), ("saves", "choice"))
+    )
+    verdict = (
+        f"Leave the settings as they are: over {period_words(days)}, no change that was tried saves more than "
+        f"{100 * NOISE:g} % of the HVAC's bill at the same comfort."
+    )
+    return sentences(
+        f"Nothing can be recommended yet, since the runs of {listing(failed)} failed." if failed else verdict,
+        when(others, f"What remains is {listing(others)}."),
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +125,7 @@ class Assessed:
 
     def advice(self, account: Account) -> Advice:
         taken = [step for step in self.ladder.steps if step.verdict == "recommended"]
-        changes = self._changes(self.ladder.recommended) if taken else {}
+        changes = self._changes() if taken else {}
         choices = [self._choice(account, step) for step in self.ladder.steps if step.verdict == "choice"]
         failed = [step for step in self.ladder.steps if step.verdict == "failed"]
         skipped = self.assessment.skipped
@@ -118,19 +134,25 @@ class Assessed:
             for reason in dict.fromkeys(skipped.values())
         ]
         untried += [f"{NAMES[step.measure]}: Its run failed. {self.rows[step.stack]['message']}" for step in failed]
+        more = {RETUNED: "sequence.html has every setting."}
+        if self.step(RETUNED).verdict != "recommended":
+            more["free_hours"] = sentences(
+                "That needs the retuned settings in sequence.html, whose cost comes on top.", changes.get(RETUNED, "")
+            )
         points = {
             "What to change": "\n".join(
-                sentences(
-                    changes.get(step.measure, ""), when(step.measure == RETUNED, "sequence.html has every setting.")
-                )
-                for step in taken
+                sentences(changes.get(step.measure, ""), more.get(step.measure, "")) for step in taken
             ),
             "A prediction": when(taken and self.cases.from_logs, self._certainty(account)),
             NAMES[PREDICTIVE]: sentences(self._predictive(account), self._limit(account)),
             "Your choice": "\n".join(choices),
             "Not tried": "\n".join(untried),
         }
-        headline = self._headline(account, taken, changes)
+        headline = (
+            self._headline(account, taken, changes)
+            if taken
+            else headline_without_change(self.ladder.steps, account.days)
+        )
         return Advice(
             headline, self.ladder.steps, NAMES, Points(points), when(not self.cases.from_logs, self._certainty(account))
         )
@@ -152,23 +174,16 @@ class Assessed:
                     notes["No changed model"] = without_folders(str(error))
         return files, notes
 
-    def _changes(self, stack: Stack) -> dict[str, str]:
-        """For each measure, what to do, with the old and the new value."""
-        result, units = self.result(stack), self.study.settings.units
+    def _changes(self) -> dict[str, str]:
+        """For each recommended measure, what to do, with the old and the new value."""
+        result, units = self.result(self.ladder.recommended), self.study.settings.units
         return {RETUNED: main_change(result, units), **measure_changes(result, units)}
 
     def _headline(self, account: Account, taken: list[Step], changes: Mapping[str, str]) -> str:
-        is_confirmed, period = self.cases.on_energyplus.all(), period_words(account)
-        if not taken:
-            others = [NAMES[step.measure].lower() for step in self.ladder.steps if step.verdict in ("saves", "choice")]
-            return sentences(
-                f"Leave the settings as they are: over {period}, no change of them saves more than "
-                f"{100 * NOISE:g} % of the HVAC's bill at the same comfort.",
-                when(others, f"What remains is {listing(others)}."),
-            )
+        is_confirmed, period = self.cases.on_energyplus.all(), period_words(account.days)
         largest = max(taken, key=lambda step: step.saving).measure
         rest = [NAMES[step.measure].lower() for step in taken if step.measure != largest]
-        rest = ["the other retuned settings"] * (largest == RETUNED) + rest
+        rest = ["the other retuned settings"] * bool(largest == RETUNED and changes[RETUNED]) + rest
         bill, saving = account.totals["cost"]["today"], sum(step.saving for step in taken)
         comfort = "at no cost in comfort"
         if chosen := [step for step in taken if step.measure in CHOICES]:
@@ -206,7 +221,7 @@ class Assessed:
             f"As a further step, it saves {saved} against {base}"
             + when("free_hours" in step.stack, ", if it may run the air handlers at any hour")
             + ".",
-            when(period_words(account) == "the year", worth),
+            when(period_words(account.days) == "the year", worth),
             "It needs forecasts and a computer that sets the setpoints, and is no part of the recommended changes.",
         )
 
@@ -225,7 +240,7 @@ class Assessed:
             for each in (step.discomfort, account.discomfort[account.subject])
         )
         return sentences(
-            self._changes(step.stack).get(step.measure, ""),
+            measure_changes(self.result(step.stack), self.study.settings.units)[step.measure],
             f"That saves a further {self._saved(account, step)}. Its price is {added} a zone outside today's "
             f"setpoints, on top of {usual}"
             + when(step.measure == "occupied", ", and no fresh air for those who are in at other hours")
@@ -246,7 +261,7 @@ class Assessed:
             return sentences(
                 "The saving is the difference between two runs of EnergyPlus, of the model as it is and of "
                 f"recommended.epJSON. Its noise is within {money(NOISE * abs(totals['cost']['today']))}.",
-                f"Our own model, on which the settings were searched, predicted {money(predicted)}.",
+                f"Our own model predicted {money(predicted)}.",
                 *words,
                 "Not covered: the gap between EnergyPlus and the real building; other weather, use and prices.",
             )

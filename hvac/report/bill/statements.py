@@ -18,7 +18,9 @@ _USE = ["energy", *CARRIERS[1:], "exported"]
 
 
 def _saving(account: Account, saved: float, baseline: float, is_baseline: bool = False) -> str:
-    return NO_VALUE if is_baseline else account.money(saved) + share_words(saved, baseline)
+    """A cost that is shown as zero has no share."""
+    share = when(account.money(baseline) != account.money(0), share_words(saved, baseline))
+    return NO_VALUE if is_baseline else account.money(saved) + share
 
 
 def _measure_cells(account: Account, rows: pd.DataFrame, row: Row, keys: list[str]) -> dict[str, str]:
@@ -138,7 +140,8 @@ def _costs_table(account: Account, name: str, kind: str, costs: pd.DataFrame, na
             cells[f"Saving vs {cases.name(each.name)}"] = saving
         return cells
 
-    title = f"Cost by {kind} ({cases.settings.currency}), and the saving of {cases.name(account.subject)}"
+    title = f"Cost by {kind} ({cases.settings.currency})"
+    title += when(account.others, f", and the saving of {cases.name(account.subject)}")
     return make_table(name, title, data.rename_axis(key).reset_index(), line, totals=1)
 
 
