@@ -13,6 +13,7 @@ from hvac.energyplus.rule_facts import RuleFacts
 from hvac.energyplus.rule_supply import SupplyPrograms
 from hvac.energyplus.rule_writer import Writer
 from hvac.energyplus.rule_zones import ZonePrograms
+from hvac.energyplus.source import Source
 from hvac.energyplus.supplier import source_of
 from hvac.methods.guideline36.options import OWN_CONTROLS
 from hvac.methods.retuned import sequence_of
@@ -30,6 +31,13 @@ def is_built_in(result: Result) -> bool:
     return sequence_of(result) is not None and has_own_band
 
 
+def check_unchanged(source: Source) -> None:
+    """Two sets of our programs would share variables, and override each other's actuators."""
+    programs = source.content.get("EnergyManagementSystem:Program", ())
+    if any(name.lower().startswith("hvac_program_") for name in programs):
+        raise InputError(f"{source.label} already has controls that hvac built in. Use the model it was made from.")
+
+
 def rule_model(result: Result) -> Content:
     sequence = sequence_of(result)
     if sequence is None or not is_built_in(result):
@@ -40,6 +48,7 @@ def rule_model(result: Result) -> Content:
     facts = RuleFacts(cast(VavScenario, result.scenario))
     writer = Writer(copy.deepcopy(facts.source.content))
     if sequence != OWN_CONTROLS or any(facts.measures):
+        check_unchanged(facts.source)
         ZonePrograms(writer, facts, sequence).write()
         SupplyPrograms(writer, facts, sequence).write()
     return writer.model

@@ -36,7 +36,7 @@ from hvac.support.errors import InputError
 from hvac.support.notices import notify
 
 #: The variables of zones and air handlers that EnergyPlus follows, since they only say what a controller may do.
-_CHOICES = {"temperature_min", "temperature_max", "supply_temperature", "supply_temperature_max"}
+LIMITS = {"temperature_min", "temperature_max", "supply_temperature", "supply_temperature_max"}
 #: How the names of the other variables that describe the building begin.
 _PHYSICAL = ("air_heat", "outdoor_", "other_", "generation", "auxiliary_", "cooling_", "reheat_", "heating_")
 
@@ -101,7 +101,7 @@ def _supply(keys: Keys, timeline: Timeline) -> Supplied:
     summer = days.dates_where(baseline["summer_time"]) if source.daylight_saving else ()
     if summer:
         metadata["summer_days"] = list(map(str, summer))
-    if stated := sorted(_CHOICES.intersection(keys)):
+    if stated := sorted(LIMITS.intersection(keys)):
         metadata["stated_limits"] = stated
     measured = None
     if keys.get("measures"):
@@ -166,7 +166,7 @@ def _check_followed(keys: Keys) -> None:
     """Refuse a key that would change the building in our model, while EnergyPlus bills the unchanged one."""
     for name, variable in VavScenario.variables().items():
         physical = {"zone", "link", "handler"}.intersection(variable.dims) or name.startswith(_PHYSICAL)
-        if name in keys and physical and name not in _CHOICES:
+        if name in keys and physical and name not in LIMITS:
             raise InputError(
                 f"{name} describes the building, which EnergyPlus takes from {keys['energyplus']['model']} alone. "
                 "Make the change in that model, or set simulator: model to make it in the fitted one."

@@ -14,7 +14,6 @@ from hvac.report.analysis.cases import Cases, Loader
 from hvac.report.analysis.cautions import input_notices
 from hvac.report.bill.page import bill_files, bill_without_saving
 from hvac.report.figures.convergence import convergence_views
-from hvac.report.pages.manifest import replace_report
 from hvac.report.pages.page import Answer, Section, page_files, study_size
 from hvac.report.pages.tables import table_files
 from hvac.report.pages.text import count, sentences
@@ -29,6 +28,7 @@ from hvac.report.sections.sensitivity import find_sensitivities, sensitivity_sen
 from hvac.report.sections.statuses import status_tables
 from hvac.report.sections.sweeps import sweep_views, tradeoff_views
 from hvac.study.definition.report_settings import ReportSettings
+from hvac.study.storage.manifest import replace_report
 from hvac.study.storage.reading import load_case, read_cases
 from hvac.support.errors import InputError
 

@@ -4,6 +4,7 @@ import io
 import math
 import os
 import sys
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from hvac.methods.registry import parse_options
 from hvac.model.vav.scenario import VavScenario
 from hvac.scenarios.assembly import timeline_of
 from hvac.scenarios.generators.forecast import ERROR_PARTS
-from hvac.scenarios.keys.resolving import resolve_keys
+from hvac.scenarios.keys.resolving import input_files, resolve_keys
 from hvac.study.definition.assessment import (
     CHOICES,
     PREDICTIVE,
@@ -32,12 +33,14 @@ from hvac.study.definition.report_settings import ReportSettings
 from hvac.study.definition.study_file import PathLike, Study, parse_study, read_study, source_of
 from hvac.study.execution.cluster.machine import load_machine
 from hvac.study.proposals import propose
+from hvac.study.storage.manifest import check_replaceable, replace_report, report_files
 from hvac.study.storage.reading import read_table
+from hvac.study.storage.run_locks import lock_run
 from hvac.study.workflow.launch import check_launch, run_workflow
 from hvac.support.atomic import replacing
 from hvac.support.durations import DAY_SECONDS
 from hvac.support.errors import InputError
-from hvac.support.notices import notify
+from hvac.support.notices import InputWarning, notify
 from hvac.support.words import listing
 
 STUDY_FILE = "assessment.yaml"
@@ -46,6 +49,11 @@ STUDY_FILE = "assessment.yaml"
 _FIRST_DAY, _YEAR = "2023-01-01", 365
 _FORECAST_ERROR = 0.1
 _REPORT_KEYS = ("title", "currency", "units", "costs", "column_width")
+_FILES = {
+    "bill.html": "for the client: what to change, and what it saves",
+    "sequence.html": "for the controls contractor",
+    "recommended.epJSON": "the model with the recommended changes",
+}
 _HEADING = "# hvac assess writes this study anew each time. `hvac run` repeats it.\n"
 
 
@@ -82,15 +90,13 @@ def assess(
         parse_options(name, options)
     load_machine(machine)
     check_launch(cores)
+    _check_files(keys, given)
+    if "energyplus" in keys:
+        _check_model(keys, given.folder)
 
     _tell("Building the scenario, and finding which measures apply. A year's fit takes a few minutes.")
     building = build_scenario(keys, given.folder)
     assert isinstance(building, VavScenario)
-    if limits := building.metadata.get("stated_limits"):
-        raise InputError(
-            f"The study sets {listing(limits)}, which would count as a saving of every measure. Change the model's own "
-            "setpoints instead, or use measures: {band: 1}."
-        )
     is_trusted = building.metadata.get("simulator") == "energyplus" or not building.metadata.get("fit", {}).get("poor")
     measures, skipped = propose(building, keys, given.folder, stated) if is_trusted else ({}, {})
     for name, reason in skipped.items():
@@ -111,6 +117,7 @@ def assess(
         "methods": methods,
         "report": report | ({"split_by": "measures", "names": {"{}": "none"}} if measures else {}),
     }
+    _remove_report(given.results)
     stacks, wanted = list[Stack](), climb(assessment, {}).wanted if is_trusted else [TODAY]
     while True:
         _tell(f"Trying: {'; '.join(' + '.join(sorted(stack)) or 'the building as it is' for stack in wanted)}.")
@@ -129,12 +136,7 @@ def assess(
 
 def closing_words(results: Path) -> str:
     """The table of measures, and where the results are."""
-    files = {
-        "bill.html": "for the client: what to change, and what it saves",
-        "sequence.html": "for the controls contractor",
-        "recommended.epJSON": "the model with the recommended changes",
-    }
-    found = [f"  {name:20}{words}" for name, words in files.items() if (results / name).exists()]
+    found = [f"  {name:20}{words}" for name, words in _FILES.items() if (results / name).exists()]
     table = (results / "tables" / "bill_measures.md").read_text(encoding="utf-8")
     return "\n".join(["", table, f"Results are in {results.absolute()}", *found])
 
@@ -194,6 +196,41 @@ def _report_settings(study: Study, keys: Mapping[str, Any], units: str | None) -
     report |= {"units": units} if units else {}
     ReportSettings.parse(report, "report").check_against((RETUNED, PREDICTIVE), ())
     return report
+
+
+def _check_files(keys: Mapping[str, Any], study: Study) -> None:
+    """What would otherwise show only after the runs."""
+    earlier = report_files(study.results)
+    replaced = {(study.results / name).resolve() for name in earlier}
+    for path in input_files(resolve_keys(keys, study.folder), study.folder):
+        if path.resolve() in replaced:
+            raise InputError(f"{path} would be replaced by the results. Copy it out of {study.results} first.")
+    check_replaceable(study.results, _FILES, earlier)
+
+
+def _check_model(keys: Mapping[str, Any], folder: Path) -> None:
+    """What would otherwise show only after the fit, such as a fault of the tariff."""
+    from hvac.energyplus.rule_model import check_unchanged  # slow to import
+    from hvac.energyplus.source import read_source
+    from hvac.energyplus.supplier import LIMITS, check_scenario
+
+    if limits := sorted(LIMITS.intersection(keys)):
+        raise InputError(
+            f"The study sets {listing(limits)}, which would count as a saving of every measure. Change the model's own "
+            "setpoints instead, or use measures: {band: 1}."
+        )
+    check_unchanged(read_source(resolve_keys(keys, folder)["energyplus"], folder))
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # building the scenario gives them
+        check_scenario(keys, folder)
+
+
+def _remove_report(results: Path) -> None:
+    """If this assessment stops early, an earlier one's pages must not pass for its own."""
+    lock = lock_run(results)
+    try:
+        replace_report(results, {})
+    finally:
+        lock.release()
 
 
 def _case(stack: Stack, measures: Mapping[str, Any], today: str) -> dict[str, Any]:

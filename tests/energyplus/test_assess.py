@@ -2,6 +2,7 @@
 
 import html
 import re
+import shutil
 
 import pandas as pd
 import pytest
@@ -9,6 +10,7 @@ import yaml
 
 import hvac
 from hvac.study.proposals import propose
+from hvac.study.storage.manifest import replace_report
 from tests.energyplus.room import PRICES, room_files
 from tests.energyplus.suite import suite_keys
 from tests.energyplus.test_measures import plain_run
@@ -17,7 +19,7 @@ from tests.study.studies import HVAC, run
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
-def test_the_recommended_rows_add_up_to_what_the_recommended_model_saves(tmp_path):
+def test_the_recommended_rows_add_up_to_what_the_recommended_model_saves(tmp_path, monkeypatch):
     (folder := tmp_path / "client").mkdir()
     keys = suite_keys(folder, "2023-05-16", central_coil="Electric", step_seconds=3600, price=0.2)
     unwanted = dict.fromkeys(["free_hours", "occupied", "pressure_reset"], False)
@@ -44,6 +46,28 @@ def test_the_recommended_rows_add_up_to_what_the_recommended_model_saves(tmp_pat
     assert not re.search(r"\d (°C|K\b|kg/s|m²)", text) and str(tmp_path) not in text
     assert "sequence.html" in printed and (results / "sequence.html").exists()
 
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(hvac.InputError, match="would be replaced by the results"):
+        hvac.assess("client/suite.yaml", model="results/suite/recommended.epJSON")
+    with pytest.raises(hvac.InputError, match="already has controls that hvac built in"):
+        hvac.assess("client/suite.yaml", model=shutil.copy(results / "recommended.epJSON", tmp_path))
+
+
+def test_an_earlier_assessments_pages_do_not_outlast_a_failed_one_but_edited_ones_stay(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "study.yaml").write_text("scenario: {zones: 5, days: 1}")
+    replace_report(results := tmp_path / "results/study", {"bill.html": b"old", "sequence.html": b"old"})
+    (results / "sequence.html").write_text("with my notes")
+    with pytest.raises(hvac.InputError, match=r"would replace sequence\.html"):
+        hvac.assess("study.yaml")
+    assert (results / "bill.html").exists() and (results / "sequence.html").read_text() == "with my notes"
+
+    (results / "sequence.html").unlink()
+    (results / "assessment.yaml").mkdir()  # so that it stops at its first round
+    with pytest.raises((hvac.InputError, OSError), match=r"assessment\.yaml"):
+        hvac.assess("study.yaml")
+    assert not (results / "bill.html").exists()
+
 
 def test_a_stated_band_is_refused_as_every_measure_would_get_its_saving(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -51,6 +75,14 @@ def test_a_stated_band_is_refused_as_every_measure_would_get_its_saving(tmp_path
     (tmp_path / "study.yaml").write_text(yaml.safe_dump({"scenario": keys}))
     with pytest.raises(hvac.InputError, match="sets temperature_max"):
         hvac.assess("study.yaml")
+
+
+def test_a_bad_tariff_is_refused_before_the_fit(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "rate.json").write_text("{}")
+    with pytest.raises(hvac.InputError, match=r"rate\.json"):
+        hvac.assess(model="doe:small_office", weather="doe:usa_il_chicago", tariff="rate.json", days=1)
+    assert "Building the scenario" not in capsys.readouterr().err
 
 
 def test_a_building_without_air_handlers_is_offered_only_the_band_and_the_hours(tmp_path):

@@ -4,8 +4,8 @@ import math
 import pytest
 
 from hvac import InputError, solve
-from hvac.report.pages.manifest import MANIFEST
 from hvac.report.sections.example import choose_example, example_views
+from hvac.study.storage.manifest import MANIFEST
 from tests.examples import office_like, paper_like
 from tests.report.studies import case, page, study
 

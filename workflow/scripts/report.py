@@ -1,6 +1,6 @@
-from hvac.report.pages.manifest import copy_for_listing
 from hvac.report.writing import write_report
 from hvac.study.storage.bookkeeping import workflow_files
+from hvac.study.storage.manifest import copy_for_listing
 from hvac.study.workflow.job import job
 
 with job() as given:

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from hvac.report.pages.manifest import replace_report
 from hvac.report.pages.page import Answer, Section, page_files, study_size
 from hvac.report.pages.style import Chart
 from hvac.report.pages.tables import ReportTable
@@ -13,6 +12,7 @@ from hvac.report.paper import behaviour, claims, figures, published
 from hvac.report.paper.costs import ScalingStudy, headline_table, scaling_tables, table_2, table_3
 from hvac.report.paper.estimates import Cell, paper_table
 from hvac.report.paper.studies import Studies, read_studies
+from hvac.study.storage.manifest import replace_report
 from hvac.support.errors import InputError
 from hvac.support.words import listing
 

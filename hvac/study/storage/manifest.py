@@ -22,13 +22,8 @@ def replace_report(folder: Path, files: Mapping[str, bytes]) -> None:
 
     A file that the user made or edited stays. If one has the name of one of `files`, nothing is written.
     """
-    earlier, digests = _report_files(folder), {name: _digest(content) for name, content in files.items()}
-    taken = [name for name in files if name not in earlier and _digest_of(folder / name) not in (None, digests[name])]
-    if taken:
-        raise InputError(
-            f"The report would replace {listing(taken)} in {folder}, which no report wrote or which you have edited "
-            "since. Move or delete what is named, or write the report into another folder."
-        )
+    earlier, digests = report_files(folder), {name: _digest(content) for name, content in files.items()}
+    check_replaceable(folder, [name for name in files if _digest_of(folder / name) != digests[name]], earlier)
     _write_manifest(folder, [*earlier.items(), *digests.items()])  # so that an interrupted report leaves no stranger
     for name in earlier:
         (folder / name).unlink()
@@ -41,15 +36,24 @@ def replace_report(folder: Path, files: Mapping[str, bytes]) -> None:
     _write_manifest(folder, digests.items())
 
 
+def check_replaceable(folder: Path, names: Iterable[str], earlier: Mapping[str, str]) -> None:
+    """Refuse those of `names` that exist, and are not among the `earlier` report's files."""
+    if taken := [name for name in names if name not in earlier and (folder / name).is_file()]:
+        raise InputError(
+            f"The report would replace {listing(taken)} in {folder}, which no report wrote or which you have edited "
+            "since. Move or delete what is named, or write the report into another folder."
+        )
+
+
 def copy_for_listing(folder: Path, listing_folder: Path) -> None:
     """Copy the report's figures and tables for Snakemake's own report. It empties the folders that a rule outputs."""
     for kind in _SUFFIXES:
         (listing_folder / kind).mkdir(parents=True, exist_ok=True)
-    for name in [name for name in _report_files(folder) if name.partition("/")[0] in _SUFFIXES]:
+    for name in [name for name in report_files(folder) if name.partition("/")[0] in _SUFFIXES]:
         shutil.copyfile(folder / name, listing_folder / name)
 
 
-def _report_files(folder: Path) -> dict[str, str]:
+def report_files(folder: Path) -> dict[str, str]:
     """The files in `folder` that are as a report wrote them, with their digests."""
     if not (folder / MANIFEST).is_file():
         return {name: digest for name in _named_on_pages(folder) if (digest := _digest_of(folder / name))}
