@@ -142,6 +142,12 @@ def test_too_little_is_refused(tmp_path):
         hvac.build_scenario(KEYS, written(tmp_path, table))
 
 
+def test_logs_of_every_other_day_cannot_be_judged(tmp_path):
+    table = logs()
+    with pytest.raises(hvac.InputError, match="no such pair of whole days"):
+        hvac.build_scenario(KEYS, written(tmp_path, table[table.index.dayofyear % 2 == 1]))
+
+
 def test_the_pages_call_the_saving_a_prediction(scenario, tmp_path):
     cases, load = study_of([(hvac.solve(scenario, method), {}) for method in ("as_built", "guideline36")])
     ends = {f"metric_{name}": [0, value] for name, value in load("c1").metrics.items()}

@@ -124,6 +124,11 @@ def _on_unseen_days(plant: Plant, days: Days, unseen: np.ndarray) -> dict[str, A
     fitted = plant.fit(1.0 * ~unseen)
     zones, fits, _ = _fit_zones(days, fitted, 1.0 * ~unseen)
     counts = np.array([zone.usable & unseen for zone in zones]).T[:, None]
+    if not counts.any():
+        raise InputError(
+            "The fit is judged on every fourth day, against the day before, and the logs hold no such pair of whole "
+            "days. Log five days on end at least."
+        )
     logged = np.transpose([zone.air for zone in zones])
     tables = {"ahead": np.transpose([fit.air for fit in fits]), "before": np.roll(logged, 1, axis=0), "reached": logged}
     judged: dict[str, Any] = {

@@ -108,7 +108,7 @@ def _faults(
     check = "Check each zone's air handler and the unit of its flow, and log every valve that heats it"
     check += ", and the sun." if "solar" not in fit else "."
     if not error < _MOST_OF_PERSISTENCE * persistence:
-        yield "it foretells the zones hardly better than repeating the day before", f"{check} {_ZONE_TEST}"
+        yield "it predicts the zones hardly better than repeating the day before", f"{check} {_ZONE_TEST}"
     if np.median(np.exp(fit.parameters - fit.typical).values[:, 2]) > _HEAVIEST:
         yield "the zones hardly answer to the logged air and heat", f"{check} {_ZONE_TEST}"
     for meter, (cv, bias) in meters.items():

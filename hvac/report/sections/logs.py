@@ -66,7 +66,7 @@ def _parts(cases: Cases, metadata: Metadata, ending: str) -> Iterator[Part]:
             "The logs": f"They run from {logs['first_day']} to {logs['last_day']}. The model was fitted to "
             f"{fit['days_fitted']} days and judged on {fit['days_judged']} others, and then fitted to all of them.",
             "Read from them": sentences(
-                f"The meters show {listing(uses)}. The air handlers' hours and the limits on airflow are as logged.",
+                f"The fit puts {listing(uses)}. The air handlers' hours and the limits on airflow are as logged.",
                 when(
                     inferred,
                     f"Where {inferred} are not logged, they are inferred from the temperatures that the zones keep.",
