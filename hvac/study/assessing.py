@@ -91,6 +91,8 @@ def assess(
     load_machine(machine)
     check_launch(cores)
     _check_files(keys, given)
+    if study is None:
+        _check_same_model(keys, given)
     if "energyplus" in keys:
         _check_model(keys, given.folder)
 
@@ -206,6 +208,18 @@ def _check_files(keys: Mapping[str, Any], study: Study) -> None:
         if path.resolve() in replaced:
             raise InputError(f"{path} would be replaced by the results. Copy it out of {study.results} first.")
     check_replaceable(study.results, _FILES, earlier)
+
+
+def _check_same_model(keys: Mapping[str, Any], study: Study) -> None:
+    """The results go by the model's file name, and many models are called in.idf."""
+    if not (path := study.results / STUDY_FILE).exists():
+        return
+    earlier = read_study(path)
+    theirs = str(part(earlier.definition.scenario, "energyplus.model"))
+    if (earlier.folder / theirs).resolve() != (study.folder / part(keys, "energyplus.model")).resolve():
+        raise InputError(
+            f"{study.results} holds the assessment of another building. Rename that folder, or your model's file."
+        )
 
 
 def _check_model(keys: Mapping[str, Any], folder: Path) -> None:

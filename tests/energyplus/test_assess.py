@@ -116,3 +116,17 @@ def test_bad_input_is_refused_before_anything_is_written(tmp_path, monkeypatch, 
     with pytest.raises(hvac.InputError, match=message):
         hvac.assess(study and "study.yaml")
     assert not (tmp_path / "results").exists()
+
+
+def test_another_model_of_the_same_name_does_not_replace_an_assessment(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (results := tmp_path / "results/in").mkdir(parents=True)
+    earlier = {"name": "in", "folder": "../..", "scenario": {"energyplus": {"model": "first/in.idf"}}}
+    (results / "assessment.yaml").write_text(yaml.safe_dump(earlier))
+    (tmp_path / "rate.json").write_text("{}")
+    for client, message in (("second", "holds the assessment of another building"), ("first", "uses district")):
+        (folder := tmp_path / client).mkdir()
+        files = room_files(folder)
+        model = (folder / files["model"]).rename(folder / "in.idf")
+        with pytest.raises(hvac.InputError, match=message):
+            hvac.assess(model=model, weather=files["weather"], tariff="rate.json", days=1)

@@ -167,7 +167,8 @@ class Zone:
         days, seconds = self._days, self._days.step_seconds
         sizes = {"zones": len(parameters), "zone_handler": np.zeros(len(parameters)), "step_seconds": seconds}
         network = build_network(SimpleNamespace(**zone_variables(parameters), **sizes))
-        air = mass = 0.0
+        air: Floats | float = 0.0
+        mass: Floats | float = 0.0
         if not alone:
             gain = gain + self._supplied[:, chosen, None] + np.exp(parameters[:, 4]) * self._heat[:, chosen, None]
             gain += network.to_outdoors * days.outdoor[:, chosen, None]

@@ -95,7 +95,9 @@ class Timetable(NamedTuple):
         def cut(table: Floats) -> Floats:
             return table if len(table) == 1 else table.take(np.arange(first, first + steps), axis=0, mode="clip")
 
-        return self._replace(**{name: cut(getattr(self, name)) for name in self._fields[:-2]})
+        return Timetable._make(
+            [*(cut(getattr(self, name)) for name in self._fields[:-2]), self.levels, self.keeps_band]
+        )
 
 
 def kelvins_of(shift: Shift | None, hour: Floats) -> Floats:

@@ -84,7 +84,7 @@ def _rows(file: InputFile) -> Iterator[dict[str, str]]:
             blank | {"column": column, "point": name, "unit": POINTS[name].unit} for name, column in IN_EPW.items()
         )
         return
-    timed = open_table(file, FileSource(file=file.written), None, NO_YEAR, states=True)
+    timed = open_table(file, FileSource.model_validate({"file": file.written}), None, NO_YEAR, states=True)
     table = timed.table
     for column in timed.intervals.value_columns:
         row, label = blank | {"column": table.headers[column]}, table.label(column)

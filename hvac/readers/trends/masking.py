@@ -51,7 +51,7 @@ def read_logs(point_map: PointMap, zone: tzinfo | None) -> Logs:
     step = float(_STEPS[np.argmin(np.abs(_STEPS - interval))])
     count = round(days * DAY / step)
     check_memory(_BYTES_PER_READING * count * len(points), f"{len(points):,} points over {days:,} days", "Log fewer.")
-    begins = first + step * np.arange(count)
+    begins: Floats = first + step * np.arange(count, dtype=np.float64)
     values, causes = np.empty((count, len(points))), np.zeros((count, len(points)), np.int8)
     notes: list[str] = []
     for at, point in sorted(enumerate(points), key=lambda entry: entry[1].file.written):

@@ -12,8 +12,8 @@ from hvac.model.vav.scenario import VavScenario
 
 
 class Change(NamedTuple):
-    old: Floats
-    new: Floats
+    old: np.ndarray
+    new: np.ndarray
 
 
 class Operation(NamedTuple):

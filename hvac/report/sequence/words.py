@@ -62,7 +62,7 @@ def periods(values: Floats) -> list[tuple[float, float, float]]:
     return [(ends[at], ends[at + 1], value) for at, (value, _) in enumerate(runs)]
 
 
-def hour_words(on: Floats, joint: str = "–") -> str:
+def hour_words(on: np.ndarray, joint: str = "–") -> str:
     return ", ".join(f"{clock(first)}{joint}{clock(end)}" for first, end, value in periods(on) if value) or "off"
 
 

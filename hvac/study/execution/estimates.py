@@ -14,7 +14,8 @@ from hvac.support.errors import InputError
 
 #: For each zone and planned step, from docs/performance.md. None is the lower bound.
 _PACE: dict[str | None, float] = {None: 6e-6, "primal_dual": 6e-6, "dtbss": 1e-5, "centralized": 1e-3, "adal": 1e-3}
-_PACE |= dict.fromkeys(("thermostat", "guideline36", "as_built", "own_controls"), 2e-6) | {"retuned": 1e-4}
+_PACE |= dict.fromkeys(("thermostat", "guideline36", "as_built", "own_controls"), 2e-6)
+_PACE["retuned"] = 1e-4
 _UNKNOWN_PACE = 1e-4
 #: To build, score and store an item.
 _ITEM_SECONDS = 2e-3
