@@ -260,7 +260,7 @@ class Assessed:
             predicted = totals["predicted_cost"]["today"] - totals["predicted_cost"]["recommended"]
             return sentences(
                 "The saving is the difference between two runs of EnergyPlus, of the model as it is and of "
-                f"recommended.epJSON. Its noise is within {money(NOISE * abs(totals['cost']['today']))}.",
+                f"recommended.epJSON. A step of under {money(NOISE * abs(totals['cost']['today']))} counts as noise.",
                 f"Our own model predicted {money(predicted)}.",
                 *words,
                 "Not covered: the gap between EnergyPlus and the real building; other weather, use and prices.",

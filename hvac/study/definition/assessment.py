@@ -18,7 +18,7 @@ CHOICES = ("occupied", "band")
 #: The others, from the cheapest to install.
 IN_ORDER = (RETUNED, "minimum_flow", "pressure_reset", "free_hours")
 
-#: Of today's bill. A change that does nothing still moves EnergyPlus's night cycles and peaks, and the bill by 0.2 %.
+#: Of today's bill. It is a margin, since the slightest change can move a night cycle or a peak in EnergyPlus.
 NOISE = 0.005
 #: Discomfort counts as unchanged within this share of today's, or these K·h a zone and day.
 COMFORT_SHARE, COMFORT_PER_DAY = 0.05, 0.05
