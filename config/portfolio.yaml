@@ -10,7 +10,7 @@ scenario:
 axes:
   site:
     office: {energyplus.model: "doe:medium_office"}
-    school: {energyplus.model: "doe:primary_school"}
+    restaurant: {energyplus.model: "doe:full_service_restaurant"}
     store: {energyplus.model: "doe:standalone_retail"}
     warehouse: {energyplus.model: "doe:warehouse"}
   climate:
