@@ -258,9 +258,9 @@ def _case(stack: Stack, measures: Mapping[str, Any], today: str) -> dict[str, An
 
 def _write(study: Mapping[str, Any], path: Path) -> None:
     writer, text = YAML(typ="safe", pure=True), io.StringIO()
+    writer.default_flow_style = False  # within braces, other parsers refuse a colon such as that of doe:
     writer.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
     writer.representer.ignore_aliases = lambda _: True
-    writer.default_flow_style = False  # within braces, other parsers refuse a colon such as that of doe:
     writer.dump(study, text)
     with replacing(path) as scratch:
         scratch.write_text(_HEADING + text.getvalue(), encoding="utf-8")
