@@ -28,8 +28,9 @@ def check_output(output: str | os.PathLike[str], kind: OutputKind, mark: str = "
         if path.is_dir() or str(output).endswith(os.sep):
             raise InputError(f"Cannot write {output}: it is a folder. Give a file's name.")
         if path.exists() and not (path.is_file() and (path.stat().st_size == 0 or _is_of_kind(path, kind, mark))):
+            whose = " from this building's" if mark else ""
             raise InputError(
-                f"{output} exists and is not a {kind} that hvac wrote, so it was not replaced. "
+                f"{output} exists and is not a {kind} that hvac wrote{whose}, so it was not replaced. "
                 "Give another name, or delete that file first."
             )
         nearest = next(folder for folder in path.absolute().parents if folder.exists())
