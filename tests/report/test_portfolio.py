@@ -61,6 +61,7 @@ def test_sites_are_ranked_marked_and_added_by_weight_and_one_failure_stops_no_ot
     assert total["saving_percent_vs_guideline36"] == pytest.approx(100 * (2 * 50 + 5 * 30) / (2 * 950 + 5 * 100))
     assert "1,050.00 (14.0 %) less than As built" in answer.headline and "over 2 of 3 sites" in answer.headline
     assert "depot" in answer.points["Left out"]
+    assert "shop" in answer.points["Marked"] and not any("poor" in warning for warning in answer.warnings)
     cells = [[text.get_text() for text in panel.texts] for panel in parts["map"].figure.axes]
     assert cells == [["5.0!", "0.0*", "0.0"], ["10.0!", "30.0*", "×"], ["5.3!", "30.0*", "×"]]
 

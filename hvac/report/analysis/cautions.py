@@ -30,9 +30,9 @@ _MEASURES = {
 }
 
 
-def find_warnings(cases: Cases) -> list[str]:
+def find_warnings(cases: Cases, of_fits: bool = True) -> list[str]:
     """Poor fits, implausible temperatures, the inputs' warnings, and the caveats of cases that were solved."""
-    fits = cases.fits
+    fits = cases.fits if of_fits else []
     poor = [
         sentences("The fit to EnergyPlus is poor.", fit.get("missed", ""), fit["summary"])
         for fit in fits

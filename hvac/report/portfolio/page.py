@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from hvac.report.analysis.cases import Cases, Loader
-from hvac.report.analysis.cautions import premises
+from hvac.report.analysis.cautions import find_warnings, premises
 from hvac.report.analysis.savings import Difference
 from hvac.report.bill.page import bill_files
 from hvac.report.pages.page import Answer, Section
@@ -95,7 +95,8 @@ def _answer(portfolio: Portfolio, totals: pd.DataFrame, ranked: pd.DataFrame, us
         "Comfort": comfort_words(cases),
         "Unfinished": unfinished_words(cases),
     }
-    return Answer(headline or _NO_TOTAL, points | premises(cases) | {"The fit": ""}, usual.warnings)
+    warnings = find_warnings(cases, of_fits=False)  # "Marked" says which sites have a poor fit
+    return Answer(headline or _NO_TOTAL, points | premises(cases) | {"The fit": ""}, warnings)
 
 
 def _leader(portfolio: Portfolio, totals: pd.DataFrame) -> Row:
