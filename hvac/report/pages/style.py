@@ -38,9 +38,9 @@ _OUR_COLOURS = {
     "dtbss": "#E69F00",
     "adal": "#009E73",
     "primal_dual": "#0072B2",
-    "today": "#999999",  # these two stand on an assessment's bill
-    "recommended": "#009E73",
 }
+#: On an assessment's bill, these stand in for methods.
+_ASSESSED_COLOURS = {"today": "#999999", "recommended": "#009E73"}
 _USER_COLOURS = ("#D55E00", "#56B4E9", "#332288", "#999933", "#AA4499", "#DDCC77", "#000000")
 #: For the variants of a method, and for zones and end uses: both palettes, with neighbours far apart.
 PALETTE = (
@@ -114,8 +114,10 @@ def styled(function: Callable[Arguments, Returned]) -> Callable[Arguments, Retur
 
 def method_colours(methods: Iterable[str]) -> dict[str, str]:
     """A colour for each of our methods, and for users' own among `methods`."""
-    own = sorted({*methods} - _OUR_COLOURS.keys())
-    return _OUR_COLOURS | {name: _USER_COLOURS[place % len(_USER_COLOURS)] for place, name in enumerate(own)}
+    own = enumerate(sorted({*methods} - _OUR_COLOURS.keys()))
+    return _OUR_COLOURS | {
+        name: _ASSESSED_COLOURS.get(name, _USER_COLOURS[at % len(_USER_COLOURS)]) for at, name in own
+    }
 
 
 def text_width(text: str) -> float:

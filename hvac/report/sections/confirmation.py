@@ -1,7 +1,8 @@
 """The saving that our model predicts beside the one that EnergyPlus confirms, and the errors of the fit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -25,8 +26,13 @@ _MOST_BASELINES = 2
 def confirmation_tables(cases: Cases) -> Iterator[ReportTable]:
     if cases.on_energyplus.any() and cases.has("predicted_cost"):
         yield _savings(cases.subset(cases.on_energyplus))
-    if any("energyplus" in each for each in cases.descriptions):
+    if any(map(_energyplus_fit, cases.descriptions)):
         yield _fits(cases)
+
+
+def _energyplus_fit(described: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A fit to logs has a section of its own."""
+    return {} if "trends" in described else described.get("fit", {})
 
 
 def _savings(cases: Cases) -> ReportTable:
@@ -70,7 +76,7 @@ def _fits(cases: Cases) -> ReportTable:
     """One row for each distinct fit, with the values of the axes that tell the fits apart."""
     scenarios = cases.frame[cases.frame["described"] >= 0].drop_duplicates("trial")
     described = [cases.metadata[place] for place in scenarios["described"]]
-    fits = pd.DataFrame([each["fit"] if "energyplus" in each else {} for each in described], scenarios.index)
+    fits = pd.DataFrame([_energyplus_fit(each) for each in described], scenarios.index)
     fits = fits.dropna(subset="summary").select_dtypes(exclude="object").assign(poor=fits["poor"])
     which = fits.groupby(list(fits), dropna=False).ngroup()
     axes = [axis for axis in cases.axes if scenarios[axis].groupby(which).nunique(dropna=False).max() == 1]
