@@ -127,7 +127,7 @@ def text_width(text: str) -> float:
 
 def variant_colours(methods: Mapping[str, str]) -> dict[str, str]:
     """A colour for each variant, given its method. A method's first variant has the method's colour."""
-    colours = method_colours(methods.values())
+    colours = _ASSESSED_COLOURS | method_colours(methods.values())
     taken, seen = {colours[method] for method in methods.values()}, set()
     spare = itertools.cycle([colour for colour in PALETTE if colour not in taken] or PALETTE)
     for label, method in methods.items():
