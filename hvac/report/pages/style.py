@@ -114,10 +114,8 @@ def styled(function: Callable[Arguments, Returned]) -> Callable[Arguments, Retur
 
 def method_colours(methods: Iterable[str]) -> dict[str, str]:
     """A colour for each of our methods, and for users' own among `methods`."""
-    own = enumerate(sorted({*methods} - _OUR_COLOURS.keys()))
-    return _OUR_COLOURS | {
-        name: _ASSESSED_COLOURS.get(name, _USER_COLOURS[at % len(_USER_COLOURS)]) for at, name in own
-    }
+    own = sorted({*methods} - _OUR_COLOURS.keys())
+    return _OUR_COLOURS | {name: _USER_COLOURS[place % len(_USER_COLOURS)] for place, name in enumerate(own)}
 
 
 def text_width(text: str) -> float:
@@ -127,7 +125,7 @@ def text_width(text: str) -> float:
 
 def variant_colours(methods: Mapping[str, str]) -> dict[str, str]:
     """A colour for each variant, given its method. A method's first variant has the method's colour."""
-    colours = _ASSESSED_COLOURS | method_colours(methods.values())
+    colours = method_colours(methods.values()) | _ASSESSED_COLOURS
     taken, seen = {colours[method] for method in methods.values()}, set()
     spare = itertools.cycle([colour for colour in PALETTE if colour not in taken] or PALETTE)
     for label, method in methods.items():
