@@ -11,7 +11,7 @@ from typing import Any
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
-from numba.extending import models, overload, register_model
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 WIDTH = 16
 
@@ -59,15 +59,18 @@ def _lanewise(emit: Callable[..., Any], *argument_types: Any) -> Any:
 
 
 def _define_operator(symbols: tuple[Any, ...], instruction: str) -> None:
-    @intrinsic
-    def apply(_: Any, left: Any, right: Any) -> Any:
-        return _lanewise(lambda builder, *pair: getattr(builder, instruction)(*pair, flags=("contract",)), left, right)
+    """Typed and emitted in place, where an `overload` would be compiled for each pair of types."""
 
-    def implement(left, right):  # type: ignore[no-untyped-def]  # Numba wants these two signatures equal
-        return (lambda left, right: apply(left, right)) if _LANES in (left, right) else None
+    def result_type(left, right):  # type: ignore[no-untyped-def]  # Numba reads this signature
+        return _LANES if _LANES in (left, right) else None
+
+    def emit(builder: Any, left: Any, right: Any) -> Any:
+        return getattr(builder, instruction)(left, right, flags=("contract",))
 
     for symbol in symbols:
-        overload(symbol)(implement)
+        type_callable(symbol)(lambda _: result_type)
+        for pair in ((_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType)):
+            lower_builtin(symbol, *pair)(_lanewise(emit)[1])
 
 
 _define_operator((operator.add, operator.iadd), "fadd")

@@ -18,8 +18,7 @@ from hvac.support.locks import Lock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-#: The cache locks that this process holds, as a kernel compiles those that it calls. Numba's own lock guards the set.
-_held: set[Path] = set()
+_SETTINGS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(**options: Any) -> Callable[[Function], Function]:
@@ -32,15 +31,30 @@ def kernel(**options: Any) -> Callable[[Function], Function]:
 
     def decorate(function: Function) -> Function:
         source = function.__code__.co_filename
-        settings: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True} | options
-        dispatcher: Any = numba.njit(**settings)(function)
+        dispatcher: Any = numba.njit(**_SETTINGS | options)(function)
         if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
             return function
         source_digest(source)  # now, as the file may change before the first call
         numba_hooks.enable_cache(dispatcher, _private_temporary_folder)
+        numba_hooks.compile_calls_as_fragments(dispatcher, prune_counts=True)
         # Workers that start together wait for the first to compile, and then load its work.
-        numba_hooks.compile_under(dispatcher, lambda: _cache_lock(dispatcher.stats.cache_path, Path(source).stem))
+        name = f"{Path(source).stem}.{function.__name__}"
+        numba_hooks.compile_under(dispatcher, lambda: _cache_lock(dispatcher.stats.cache_path, name))
         return cast(Function, dispatcher)
+
+    return decorate
+
+
+def python_or_kernel(**options: Any) -> Callable[[Function], Function]:
+    """A function that Python runs as it is, and that is compiled into the kernels that call it."""
+
+    def decorate(function: Function) -> Function:
+        if not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+            source_digest(function.__code__.co_filename)
+            dispatcher = numba.njit(**_SETTINGS | options)(function)
+            numba_hooks.compile_calls_as_fragments(dispatcher, prune_counts=False)
+            numba_hooks.call_from_kernels(function, dispatcher)
+        return function
 
     return decorate
 
@@ -57,17 +71,10 @@ def _private_temporary_folder() -> str:
 
 
 @contextmanager
-def _cache_lock(folder: str, module: str) -> Iterator[None]:
-    path = Path(folder, f"{module}.lock")
-    if path in _held:
+def _cache_lock(folder: str, name: str) -> Iterator[None]:
+    # A new lock each time, since a forked process cannot use its parent's.
+    with Lock(Path(folder, f"{name}.lock")), _collecting_seldom():
         yield
-        return
-    with Lock(path), _collecting_seldom():  # a new lock each time, since a forked process cannot use its parent's
-        _held.add(path)
-        try:
-            yield
-        finally:
-            _held.remove(path)
 
 
 @contextmanager

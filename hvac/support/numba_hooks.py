@@ -6,8 +6,9 @@ from contextlib import AbstractContextManager
 from typing import Any
 
 import numba
-from numba.core import event
+from numba.core import compiler, event, types, typing
 from numba.core.caching import FunctionCache
+from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_lock import global_compiler_lock
 
 from hvac.support.kernel_keys import cache_key
@@ -44,6 +45,57 @@ def compile_under(dispatcher: Any, lock: Callable[[], AbstractContextManager[Any
     for name in ("typeof_pyval", "_compile_for_args"):
         if hasattr(dispatcher, name):
             setattr(dispatcher, name, global_compiler_lock(getattr(dispatcher, name)))
+
+
+class _Fragment(JITCodeLibrary):
+    """LLVM code that only becomes part of its callers', and is turned into machine code with theirs."""
+
+    optimised_alone = False
+
+    def _optimize_final_module(self) -> None:
+        if self.optimised_alone:
+            super()._optimize_final_module()
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+def compile_calls_as_fragments(dispatcher: Any, prune_counts: bool) -> None:
+    """Make a call from another kernel compile no more than a `_Fragment`, once for all literal values of an argument.
+
+    Numba would give it a wrapper for Python, machine code and a cache file, and optimise it again in every caller.
+    With `prune_counts`, code that counts references is still optimised alone, which takes the counts out of its loops.
+    """
+    compiled: dict[tuple[Any, ...], Any] = {}
+
+    def call_template(positional: Any, named: Any) -> tuple[Any, ...]:
+        parameters, folded = dispatcher.fold_argument_types(positional, named)
+        arguments = tuple(map(types.unliteral, folded))
+        if arguments not in compiled:
+            compiled[arguments] = _compile_fragment(dispatcher, arguments, prune_counts)
+        name = dispatcher.py_func.__name__
+        return typing.make_concrete_template(name, name, [compiled[arguments].signature]), parameters, arguments, {}
+
+    dispatcher.get_call_template = call_template
+    dispatcher.get_overload = lambda arguments: compiled[tuple(arguments)].library
+
+
+def _compile_fragment(dispatcher: Any, arguments: tuple[Any, ...], prune_counts: bool) -> Any:
+    target, function = dispatcher.targetctx, dispatcher.py_func
+    flags: Any = compiler.Flags()
+    dispatcher.targetdescr.options.parse_as_flags(flags, dispatcher.targetoptions)
+    flags.no_cpython_wrapper = flags.no_compile = True
+    library = _Fragment(target.codegen(), function.__qualname__)
+    library.optimised_alone = prune_counts and flags.nrt
+    with event.trigger_event("numba:compile", data={"dispatcher": dispatcher, "args": arguments, "return_type": None}):
+        result = compiler.compile_extra(dispatcher.typingctx, target, function, arguments, None, flags, {}, library)
+    target.insert_user_function(library, result.fndesc, [library])
+    return result
+
+
+def call_from_kernels(function: Any, dispatcher: Any) -> None:
+    """Make kernels that call the plain `function` call `dispatcher` instead."""
+    function._numba_type_, function.compiled = types.Dispatcher(dispatcher), dispatcher  # the type holds it weakly
 
 
 class _Stopwatch(event.Listener):

@@ -5,7 +5,9 @@ import time
 from collections import namedtuple
 
 import numba.core.dispatcher
+import numpy as np
 import pytest
+from numba.core import event
 
 from hvac.support import kernels, numba_hooks
 
@@ -92,3 +94,24 @@ def test_the_clock_stands_still_only_while_a_first_call_prepares_its_kernel(monk
     typed.clear()
     assert total(Pair(3, 4)) == 7
     assert not typed
+
+
+def test_a_called_kernel_is_compiled_once_for_all_literals_and_only_into_its_caller():
+    @kernels.kernel()
+    def padded(count):
+        return np.zeros(count + 1)
+
+    @kernels.python_or_kernel()
+    def both():
+        return padded(1), padded(2)
+
+    @numba.njit
+    def caller():
+        return both()
+
+    with event.install_recorder("numba:compile") as recorder:
+        assert [len(zeros) for zeros in caller()] == [2, 3]
+    assert [entry.data["dispatcher"] for _, entry in recorder.buffer if entry.is_start].count(padded) == 1
+    assert not padded.signatures
+    assert [len(zeros) for zeros in both()] == [2, 3]  # Python runs it, and so calls the kernel
+    assert len(padded.signatures) == 1

@@ -76,7 +76,7 @@ class _Step(NamedTuple):
     least_kept: float  #: the same at the greatest flow
 
 
-@kernel(inline="always")
+@kernel(_nrt=False, forceinline=True)
 def _step_of(programs: ZonePrograms, step: int, zone: int) -> _Step:
     retention, cooling, supply = programs.retention[zone], programs.cooling[zone], programs.supply_temperature[step]
     return _Step(
@@ -87,12 +87,12 @@ def _step_of(programs: ZonePrograms, step: int, zone: int) -> _Step:
     )
 
 
-@kernel()
+@kernel(_nrt=False)
 def _warmest(move: _Step, start: float) -> float:
     return move.settled + move.most_kept * (start - move.supply)
 
 
-@kernel()
+@kernel(_nrt=False)
 def _coldest(move: _Step, start: float) -> float:
     """Air cannot cool a zone that is colder than it, so such a zone takes its minimum."""
     return move.settled + (move.least_kept if start > move.supply else move.most_kept) * (start - move.supply)
@@ -121,7 +121,7 @@ def plan_zones(programs: ZonePrograms) -> tuple[Floats, Floats]:
     return flow, temperature
 
 
-@kernel()
+@kernel(_nrt=False)
 def _reach(move: _Step, low: float, high: float) -> tuple[float, float]:
     """The range of a step's end, from that of its start. Knots outside it need not be kept."""
     kink = min(max(move.supply, low), high)
@@ -129,7 +129,7 @@ def _reach(move: _Step, low: float, high: float) -> tuple[float, float]:
     return coldest, max(_warmest(move, low), _warmest(move, high))
 
 
-@kernel()
+@kernel(_nrt=False)
 def _find_targets(
     programs: ZonePrograms, zone: int, low: Floats, high: Floats, knots: Floats, slopes: Floats, target: Floats
 ) -> None:
@@ -138,11 +138,11 @@ def _find_targets(
     The two rows of `knots` and `slopes` take turns to hold the cost of ending this step, and the one after it, at a
     temperature. A slope holds from its knot to the next.
     """
-    after, best_after, price_after, count_after = _Step(0.0, 0.0, 0.0, 0.0), 0.0, 0.0, np.int64(0)
+    after, best_after, price_after, count_after = _Step(0.0, 0.0, 0.0, 0.0), 0.0, 0.0, 0
     for step in range(len(target) - 1, -1, -1):
         own, knots_after, slopes_after = knots[step % 2], knots[1 - step % 2], slopes[1 - step % 2]
         floor, ceiling = programs.temperature_min[step, zone], programs.temperature_max[step, zone]
-        own[0], own[1], count = low[step + 1], high[step + 1], np.int64(2)
+        own[0], own[1], count = low[step + 1], high[step + 1], 2
         count = _insert(own, count, floor)
         count = _insert(own, count, ceiling)
         count = _insert(own, count, after.supply)
@@ -168,8 +168,8 @@ def _find_targets(
         after, price_after, count_after = _step_of(programs, step, zone), programs.price[step], count
 
 
-@kernel()
-def _insert(knots: Floats, count: np.int64, knot: float) -> np.int64:
+@kernel(_nrt=False)
+def _insert(knots: Floats, count: int, knot: float) -> int:
     """Add `knot` to the `count` sorted ones if it lies between their ends and is new. Returns their number."""
     if not knots[0] < knot < knots[count - 1]:
         return count
@@ -184,8 +184,8 @@ def _insert(knots: Floats, count: np.int64, knot: float) -> np.int64:
     return count + 1
 
 
-@kernel()
-def _slope_through(move: _Step, start: float, best: float, knots: Floats, slopes: Floats, count: np.int64) -> float:
+@kernel(_nrt=False)
+def _slope_through(move: _Step, start: float, best: float, knots: Floats, slopes: Floats, count: int) -> float:
     """How the cost of ending a step changes with its `start`, when it ends as near to `best` as it can."""
     end, kept = _warmest(move, start), move.most_kept
     if end > best and start > move.supply:

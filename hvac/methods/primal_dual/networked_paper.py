@@ -126,7 +126,7 @@ def _by_zone(part: Any, zones: int) -> dict[str, Packed]:
 def _each_zone(memory: Packed, problem: exact.Problem, dual_step: float, second: bool) -> None:
     """One pass for each row of `memory` but the last, in which the arrays of `problem` lie."""
     building, handler, iterate, penalty = problem
-    first, end = int(np.int64(0)), len(building.cooling)
+    first, end = 0, len(building.cooling)
     for zone in range(len(memory) - 1):
         for place in range(memory.shape[1]):
             memory[-1, place] = memory[zone, place]

@@ -3,23 +3,19 @@
 On a small problem Python's overhead would be most of the time, so a kernel calls the driver, and it is compiled whole.
 Otherwise Python runs it. Its arrays then get huge pages, and a `Runner` gives it threads and a deadline.
 All sums are in kernels, so both ways give the same bits.
-
-Numba compiles a function again for each literal that it is called with. `int(np.int64(…))` hides one from it.
 """
 
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
 from hvac.model.paper.scenario import PaperScenario
 from hvac.model.variables import Floats
-from hvac.support.kernel_keys import source_digest
-from hvac.support.kernels import Function, clock
+from hvac.support.kernels import clock, python_or_kernel
 
 #: Zone-steps up to which a solve is one compiled call, which nothing can interrupt.
 _MOST_COMPILED = 50_000
@@ -28,11 +24,7 @@ _WORK_PER_CALL = 10_000_000
 #: Below this many blocks of zones for each thread, handing work over costs more than it saves.
 _LEAST_BLOCKS_PER_THREAD = 8
 
-
-def driver(function: Function) -> Function:
-    """A Python function that kernels can call too."""
-    source_digest(function.__code__.co_filename)  # now, as the file may change before the first call
-    return cast(Function, register_jitable(error_model="numpy")(function))
+driver = python_or_kernel()
 
 
 class Passes(NamedTuple):

@@ -167,7 +167,7 @@ def _finish(_: PackedBuilding, handler: AirHandler, __: Iterate, ___: float, dua
 def _repeat(
     building: PackedBuilding, handler: AirHandler, iterate: Iterate, penalty: float, dual_steps: Floats, history: Floats
 ) -> None:
-    first, end = int(np.int64(0)), handler.flow.shape[1]  # for a literal, Numba would compile each kernel again
+    first, end = 0, handler.flow.shape[1]
     for done, dual_step in enumerate(dual_steps):
         _choose_flows(building, handler, iterate, penalty, dual_step, first, end)
         _move_temperatures(building, handler, iterate, penalty, dual_step, first, end)

@@ -60,7 +60,7 @@ def guess_multipliers(building: PackedBuilding, handler: AirHandler, iterate: It
 @lean
 def fill_end_temperatures(iterate: Iterate, temperature: Floats) -> None:
     """°C at the end of each step, into `temperature`, (step, zone)."""
-    unpack(iterate.temperature, int(np.int64(1)), temperature[:-1])
+    unpack(iterate.temperature, 1, temperature[:-1])
     for zone in range(temperature.shape[1]):
         temperature[-1, zone] = iterate.final_temperature[zone]
 

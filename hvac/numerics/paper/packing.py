@@ -161,14 +161,14 @@ def pack_series(values: Floats) -> Packed:
 def pack(values: Floats, first_row: int, steps: int, zones: int) -> Packed:
     """The first `zones` columns of `steps` rows of (step, zone) values. A row beyond either end repeats that end."""
     packed = blank(steps, zones)
-    _fill_packed(values, int(np.int64(first_row)), steps, packed)
+    _fill_packed(values, first_row, steps, packed)
     return packed
 
 
 @driver
 def pack_table(values: Floats, first_row: int, steps: int) -> Packed:
     """`pack`, in one column if every zone has the same values, which then stay in the cache."""
-    return pack(values, int(np.int64(first_row)), steps, 1 if _is_shared(values) else values.shape[1])
+    return pack(values, first_row, steps, 1 if _is_shared(values) else values.shape[1])
 
 
 @lean

@@ -175,7 +175,7 @@ def _finish(_: PackedBuilding, handler: AirHandler, __: Iterate, ___: Envelope, 
 def _repeat(
     building: PackedBuilding, handler: AirHandler, iterate: Iterate, envelope: Envelope, dual_steps: Floats, _: Floats
 ) -> None:
-    first, end = int(np.int64(0)), handler.flow.shape[1]  # for a literal, Numba would compile each kernel again
+    first, end = 0, handler.flow.shape[1]
     for dual_step in dual_steps:
         _move_primal(building, handler, iterate, envelope, dual_step, first, end)
         _move_dual(building, handler, iterate, envelope, dual_step, first, end)

@@ -12,7 +12,7 @@ from hvac.support.kernels import kernel
 def temperatures_under(conditions: Conditions, flow: Floats) -> Floats:
     """`simulate`: °C at each step's end under `flow` (kg/s). Both are (step, zone)."""
     temperature = np.empty(flow.shape)
-    fill_temperatures(conditions, int(np.int64(0)), conditions.initial_temperature.copy(), flow, temperature)
+    fill_temperatures(conditions, 0, conditions.initial_temperature.copy(), flow, temperature)
     return temperature
 
 
