@@ -13,5 +13,5 @@
 | `starts` | Controls into and out of an iterate, and from one window to the next |
 | `objective` | What a finished schedule costs, for the stopping rule |
 | `box`, `lagrangian`, `bound` | What a schedule can reach, the proof of the bound, and the search for its multipliers |
-| `tight` | The tighter bound |
+| `tight`, `zone_minimum` | The tighter bound, and one zone's part in it |
 """

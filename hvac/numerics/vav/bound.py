@@ -22,7 +22,7 @@ from hvac.numerics.vav.packing import Band, base_price, blank_iterate, pack, pac
 from hvac.numerics.vav.search import Search
 from hvac.numerics.vav.starts import pack_local
 from hvac.numerics.vav.tariffs import step_prices
-from hvac.numerics.vav.tight import DualFunction, tightened
+from hvac.numerics.vav.tight import tightened
 
 #: In shares of the objective's size: the search ends when the bound is this near the relaxation's own objective,
 #: or when its last two looks raised it by less than half of this.
@@ -70,7 +70,8 @@ def search_bound(
         return lagrangian.minimum(Multipliers(*map(np.zeros_like, _multipliers(search.iterate, scenario.steps))))
     if tight and search.base_price:
         start, scales = (_multipliers(search.iterate, scenario.steps, role) for role in (at.VALUE, at.SCALE))
-        best = max(best, tightened(DualFunction(lagrangian), start, scales, deadline))
+        air = unpack(search.iterate.extrapolated, at.TEMPERATURE, scenario.steps)
+        best = max(best, tightened(lagrangian, start, scales, air, deadline))
     return best
 
 

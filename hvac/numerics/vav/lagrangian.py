@@ -6,6 +6,7 @@ temperature, so least at an end of its range. The plant's curves are minimised o
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +46,18 @@ class Meter(NamedTuple):
     value: Floats  #: its terms of the Lagrangian
     price: Floats  #: of a kW of electricity, demand included, (step,)
     reheat_price: Floats  #: (step,)
+
+
+class Source(NamedTuple):
+    """Of heat that enters the Lagrangian linearly: the zones' reheat, or their own heating or cooling."""
+
+    sign: int  #: 1 if it warms, and −1 if it cools
+    slope: Floats  #: of the Lagrangian in a kW, (step, zone)
+    most: Floats  #: kW, (step, zone)
+
+    def minimum(self) -> Floats:
+        """(step,)"""
+        return np.einsum("sz,sz->s", np.minimum(self.slope, 0), self.most)
 
 
 class Plant(NamedTuple):
@@ -105,20 +118,15 @@ class Lagrangian:
         supply = np.array([scenario.supply_temperature, scenario.supply_temperature_max])
         ends = np.zeros(supply.shape)
         zones = (conditions_of(scenario), self.corners, self.discomfort_price, multipliers.balance)
-        signals = (supply, plant.air - plant.outdoor_air * supply, plant.coil, meter.reheat_price)
+        signals = (supply, plant.air - plant.outdoor_air * supply, plant.coil)
         _zone_minima(*zones, temperature_slopes(scenario.network, multipliers.balance), *signals, ends)
-        local, _ = self.local(meter.price, multipliers.balance)
-        return self.total(meter, multipliers.balance, ends.min(axis=0), plant.value, local)
+        direct = (source.minimum() for source in self.sources(meter, multipliers.balance))
+        return self.total(meter, multipliers.balance, ends.min(axis=0), plant.value, *direct)
 
-    def local(self, price: Floats, balance: Floats) -> tuple[Floats, Floats | float]:
-        """The minimum over the zones' own heating and cooling, (step,), and the net kW that reach it, (step, zone)."""
-        value = np.zeros(len(price))
-        net_heat: Floats | float = 0.0
-        for warms, unit in zip((1, -1), self.units, strict=False):
-            slope = price[:, None] * unit.power + unit.fuel + warms * balance
-            heat = (slope < 0) * unit.most
-            value, net_heat = value + np.einsum("sz,sz->s", slope, heat), net_heat + warms * heat
-        return value, net_heat
+    def sources(self, meter: Meter, balance: Floats) -> Iterator[Source]:
+        yield Source(1, meter.reheat_price[:, None] + balance, self.scenario.reheat_max)
+        for sign, unit in zip((1, -1), self.units, strict=False):
+            yield Source(sign, meter.price[:, None] * unit.power + unit.fuel + sign * balance, unit.most)
 
     def total(self, meter: Meter, balance: Floats, *minima: Floats) -> float:
         """The zones' and the handlers' `minima` with the terms that no control moves, less what rounding can add."""
@@ -213,7 +221,6 @@ def _zone_minima(
     supply: Floats,
     per_flow: Floats,
     coil: Floats,
-    reheat_price: Floats,
     ends: Floats,
 ) -> None:
     """Add each zone's minimum to `ends`, (end, step, handler)."""
@@ -221,12 +228,10 @@ def _zone_minima(
     for step in range(len(balance)):
         least = conditions.flow_min[step % len(conditions.flow_min)]
         most = conditions.flow_max[step % len(conditions.flow_max)]
-        reheat_max = conditions.reheat_max[step % len(conditions.reheat_max)]
         ventilation = conditions.ventilation[step % len(conditions.ventilation)]
         for zone in range(balance.shape[1]):
             own, handler = balance[step, zone], max(conditions.network.handler[zone], 0)
             per_kelvin = slopes[step, zone] - coil[step, handler] * heat_capacity * ventilation[zone]
-            reheat = min(reheat_price[step] + own, 0.0) * reheat_max[zone]
             margin, inner = coil[step, handler] - own, (low[step, zone], high[step, zone])
             for end in range(2):
                 best = np.inf
@@ -234,4 +239,4 @@ def _zone_minima(
                     slope = heat_capacity * (per_flow[end, step, handler] + margin * (air - supply[end, step, handler]))
                     discomfort = discomfort_price * max(air - inner[1], inner[0] - air)
                     best = min(best, per_kelvin * air + min(slope * least[zone], slope * most[zone]) + discomfort)
-                ends[end, step, handler] += reheat + best
+                ends[end, step, handler] += best

@@ -10,7 +10,8 @@ from hvac.model.state import Controls
 from hvac.model.vav.physics import simulate
 from hvac.numerics.vav.box import temperature_box
 from hvac.numerics.vav.lagrangian import Lagrangian, Multipliers, reachable_band
-from hvac.numerics.vav.tight import _LEAST_LIFT, _Limits, _Terms, _zone_minimum
+from hvac.numerics.vav.tight import DualFunction, Point
+from hvac.numerics.vav.zone_minimum import Terms, Zone, inflow_worth, zone_minimum
 from tests.examples import random_controls, vav_like
 
 
@@ -108,24 +109,70 @@ def test_the_tight_bound_is_below_feasible_objectives_and_no_looser(seed):
     assert hvac.lower_bound(scenario) - 1e-3 * abs(best.objective) <= best.lower_bound <= best.objective
 
 
-def test_the_tight_bound_closes_much_of_the_gap_to_ipopt_where_supply_air_is_free():
-    scenario = hvac.build_scenario({"model": "vav", "zones": 6, "season": "spring"})
+@pytest.mark.parametrize("discomfort_price", [np.inf, 5])
+@pytest.mark.parametrize("season", ["summer", "spring", "winter"])
+def test_the_tight_bound_closes_most_of_the_gap_to_ipopt(season, discomfort_price):
+    scenario = hvac.build_scenario({"model": "vav", "zones": 6, "season": season, "discomfort_price": discomfort_price})
     best = hvac.solve(scenario, "centralized")
-    assert 0 < best.objective - hvac.lower_bound(scenario, tight=True) < 0.7 * (best.objective - best.lower_bound)
+    assert 0 < best.objective - hvac.lower_bound(scenario, tight=True) < 0.5 * (best.objective - best.lower_bound)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_tight_bound_is_below_ipopts_optimum_with_local_equipment(seed):
+    random = np.random.default_rng(seed)
+    scenario = random_scenario(seed).replace(discomfort_price=2)
+    scenario = scenario.replace(
+        reheat_max=scenario.reheat_max * random.integers(2, size=scenario.zones),
+        local_heating_max=random.choice([0, 0.5, 6], scenario.zones),
+        local_cooling_max=random.choice([0, 0.5], scenario.zones),
+        local_heating_efficiency=4,
+        local_cooling_efficiency=3,
+    )
+    best = hvac.solve(scenario, "centralized")
+    assert best.lower_bound - 1e-3 * abs(best.objective) <= hvac.lower_bound(scenario, tight=True) <= best.objective
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_inflows_inequality_holds_at_any_reference_and_is_exact_below_the_temperatures(seed):
+    scenario = random_scenario(seed).replace(discomfort_price=2, demand_rate=[0, 0])
+    flow, _, supply = random_controls(scenario, seed)
+    fixed = scenario.replace(
+        flow_min=flow, flow_max=flow, reheat_max=0, supply_temperature=supply, supply_temperature_max=supply
+    )
+    verdict, random = score(fixed, flow, 0 * flow, supply), np.random.default_rng(seed)
+    dual = DualFunction(Lagrangian(fixed, reachable_band(fixed, 1.0), 1.0), np.zeros((fixed.steps, fixed.charges)))
+    prices, penalty = np.zeros((3, 1, *supply.shape)), random.uniform(0, 1, flow.shape)
+
+    def bound(offset):
+        return dual(Point(0 * flow, *prices, penalty, verdict.temperature + offset))[0]
+
+    assert bound(random.normal(0, 2, flow.shape)) <= verdict.objective
+    assert verdict.objective - 0.3 <= bound(-random.uniform(0, 5, flow.shape)) <= verdict.objective
+
+
+def random_zones():
+    """Supply air on either side of the zone's temperature, and an inflow whose edge mostly crosses the box."""
+    random = np.random.default_rng(0)
+    for _ in range(400):
+        terms = Terms(*random.normal(0, [3, 5, 0.2]), random.choice([0, 2.0]), *random.uniform(0, 3, 2))
+        box, flows = np.sort(random.uniform(12, 30, 4)), np.sort(random.uniform(0, 2, 2))
+        reference, air, supply = random.uniform(12, 30, 3)
+        yield terms, Zone(*box, *flows, reference, 2.0, 2 * air + flows.mean() * (air - supply), supply)
 
 
 def test_a_zones_minimum_is_that_of_a_fine_grid():
-    random = np.random.default_rng(0)
-    for _ in range(300):
-        terms = _Terms(*random.normal(0, [3, 5, 0.2, 0.5]), random.choice([0, 2.0]))
-        floor, low, high, ceiling = np.sort(random.uniform(12, 30, 4))
-        least, most = np.sort(random.uniform(0, 1, 2))
-        inflow = 2 * floor + least * max(floor - 15, 0) + random.uniform(0, 30)
-        limits = _Limits(floor, low, high, ceiling, least, most, random.choice([0, 3.0]), 2.0, inflow, 15.0)
-        air, flow = np.meshgrid(np.r_[np.linspace(floor, ceiling, 300), low, high], np.linspace(least, most, 300))
-        needed = np.where(air > 15 + _LEAST_LIFT, np.maximum(2 * air + flow * (air - 15) - inflow, 0), 0)
-        reheat = limits.reheat_max if terms.per_reheat < 0 else needed
-        values = terms.per_kelvin * air + flow * (terms.per_flow + terms.margin * air) + terms.per_reheat * reheat
-        values += terms.discomfort_price * np.maximum(np.maximum(air - high, low - air), 0)
-        gridded = values[needed <= limits.reheat_max].min()
-        assert gridded - 0.5 <= _zone_minimum(terms, limits)[0] <= gridded + 1e-9
+    for terms, zone in random_zones():
+        air = np.r_[np.linspace(zone.floor, zone.ceiling, 300), zone.low, zone.high]
+        flow = np.linspace(zone.least, zone.most, 300)[:, None]
+        values = terms.per_kelvin * air + flow * (terms.per_flow + terms.margin * air)
+        values += terms.discomfort_price * np.maximum(np.maximum(air - zone.high, zone.low - air), 0)
+        values += terms.penalty * np.maximum(2 * air + flow * (air - zone.supply) - zone.inflow, 0)
+        values -= terms.reward * np.maximum(air - zone.reference, 0)
+        assert values.min() - 0.1 <= zone_minimum(terms, zone)[0] <= values.min() + 1e-9
+
+
+def test_the_worth_of_inflow_is_the_slope_of_a_zones_minimum():
+    for terms, zone in random_zones():
+        value, air, flow = zone_minimum(terms, zone)
+        more = zone_minimum(terms, zone._replace(inflow=zone.inflow + 1e-6))[0]
+        assert inflow_worth(terms, zone, air, flow) == pytest.approx((value - more) / 1e-6, abs=1e-4)
