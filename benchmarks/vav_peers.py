@@ -97,8 +97,7 @@ def _feasible(scenario: VavScenario, values: dict[str, Floats]) -> Controls:
     controls = Controls(**{name: values[name].clip(*one.limits(scenario)) for name, one in scenario.controls.items()})
     if not scenario.comfort_is_priced:
         return into_band(scenario, controls).controls
-    nowhere = np.zeros(controls.flow.shape, bool)
-    return no_further_outside(scenario, controls, values["temperature"], nowhere, nowhere).controls
+    return no_further_outside(scenario, controls, values["temperature"]).controls
 
 
 def _linear_rows(program: PolynomialProgram) -> tuple[Any, Floats, Floats]:

@@ -10,13 +10,13 @@ Sun, people and weather are the same in both, and cancel. With Δ for the differ
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
-from scipy.signal import lfilter
 
 from hvac.calibration.limits import design_flow
 from hvac.calibration.observations import AIR_HEAT_CAPACITY, controls_of, has_local_units
 from hvac.calibration.regression import nonnegative_fit
 from hvac.model.variables import Floats
 from hvac.model.vav.balance import supplied_heat
+from hvac.support.kernels import kernel
 
 _TIME_CONSTANT_HOURS = np.geomspace(1, 64, 13)
 #: An office's C (kJ/K), G_outdoor and G_mass (kW/K) for each kg/s of design flow, for a zone that the runs left still.
@@ -102,5 +102,15 @@ def _fit_zone(
 
 def filtered(values: Floats, time_constant: float, step_seconds: float) -> Floats:
     """Backward Euler on τ·dy/dt = values − y, from y = 0, along the first axis."""
-    retention = time_constant / (time_constant + step_seconds)
-    return lfilter([1 - retention], [1, -retention], values, axis=0)
+    lagged = np.array(values, float, order="C")
+    _lag(lagged.reshape(len(lagged), lagged[:1].size), time_constant / (time_constant + step_seconds))
+    return lagged
+
+
+@kernel(_nrt=False)
+def _lag(values: Floats, retention: float) -> None:
+    """In place, on (step, column). SciPy's `lfilter` takes longer to import than a fit does."""
+    for step in range(len(values)):
+        for column in range(values.shape[1]):
+            earlier = values[step - 1, column] if step else 0.0
+            values[step, column] = (1 - retention) * values[step, column] + retention * earlier

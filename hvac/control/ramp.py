@@ -12,13 +12,13 @@ def ramp_steps(hours: float, step_seconds: float) -> int:
     return round(hours * 3600 / step_seconds)
 
 
-@kernel()
+@kernel(_nrt=False, forceinline=True, no_cpython_wrapper=True)
 def ramp_setpoint(edges: Floats, sign: float, step: int, zone: int, now: float, steps: int) -> float:
     """This step's edge, or the next point of a straight line from `now` to an edge that it misses within `steps`. °C.
 
     `edges` is one side of the band, from `rows`. The line is drawn again at each step, from the temperature reached.
     """
-    setpoint = sign * edges[step % len(edges), zone]
+    setpoint = sign * edges[min(step, len(edges) - 1), zone]
     for later in range(step + 1, min(step + steps, len(edges))):
         error = sign * (edges[later, zone] - now)
         if error > 0:

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from hvac.control.paper.tracking import follow_plan
-from hvac.control.vav.demand import limited, metered_power, peak_ceiling
+from hvac.control.vav.demand import Expectation, limited
 from hvac.control.vav.estimator import Estimator
 from hvac.control.vav.setpoints import setpoints_of
 from hvac.model.models import PHYSICS
 from hvac.model.scenario import Scenario, first_steps, window
 from hvac.model.state import Controls, State, joined
-from hvac.model.vav.physics import simulate
-from hvac.model.vav.plant import meters
+from hvac.model.variables import Floats
 from hvac.model.vav.scenario import VavScenario
+from hvac.model.vav.scoring import play
 
 
 class ModelSimulator:
@@ -53,11 +53,12 @@ class SensedSimulator(ModelSimulator):
 
     def advance(self, controls: Controls, forecast: Scenario | None = None) -> State:
         assert forecast is not None
-        forecast, steps = first_steps(forecast, controls.steps), controls.steps
         if isinstance(forecast, VavScenario):
-            controls = self._through_terminals(controls, forecast)
-        elif self._tracks:
-            controls = follow_plan(window(self.scenario, super().state, steps), forecast, controls)
+            self._applied.append(self._through_terminals(controls, forecast))
+            return self.state
+        if self._tracks:
+            building = window(self.scenario, super().state, controls.steps)
+            controls = follow_plan(building, first_steps(forecast, controls.steps), controls)
         self._applied.append(controls)
         return super().advance(controls)
 
@@ -65,19 +66,15 @@ class SensedSimulator(ModelSimulator):
         return joined(self._applied)
 
     def _through_terminals(self, controls: Controls, forecast: VavScenario) -> Controls:
-        """The controls that the building gets. The estimator is told where they lead."""
+        """Apply the controls that the building gets, and return them. The estimator is told where they lead."""
         assert self._estimator is not None and isinstance(self.scenario, VavScenario)
-        expected = simulate(forecast, controls)[0]
-        planned = metered_power(forecast, controls, expected)
+        expected, first = Expectation.of(forecast, controls), self.true_state.step
         if self._tracks:
-            ceiling = peak_ceiling(forecast, planned) if self._limits else np.inf
-            sensed = window(self.scenario, super().state, controls.steps)
-            controls = limited(sensed, setpoints_of(forecast, controls, expected), ceiling)[1]
-        building = window(self.scenario, self.true_state, controls.steps)
-        temperature = simulate(building, controls)[0]
-        ends = (State(end, air) for end, air in enumerate(temperature, self.true_state.step + 1))
-        sensed_air = np.array([measured(self.scenario, end).temperature for end in ends])
-        self._estimator.update(forecast, planned, controls, sensed_air, meters(building, controls, temperature))
+            sensed, ceiling = window(self.scenario, super().state, controls.steps), expected.ceiling
+            setpoints = setpoints_of(forecast, controls, expected.temperature)
+            controls = limited(sensed, setpoints, ceiling if self._limits else np.inf)[1]
+        self.true_state, temperature, metered = play(self.scenario, self.true_state, controls)
+        self._estimator.update(forecast, expected, controls, measured_air(self.scenario, first, temperature), metered)
         return controls
 
 
@@ -85,9 +82,20 @@ def measured(scenario: Scenario, state: State) -> State:
     """`state` with the scenario's `measurement_noise` on its air temperatures."""
     if not scenario.measurement_noise:
         return state
-    # One stream a step, so that every method meets the same errors.
-    random = np.random.default_rng([zlib.crc32(b"measurement_noise"), scenario.seed, state.step])
-    return replace(state, temperature=state.temperature + random.normal(0, scenario.measurement_noise, scenario.zones))
+    return replace(state, temperature=state.temperature + _noise(scenario, state.step))
+
+
+def measured_air(scenario: Scenario, first: int, temperature: Floats) -> Floats:
+    """The same for the °C at the ends of the steps from `first`, (step, zone)."""
+    if not scenario.measurement_noise:
+        return temperature
+    return temperature + [_noise(scenario, first + 1 + row) for row in range(len(temperature))]
+
+
+def _noise(scenario: Scenario, step: int) -> Floats:
+    """K, (zone,). Each step has a stream of its own, so that every method meets the same errors."""
+    random = np.random.default_rng([zlib.crc32(b"measurement_noise"), scenario.seed, step])
+    return random.normal(0, scenario.measurement_noise, scenario.zones)
 
 
 def next_state(scenario: Scenario, state: State, controls: Controls) -> State:

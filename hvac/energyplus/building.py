@@ -40,12 +40,13 @@ class Equipment:
         for columns, own in zip(self._columns, by_part, strict=True):
             for name, values in own.items():
                 entry = SERIES.get(name) or FACTS[name]
-                if entry.dims != "zone":
+                if entry.dims != "zone" or len(columns) == len(self.zones):
                     merged[name] = values
                     continue
                 if name not in merged:
                     merged[name] = np.full((*values.shape[:-1], len(self.zones)), entry.absent)
-                merged[name][..., columns] = values
+                if len(columns):
+                    merged[name][..., columns] = values
         return merged
 
     def observations(self, series: Mapping[str, Floats], start: datetime, step_seconds: float) -> xr.Dataset:

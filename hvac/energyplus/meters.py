@@ -8,7 +8,7 @@ import numpy as np
 from hvac.calibration.observations import FUEL_EFFICIENCY, LOCAL_KINDS, METERED_USES, TYPICAL_COP
 from hvac.energyplus.days import TIMESTEP_SECONDS
 from hvac.energyplus.documents import Content
-from hvac.metering import CARRIERS, ELECTRICITY, Meters
+from hvac.metering import CARRIERS, ELECTRICITY, END_USES, Meters
 from hvac.model.variables import Floats
 from hvac.readers.air_loops import parts_of
 from hvac.readers.epjson import Document, Entry, folded
@@ -36,6 +36,13 @@ _END_USES = {
     "Humidifier": "auxiliary",
     "HeatRecovery": "auxiliary",
 }
+_ELECTRICITY = CARRIERS.index(ELECTRICITY)
+#: Of reheat on each other carrier, by its position.
+_REHEAT_EFFICIENCIES = {
+    position: FUEL_EFFICIENCY if carrier == "fuel" else 1.0
+    for position, carrier in enumerate(CARRIERS)
+    if carrier != ELECTRICITY
+}
 #: kW. Equipment that gives no heat still has this claim on its meter, as for ventilation air or for standing by.
 _TRACE = 1e-6
 #: What is purchased less what is sold. EnergyPlus's own meters of those stay at 0 in a model without lights or plugs.
@@ -56,6 +63,7 @@ def _weights() -> dict[str, Floats]:
 
 METER_NAMES = list(_weights())
 _KILOWATTS_PER_JOULE = np.array([weight.ravel() for weight in _weights().values()]) / 1e3 / TIMESTEP_SECONDS
+_MAIN_METER = np.array([_MAIN_ELECTRICITY.get(name, 0) for name in METER_NAMES]) / 1e3 / TIMESTEP_SECONDS
 #: The series that `billed_meters` reads.
 BILLED = ("metered", "reheat", "local_heating", "local_cooling", "coil_heating", "coil_cooling")
 
@@ -97,6 +105,11 @@ def metered(joules: Floats) -> Floats:
     return (joules @ _KILOWATTS_PER_JOULE).reshape(-1, len(CARRIERS), len(METERED_USES))
 
 
+def main_meter(joules: Floats) -> Floats:
+    """kW of electricity, (timestep,), from the same readings."""
+    return joules @ _MAIN_METER
+
+
 def billed_meters(run: Mapping[str, Floats], baseline: Mapping[str, Floats], facts: Mapping[str, Any]) -> Meters:
     """The HVAC's end uses, and as auxiliary also whatever `run` changed in the others against the `baseline`.
 
@@ -104,22 +117,19 @@ def billed_meters(run: Mapping[str, Floats], baseline: Mapping[str, Floats], fac
     one with zones' own heating, and cooling likewise. The building's `facts` tell what each of them runs on.
     """
     cooling, fans, heating, pumps, auxiliary, rest = run["metered"].T  # each is (carrier, step)
-    other = baseline["metered"][:, :, -1].T
-    electric = run["reheat"] @ (facts["electric_reheat"] == 1)
-    bought, reheat = run["reheat"].sum(axis=1) - electric, np.empty_like(heating)
-    for position, carrier in enumerate(CARRIERS):
-        efficiency = FUEL_EFFICIENCY if carrier == "fuel" else 1.0
-        wanted = electric if carrier == ELECTRICITY else np.maximum(bought, 0) / efficiency
-        reheat[position] = np.minimum(wanted, heating[position])
-        if carrier != ELECTRICITY:
-            bought = bought - reheat[position] * efficiency
-    drawn = {"cooling": cooling, "fan": fans, "reheat": reheat, "heating": heating - reheat}
+    other, use = baseline["metered"][:, :, -1].T, np.zeros((len(END_USES), *heating.shape))
+    drawn = dict(zip(END_USES, use, strict=True))
+    bought = run["reheat"] @ (facts["electric_reheat"] != 1)
+    drawn["reheat"][_ELECTRICITY] = np.minimum(run["reheat"] @ (facts["electric_reheat"] == 1), heating[_ELECTRICITY])
+    for position, efficiency in _REHEAT_EFFICIENCIES.items() if np.count_nonzero(bought) else ():
+        drawn["reheat"][position] = np.minimum(np.maximum(bought, 0) / efficiency, heating[position])
+        bought = bought - drawn["reheat"][position] * efficiency
+    drawn["cooling"][:], drawn["fan"][:], drawn["heating"][:] = cooling, fans, heating - drawn["reheat"]
     for mode in ("heating", "cooling"):
-        drawn[f"local_{mode}"] = drawn[mode] * _local_share(run, facts, mode, drawn[mode])
-        drawn[mode] = drawn[mode] - drawn[f"local_{mode}"]
-    drawn["auxiliary"] = pumps + auxiliary + (rest - other)
-    use = {(end_use, carrier): kw[row] for row, carrier in enumerate(CARRIERS) for end_use, kw in drawn.items()}
-    return Meters(use, other[CARRIERS.index(ELECTRICITY)])
+        drawn[f"local_{mode}"][:] = drawn[mode] * _local_share(run, facts, mode, drawn[mode])
+        drawn[mode] -= drawn[f"local_{mode}"]
+    drawn["auxiliary"][:] = pumps + auxiliary + (rest - other)
+    return Meters(use, other[_ELECTRICITY])
 
 
 def _local_share(run: Mapping[str, Floats], facts: Mapping[str, Any], mode: str, meters: Floats) -> Floats | float:
@@ -128,7 +138,7 @@ def _local_share(run: Mapping[str, Floats], facts: Mapping[str, Any], mode: str,
     Each side's claim on a carrier is the heat that it makes from that one, over its typical efficiency.
     """
     kinds, coils = facts[f"local_{mode}_kind"], np.abs(run[f"coil_{mode}"])
-    if not coils.size or (kinds < 0).all():
+    if not (coils.size and np.count_nonzero(kinds >= 0)):
         return float(not coils.size)
     heat = {kind: (run[f"local_{mode}"] + _TRACE) @ (kinds == place) for place, kind in enumerate(LOCAL_KINDS)}
     electric, fuel, district = (

@@ -9,6 +9,7 @@ from hvac.control.plans import Setpoints
 from hvac.energyplus.cache import cached
 from hvac.energyplus.days import TIMESTEPS_PER_DAY, RunDays
 from hvac.energyplus.documents import Content
+from hvac.energyplus.meters import METER_NAMES, main_meter
 from hvac.energyplus.process import EnergyPlusError, Process
 from hvac.energyplus.readings import Instruments, Readings, concatenated
 from hvac.energyplus.source import ARGUMENTS, Source
@@ -78,6 +79,7 @@ class Player:
         self.timestep, self._sent = 0, sent or {}
         #: The blocks of setpoints that it has played.
         self.played: list[Setpoints] = []
+        self._unread: list[tuple[dict[str, Floats], Floats]] = []
         model = source.model_for(days)
         self._actuation = Actuation(source, days, model, baseline, sent or {}, measures) if baseline else None
         self._unsent = self._actuation.unsent if self._actuation else np.empty((days.timesteps, 0))
@@ -94,26 +96,37 @@ class Player:
 
     def wait(self, timesteps: int) -> Readings:
         """Leave the next `timesteps` to the model's own controls."""
-        return self._run(self._unsent[self.timestep : self.timestep + timesteps])
+        return self._instruments.readings(self._run(self._unsent[self.timestep : self.timestep + timesteps]))
 
     def play(self, setpoints: Setpoints) -> Readings:
-        """Apply a row of `setpoints` in each of the next timesteps."""
-        assert self._actuation is not None
-        rows = slice(self.timestep, self.timestep + len(setpoints.heating))
-        values, tables = self._actuation.values(setpoints, rows)
-        run = self._run(values)
-        self.played.append(setpoints)
-        self._check_followed(tables, run, rows.start)
+        """Apply a row of `setpoints` in each of the next timesteps. The readings begin with any of `begin`."""
+        self.begin(setpoints)
+        (tables, blocks), self._unread = zip(*self._unread, strict=True), []
+        run = self._instruments.readings(np.concatenate(blocks))
+        self._check_followed(concatenated(tables), run, self.timestep - len(run["temperature"]))
         return run
+
+    def begin(self, setpoints: Setpoints) -> Floats:
+        """The first part of a `play`, for a controller that watches only the main meter. Returns its kW by timestep."""
+        assert self._actuation is not None
+        values, tables = self._actuation.values(setpoints, slice(self.timestep, self.timestep + len(setpoints.heating)))
+        rows = self._run(values)
+        self.played.append(setpoints)
+        self._unread.append(({name: tables[name] for name in Setpoints._fields}, rows))
+        return main_meter(rows[:, -len(METER_NAMES) :])
 
     def _check_followed(self, sent: Mapping[str, Floats], run: Readings, first: int) -> None:
         """Fail unless EnergyPlus reports the setpoints that it was `sent`, wherever the building has them in use."""
         equipment = self._source.equipment
         for name, dim in (("heating", "zone"), ("cooling", "zone"), ("supply", "handler")):
             reported = run[f"{name}_setpoint"]
-            allowed = _TOLERANCE + (equipment.thermostats.cutout if dim == "zone" else 0)
-            differs = np.isfinite(reported) & (np.abs(reported - sent[name]) > allowed)
-            if (differs := differs & self._sent.get(name, True)).any():
+            differs = np.abs(reported - sent[name]) > _TOLERANCE + (
+                equipment.thermostats.cutout if dim == "zone" else 0
+            )
+            if (
+                np.count_nonzero(differs)
+                and (differs := differs & np.isfinite(reported) & self._sent.get(name, True)).any()
+            ):
                 row, column = np.argwhere(differs)[0]
                 kinds = [kind for kind in self._source.content if kind.startswith(_OVERRULING)]
                 raise EnergyPlusError(
@@ -123,7 +136,8 @@ class Player:
                     + (f", which is among its {', '.join(kinds)} objects." if kinds else ".")
                 )
 
-    def _run(self, actuated: Floats) -> Readings:
+    def _run(self, actuated: Floats) -> Floats:
+        """The rows of `Process.exchange`."""
         blocks = []
         for first in range(0, len(actuated), TIMESTEPS_PER_DAY):  # a day at a time, so that a hang shows
             reached, rows = self._process.exchange(actuated[first : first + TIMESTEPS_PER_DAY])
@@ -134,7 +148,7 @@ class Player:
                     "was due. Give a weather file that has every day of the run, and of the week before it."
                 )
             blocks.append(rows)
-        return self._instruments.readings(np.concatenate(blocks))
+        return np.concatenate(blocks)
 
 
 def baseline_run(source: Source, days: RunDays) -> Readings:

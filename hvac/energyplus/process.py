@@ -2,6 +2,7 @@
 
 import os
 import re
+import select
 import shutil
 import signal
 import subprocess
@@ -92,7 +93,8 @@ class Process:
         self._tries += 1
         with _scratch_space():
             self.folder = Path(tempfile.mkdtemp(prefix="hvac-energyplus-"))
-        self._connection, theirs = Pipe()
+        (self._connection, theirs), self._answers = Pipe(), select.poll()
+        self._answers.register(self._connection, select.POLLIN)
         program = [sys.executable, "-P", str(Path(__file__).with_name("child.py"))]
         with theirs, _scratch_space(self.folder), (self.folder / "console.txt").open("wb") as console:
             self._child = subprocess.Popen(
@@ -139,7 +141,7 @@ class Process:
     def _reply(self, block: Floats | None) -> tuple[str, Any]:
         if block is not None:
             self._connection.send(block.tolist())
-        if not self._connection.poll(self._patience):
+        if not self._answers.poll(1000 * self._patience):
             raise self._hang()
         return self._connection.recv()
 
@@ -177,12 +179,12 @@ class Process:
 def _rows(probes: Probes, timesteps: int, present: list[int], by_system: Floats, by_zone: Floats) -> Floats:
     """By timestep, from the tables of the child's `Exchange`. `present` are the meters that the model has."""
     by_system, ends = by_system.reshape(-1, 2 + len(probes.means)), len(probes.ends)
-    starts, hours = np.searchsorted(by_system[:, 0], np.arange(timesteps)), by_system[:, 1:2]
+    starts, hours = by_system[:, 0].searchsorted(np.arange(timesteps)), by_system[:, 1:2]
     means = np.add.reduceat(hours * by_system[:, 2:], starts) / np.add.reduceat(hours, starts)
     by_zone = by_zone.reshape(timesteps, -1, ends + len(present))
     joules = np.zeros((timesteps, len(probes.meters)))
-    joules[:, present] = by_zone[:, :, ends:].sum(axis=1)
-    return np.hstack([means, by_zone[:, -1, :ends], joules])
+    joules[:, present] = np.add.reduce(by_zone[:, :, ends:], 1)
+    return np.concatenate([means, by_zone[:, -1, :ends], joules], 1)
 
 
 @contextmanager

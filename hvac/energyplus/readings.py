@@ -18,7 +18,7 @@ def cut(run: Readings, first: int, end: int | None = None) -> Readings:
 
 
 def concatenated(runs: Sequence[Readings]) -> Readings:
-    return {name: np.concatenate([run[name] for run in runs]) for name in runs[0]}
+    return runs[0] if len(runs) == 1 else {name: np.concatenate([run[name] for run in runs]) for name in runs[0]}
 
 
 class Instruments:

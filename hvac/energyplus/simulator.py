@@ -10,8 +10,8 @@ from hvac.calibration.limits import AT_SETPOINT, has_free_supply
 from hvac.calibration.local_units import passive_heat
 from hvac.calibration.observations import NO_FLOW, coarsened
 from hvac.control.plans import Setpoints
-from hvac.control.simulators import measured
-from hvac.control.vav.demand import limited, metered_power, peak_ceiling
+from hvac.control.simulators import measured_air
+from hvac.control.vav.demand import Expectation, limited
 from hvac.control.vav.estimator import Estimator
 from hvac.control.vav.setpoints import setpoints_of
 from hvac.energyplus.days import TIMESTEP_SECONDS, timesteps_in
@@ -26,7 +26,6 @@ from hvac.model.result import Score
 from hvac.model.scenario import Scenario, first_steps, window
 from hvac.model.state import LOCAL, Controls, State
 from hvac.model.variables import Floats
-from hvac.model.vav.physics import simulate
 from hvac.model.vav.scenario import VavScenario
 from hvac.model.vav.scoring import score_metered
 from hvac.support.errors import InputError
@@ -65,6 +64,9 @@ class EnergyPlusSimulator:
         self._own = coarsened(self._baseline_in(0, scenario.steps), self._count)
         self._measures = Measures.of(scenario.metadata)
         self._missed = _missed_supply(self._own)
+        air = self._own["temperature"]
+        at_edge = (air == scenario.temperature_min) | (air == scenario.temperature_max)
+        self._misses_any = self._missed.any(axis=1) | at_edge.any(axis=1)
         self._estimator = Estimator(scenario.initial_state())
         self._player: Player | None = None
         self._blocks: list[Readings] = []
@@ -76,21 +78,17 @@ class EnergyPlusSimulator:
     def advance(self, controls: Controls, forecast: Scenario | None = None) -> State:
         """`forecast` is what the controls were planned on. By default that is the scenario itself."""
         step, steps = self.state.step, controls.steps
-        believed = cast(VavScenario, first_steps(forecast or window(self.scenario, self.state, steps), steps))
-        expected = simulate(believed, controls)[0]
-        planned = metered_power(believed, controls, expected)
+        believed = cast(VavScenario, forecast or window(self.scenario, self.state, steps))
+        expected = Expectation.of(believed, controls)
         if self._own_controls:
             unaided = self._own_controls() if callable(self._own_controls) else self._baseline
             block = cut(unaided, self._first + step * self._count, self._first + (step + steps) * self._count)
-        elif self._limits and steps == 1:
-            block = self._play_limited(believed, setpoints_of(believed, controls, expected), controls, planned)
         else:
-            block = self._play(self._as_asked(setpoints_of(believed, controls, expected), controls), self._count)
+            block = self._play(believed, controls, expected)
         self._blocks.append(block)
         run = self._by_step(block)
-        ends = (State(end, air) for end, air in enumerate(run["temperature"], step + 1))
-        sensed = np.array([measured(self.scenario, state).temperature for state in ends])
-        self._estimator.update(believed, planned, self._as_fitted(run, step), sensed, self._outcome(run, step)[0])
+        sensed = measured_air(self.scenario, step, run["temperature"])
+        self._estimator.update(believed, expected, self._as_fitted(run, step), sensed, self._outcome(run, step)[0])
         return self.state
 
     def _as_asked(self, setpoints: Setpoints, controls: Controls) -> Setpoints:
@@ -100,6 +98,8 @@ class EnergyPlusSimulator:
         cooling coil that ran short is held to what it reached, and so is a zone that now needs less than it then got.
         """
         own, steps = self._own, slice(self.state.step, self.state.step + controls.steps)
+        if not np.count_nonzero(self._misses_any[steps]):
+            return setpoints
         reached, asked = own["supply_temperature"][steps], own["supply_setpoint"][steps]
         missed = self._missed[steps]
         supply = np.where(missed & (np.abs(setpoints.supply - reached) < AT_SETPOINT), asked, setpoints.supply)
@@ -116,21 +116,19 @@ class EnergyPlusSimulator:
         heating = thermostat("heating", 1, self.scenario.temperature_min, "reheat")
         return Setpoints(heating, thermostat("cooling", -1, self.scenario.temperature_max, "flow"), supply)
 
-    def _play(self, setpoints: Setpoints, timesteps: int) -> Readings:
-        return self._started().play(by_timestep(setpoints, timesteps))
-
-    def _play_limited(self, now: VavScenario, setpoints: Setpoints, controls: Controls, planned: Floats) -> Readings:
-        """One step. After each timestep the setpoints give way, if the step's mean is heading above its ceiling."""
-        ceiling, sent = peak_ceiling(now, planned), self._as_asked(setpoints, controls)
-        if np.isinf(ceiling[0]):
-            return self._play(sent, self._count)
-        blocks = [self._play(sent, 1)]
-        for done in range(1, self._count):
-            excess = np.mean([_main_meter(block) for block in blocks]) - ceiling
-            if excess[0] > 0:
-                sent = self._as_asked(*limited(now, setpoints, planned - excess * self._count / (self._count - done)))
-            blocks.append(self._play(sent, 1))
-        return concatenated(blocks)
+    def _play(self, believed: VavScenario, controls: Controls, expected: Expectation) -> Readings:
+        """If it limits one step, the setpoints give way after each timestep while its mean heads above its ceiling."""
+        setpoints, player, count = setpoints_of(believed, controls, expected.temperature), self._started(), self._count
+        sent = self._as_asked(setpoints, controls)
+        if not (self._limits and controls.steps == 1 and expected.ceiling[0] < np.inf):
+            return player.play(by_timestep(sent, count))
+        total = 0.0
+        for done in range(1, count):
+            total += player.begin(sent)[0]
+            if (excess := total / done - expected.ceiling[0]) > 0:
+                allowed = expected.power - excess * count / (count - done)
+                sent = self._as_asked(*limited(first_steps(believed, 1), setpoints, allowed))
+        return player.play(sent)
 
     def last_step(self) -> tuple[Meters, Floats]:
         """What was metered in the latest step, (1,), and the air temperatures at its end, (1, zone)."""
@@ -225,8 +223,3 @@ def _missed_supply(run: Readings) -> np.ndarray:
     reached, asked = run["supply_temperature"], run["supply_setpoint"]
     missed = (np.abs(reached - asked) > AT_SETPOINT) & (run["scheduled"] > 0)
     return missed & ((reached < asked) | (run["coil_cooling"] <= 0))
-
-
-def _main_meter(run: Readings) -> Floats:
-    """kW of electricity, by row."""
-    return run["metered"][:, _ELECTRICITY].sum(axis=1)

@@ -1,6 +1,7 @@
 """One method on EnergyPlus, with what our own model predicts for it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -29,14 +30,28 @@ def solve_on_energyplus(scenario: VavScenario, named: MethodName, options: Mappi
     # Even a perfect forecast then passes through sensors, thermostats and the optimiser's precautions.
     hedges = method.optimises and options.get("horizon") and not scenario.forecast
     model = vary(scenario, forecast=scenario) if hedges else scenario
-    predicted = solve_case(model, named, options, None if is_rule else NO_BOUND)
+    predict = partial(solve_case, model, named, options, None if is_rule else NO_BOUND)
+    if method.thread_safe:
+        # EnergyPlus and the kernels need no GIL, so the two loops mostly run side by side.
+        pool = ThreadPoolExecutor(1)
+        predicting = pool.submit(predict)
+        pool.shutdown(wait=False)
+        return _in_the_loop(scenario, named, options, predicting.result, is_rule)
+    predicted = predict()
     if not (method.tune and predicted.controls is not None and is_built_in(predicted)):
-        building = (method.recorded and scenario.without_measures) or scenario
-        with closing(EnergyPlusSimulator(building, own_controls=method.recorded, limits=method.optimises)) as simulator:
-            return _as_run(solve_case(scenario, named, options, NO_BOUND, simulator), simulator, predicted, is_rule)
+        return _in_the_loop(scenario, named, options, lambda: predicted, is_rule)
     found, play = Sequence.model_validate(predicted.settings), partial(_built_in, scenario, predicted)
     result = confirmed(found, play) if named == "retuned" and options.get("settings") is None else play(found)
     return replace(result, method=predicted.method, options=predicted.options, solve_seconds=clock() - started)
+
+
+def _in_the_loop(
+    scenario: VavScenario, named: MethodName, options: Mapping[str, Any], predicted: Callable[[], Result], is_rule: bool
+) -> Result:
+    method = find_method(named)
+    building = (method.recorded and scenario.without_measures) or scenario
+    with closing(EnergyPlusSimulator(building, own_controls=method.recorded, limits=method.optimises)) as simulator:
+        return _as_run(solve_case(scenario, named, options, NO_BOUND, simulator), simulator, predicted(), is_rule)
 
 
 def _built_in(scenario: VavScenario, searched: Result, sequence: Sequence) -> Result:

@@ -52,7 +52,7 @@ def check_scenario(keys: Keys, folder: Folder) -> None:
     timeline = timeline_of(resolved, Path(folder))
     _checked_run(resolved, timeline)
     idle = np.zeros(timeline.steps)
-    tariff, _ = build_tariff(resolved, timeline, Meters({("cooling", ELECTRICITY): idle}, idle))
+    tariff, _ = build_tariff(resolved, timeline, Meters.of({("cooling", ELECTRICITY): idle}, idle))
     check_heat_prices(keys, tariff.price)
 
 

@@ -44,6 +44,7 @@ class Thermostats:
         field = "temperature_difference_between_cutout_and_setpoint"
         #: K, (zone,): how far into the band a unit goes on once it has started
         self.cutout = np.array([entry.number(field, default=0.0) for entry in self._entries])
+        self._has_cutout = bool(self.cutout.any())
 
     def facts(self) -> dict[str, Any]:
         return {}
@@ -64,7 +65,7 @@ class Thermostats:
             "dew_point": Sensor("Site Outdoor Air Dewpoint Temperature", site, at_end=True),
             "summer_time": Sensor("Site Daylight Saving Time Status", site, at_end=True),
         }
-        for (setpoint, control), field in _FIELDS.items() if self.cutout.any() else ():
+        for (setpoint, control), field in _FIELDS.items() if self._has_cutout else ():
             found = (self._setpoints(column).get(control) for column in range(len(self.zones)))
             keys = [[entry.text(field)] if entry else [] for entry in found]
             sensors[f"{setpoint} {control}"] = Sensor("Schedule Value", keys, at_end=True)
@@ -73,7 +74,7 @@ class Thermostats:
     def observed(self, read: dict[str, Floats]) -> dict[str, Floats]:
         """EnergyPlus reports the cutout as the setpoint while a unit runs, and a stale setpoint while unused."""
         control_type = read.pop("control_type")
-        for setpoint, control in _FIELDS if self.cutout.any() else ():
+        for setpoint, control in _FIELDS if self._has_cutout else ():
             scheduled, reported = read.pop(f"{setpoint} {control}"), read[f"{setpoint}_setpoint"]
             at_cutout = (control_type == control) & np.isclose(reported, scheduled + _INWARD[setpoint] * self.cutout)
             read[f"{setpoint}_setpoint"] = np.where(at_cutout, scheduled, reported)
@@ -110,9 +111,10 @@ class Thermostats:
         The building's own gives way. Cutouts must not cross either, and then that does which has moved in less.
         """
         low, high = np.where(np.isnan(heating), own_heating, heating), np.where(np.isnan(cooling), own_cooling, cooling)
-        gap = np.where(self.cutout > 0, np.minimum(2.02 * self.cutout, own_cooling - own_heating), 0)
-        crossed = high - low < gap
-        if not crossed.any():
+        gap: Floats | float = 0.0
+        if self._has_cutout:
+            gap = np.where(self.cutout > 0, np.minimum(2.02 * self.cutout, own_cooling - own_heating), 0)
+        if not np.count_nonzero(crossed := high - low < gap):
             return heating, cooling
         with np.errstate(invalid="ignore"):  # a setpoint that is not in use is infinite
             lowers = np.isnan(heating) | (~np.isnan(cooling) & (own_cooling - high > low - own_heating))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hvac.metering import Meters, cost_by_step
+from hvac.metering import CARRIERS, Meters, cost_by_step
 from hvac.model.paper.physics import plant_power
 from hvac.model.paper.scenario import PaperScenario
 from hvac.model.scenario import Scenario
@@ -54,7 +54,7 @@ def settle(
         return Ledger(now.price * (coil + fan) * hours, outside, coil + fan)
     metered = metered or meters(now, controls, after)
     power, tariff = metered.power, now.tariff
-    carbon = sum(tariff.emissions_of(carrier) * drawn for (_, carrier), drawn in metered.use.items()) * hours
+    carbon = sum(tariff.emissions_of(carrier) * metered.total(carrier=carrier) for carrier in CARRIERS) * hours
     energy = sum(cost_by_step(tariff, metered).values())
     spent = energy + now.carbon_price * carbon
     if not now.demand_rate.size:

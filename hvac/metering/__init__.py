@@ -1,6 +1,6 @@
 """A tariff, meters by carrier and end use, and the arithmetic of a bill. Nothing here knows of zones."""
 
-from hvac.metering.billing import bill, billed_objective, cost_by_step
+from hvac.metering.billing import bill, cost_by_step
 from hvac.metering.meters import CARRIERS, ELECTRICITY, END_USES, Meters
 from hvac.metering.periods import BilledRun, billed_steps, joint_charge_costs, peak_span
 from hvac.metering.tariff import Marginal, Tariff
@@ -17,7 +17,6 @@ __all__ = [
     "Window",
     "Windows",
     "bill",
-    "billed_objective",
     "billed_steps",
     "cost_by_step",
     "joint_charge_costs",

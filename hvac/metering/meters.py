@@ -1,7 +1,7 @@
 """What a building draws, by end use and carrier."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,20 +16,29 @@ END_USES = ("cooling", "fan", "reheat", "heating", "local_heating", "local_cooli
 
 
 class Meters(NamedTuple):
-    """Mean kW in each step, (step,). Our model and an outside simulator both give these."""
+    """Mean kW in each step. Our model and an outside simulator both give these."""
 
-    #: The HVAC's, by (end use, carrier). A pair that is absent draws nothing.
-    use: Mapping[tuple[str, str], Floats]
-    #: The rest of the electricity meter, less what is generated on site.
+    use: Floats  #: the HVAC's, (end use, carrier, step)
+    #: The rest of the electricity meter, less what is generated on site, (step,).
     other_power: Floats
 
+    @classmethod
+    def of(cls, drawn: Mapping[tuple[str, str], Floats], other_power: Floats) -> Self:
+        """From series by (end use, carrier). A pair that is absent draws nothing."""
+        use = np.zeros((len(END_USES), len(CARRIERS), len(other_power)))
+        for (end_use, carrier), kilowatts in drawn.items():
+            use[END_USES.index(end_use), CARRIERS.index(carrier)] = kilowatts
+        return cls(use, other_power)
+
     def total(self, end_use: str | None = None, carrier: str | None = None) -> Floats:
-        """Of one end use, of one carrier, or of both."""
-        total = np.zeros(len(self.other_power))
-        for (use, of), drawn in self.use.items():
-            if (end_use is None or use == end_use) and (carrier is None or of == carrier):
-                total += drawn
-        return total
+        """Of one end use, of one carrier, or of both, (step,)."""
+        use = self.use if end_use is None else self.use[None, END_USES.index(end_use)]
+        return np.add.reduce(use, (0, 1)) if carrier is None else np.add.reduce(use[:, CARRIERS.index(carrier)])
+
+    @property
+    def by_carrier(self) -> Floats:
+        """(carrier, step)"""
+        return np.add.reduce(self.use)
 
     @property
     def power(self) -> Floats:
@@ -37,15 +46,16 @@ class Meters(NamedTuple):
         return self.total(carrier=ELECTRICITY)
 
     @property
-    def fuel_power(self) -> Floats:
-        return self.total(carrier="fuel")
+    def main_meter(self) -> Floats:
+        """The whole building's electricity, which is negative where it is sold."""
+        return self.power + self.other_power
 
     @property
     def bought(self) -> Floats:
         """The electricity that the whole building takes from the grid."""
-        return np.maximum(self.power + self.other_power, 0)
+        return np.maximum(self.main_meter, 0)
 
     @property
     def sold(self) -> Floats:
         """The electricity that it gives to the grid."""
-        return np.maximum(-self.power - self.other_power, 0)
+        return np.maximum(-self.main_meter, 0)

@@ -1,5 +1,6 @@
 """Prices by carrier and step, and demand charges."""
 
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -55,9 +56,15 @@ class Tariff(NamedTuple):
         return Marginal(price, carrier == ELECTRICITY)
 
     @property
+    def marginal_prices(self) -> Floats:
+        """Those of `marginal`, (carrier, step)."""
+        prices = np.array(_prices(self), float)
+        return prices + self.carbon_price * np.array(_emissions(self)) if self.carbon_price else prices
+
+    @property
     def dearest(self) -> float:
         """The most that a kWh of any carrier adds to the objective or takes from it."""
-        return max(float(np.abs(self.marginal(carrier).price).max()) for carrier in CARRIERS)
+        return float(np.abs(self.marginal_prices).max())
 
     @property
     def export_loss(self) -> Floats:
@@ -87,3 +94,8 @@ class Tariff(NamedTuple):
 def variable_of(carrier: str, quantity: str) -> str:
     """The name of a carrier's `price` or `emission_factor`."""
     return quantity if carrier == ELECTRICITY else f"{carrier}_{quantity}"
+
+
+_prices, _emissions = (
+    attrgetter(*(variable_of(carrier, quantity) for carrier in CARRIERS)) for quantity in ("price", "emission_factor")
+)

@@ -11,16 +11,17 @@ from hvac.control.plans import Context, Plan
 from hvac.control.vav.estimator import has_choice
 from hvac.control.vav.tracking import track
 from hvac.metering import Meters
-from hvac.methods import guideline36
+from hvac.methods.guideline36.sequence import look_ahead
+from hvac.methods.thermostat.vav import applied_steps
 from hvac.model.excess import excess_of
 from hvac.model.scenario import vary
 from hvac.model.state import Controls, State
 from hvac.model.variables import Floats
+from hvac.model.vav.objective import marginal_prices, objective_of
 from hvac.model.vav.physics import simulate
 from hvac.model.vav.plant import meters
 from hvac.model.vav.scenario import AUXILIARY, VavScenario
-from hvac.model.vav.scoring import objective_of, score_metered
-from hvac.support.copies import changed
+from hvac.model.vav.scoring import score_metered
 from hvac.support.durations import DAY_SECONDS
 
 #: The margin below a peak that is paid for, in units of the meter's recent error.
@@ -43,12 +44,11 @@ class _Course(NamedTuple):
     metered: Meters
 
     @classmethod
-    def of(cls, forecast: VavScenario, controls: Controls) -> Self:
-        temperature = simulate(forecast, controls)[0]
+    def of(cls, forecast: VavScenario, controls: Controls, temperature: Floats) -> Self:
         return cls(controls, temperature, meters(forecast, controls, temperature))
 
     def objective(self, problem: VavScenario) -> float:
-        return objective_of(problem, self.metered, self.temperature)
+        return objective_of(problem, self.metered, self.temperature).value
 
 
 class Cautious:
@@ -64,7 +64,6 @@ class Cautious:
         self._fit_error = run.metadata.get("fit", {}).get("power_error", 0.0)
         self._rations_comfort = run.metadata.get("defaults", {}).get("discomfort_price") == run.discomfort_price
         self._has_own = _own_controls_keep_band(run)
-        self._options = guideline36.Guideline36Options.model_validate({})
         self._memory: Any = None
         self._given_up, self._firm_until = 0.0, 0
 
@@ -85,15 +84,12 @@ class Cautious:
 
     def _better_rule(self, forecast: VavScenario, context: Context, unexplained: float) -> tuple[_Course, bool]:
         """And whether that is the building's own, which holds the band's edges with the supply air as recorded."""
-        as_rule = changed(context, warm_start=self._memory)
-        controls = guideline36.plan(forecast, self._options, changed(as_rule, receding=False)).controls
-        self._memory = guideline36.plan(forecast, self._options, as_rule).warm_start
-        rule = _Course.of(forecast, controls)
+        tracked, self._memory = look_ahead(forecast, applied_steps(forecast, context), self._memory)
+        rule = _Course.of(forecast, *tracked)
         if not self._has_own or (recorded := forecast.as_built_supply_temperature) is None:
             return rule, False
-        supply = recorded.clip(forecast.supply_temperature, forecast.supply_temperature_max)
-        controls, temperature = track(forecast, forecast.temperature_min, forecast.temperature_max, supply)
-        own = _Course(controls, temperature, meters(forecast, controls, temperature))
+        supply = np.minimum(np.maximum(recorded, forecast.supply_temperature), forecast.supply_temperature_max)
+        own = _Course.of(forecast, *track(forecast, forecast.temperature_min, forecast.temperature_max, supply))
         either = self._as_comfortable(forecast, rule, own)
         return (own, True) if own.objective(either) < rule.objective(either) + unexplained else (rule, False)
 
@@ -101,13 +97,16 @@ class Cautious:
         """Where the building itself misses its setpoints, a fitted band hugs what it reached, so that any error shows a
         breach that is not worth preventing. So the band is widened to hold the `rules`.
         """
-        low, high, reached = forecast.temperature_min, forecast.temperature_max, [rule.temperature for rule in rules]
-        as_rule = self._rations_comfort or ~has_choice(forecast)
-        return vary(
-            forecast,
-            temperature_min=np.where(as_rule, np.min([low, *reached], axis=0), low),
-            temperature_max=np.where(as_rule, np.max([high, *reached], axis=0), high),
-        )
+        low, high = forecast.temperature_min, forecast.temperature_max
+        for rule in rules:
+            low, high = np.minimum(low, rule.temperature), np.maximum(high, rule.temperature)
+        if not self._rations_comfort:
+            choice = has_choice(forecast)
+            low, high = (
+                np.where(choice, forecast.temperature_min, low),
+                np.where(choice, forecast.temperature_max, high),
+            )
+        return vary(forecast, temperature_min=low, temperature_max=high)
 
     def _planned(self, forecast: VavScenario, context: Context) -> tuple[VavScenario, Plan, _Course]:
         """The problem that the optimiser is given, and its answer.
@@ -123,7 +122,8 @@ class Cautious:
             discomfort_price=forecast.discomfort_price * _FIRMEST**firmness,
         )
         plan = self._optimiser(problem, context)
-        course = _Course.of(problem, plan.controls)
+        controls = plan.controls
+        course = _Course.of(problem, controls, simulate(problem, controls)[0])
         rationed = self._rations_comfort and firmness < 1
         if rationed and self._given_up + _discomfort(problem, course.temperature) > 2 * _ALLOWANCE:
             self._firm_until = context.step + problem.steps
@@ -154,7 +154,7 @@ def _own_controls_keep_band(run: VavScenario) -> bool:
 def _discomfort(problem: VavScenario, temperature: Floats) -> float:
     """K·h outside the band in the first steps, as a mean over zones."""
     outside = excess_of(temperature, problem.temperature_min, problem.temperature_max).total
-    return float(outside.mean()) * problem.step_seconds / 3600
+    return float(np.add.reduce(outside)) / len(outside) * problem.step_seconds / 3600
 
 
 def _at_stake(problem: VavScenario, before: Meters, after: Meters) -> float:
@@ -162,9 +162,8 @@ def _at_stake(problem: VavScenario, before: Meters, after: Meters) -> float:
 
     A small gain that is the difference of large changes, such as more fan for less heating, is not to be trusted.
     """
-    tariff = problem.tariff
-    changes = (tariff.marginal(key[1]).price @ (after.use[key] - before.use[key]) for key in before.use)
-    return tariff.hours * math.hypot(*changes)
+    changes = np.vecdot(after.use - before.use, marginal_prices(problem))
+    return problem.step_seconds / 3600 * math.sqrt(np.vdot(changes, changes))
 
 
 def _unexplained(problem: VavScenario, state: State) -> float:
@@ -172,6 +171,5 @@ def _unexplained(problem: VavScenario, state: State) -> float:
 
     A fitted model repeats the building under its own controls, so this is the price of having left them.
     """
-    tariff, running = problem.tariff, has_choice(problem).any(axis=1)
-    costs = (tariff.marginal(one).price @ running * state.offsets.get(name, 0.0) for one, name in AUXILIARY.items())
-    return tariff.hours * float(sum(costs))
+    kilowatts = np.array([state.offsets.get(name, 0.0) for name in AUXILIARY.values()])
+    return problem.step_seconds / 3600 * float(marginal_prices(problem) @ has_choice(problem).any(axis=1) @ kilowatts)

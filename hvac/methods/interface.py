@@ -70,6 +70,8 @@ class Method:
     certifies: bool = False
     #: Whether it may be given the zones in the order that suits the processor's cache.
     any_zone_order: bool = False
+    #: Whether two of its runs may share a process, each on a thread. IPOPT's may not, nor a user's.
+    thread_safe: bool = False
     #: Whether it gives one step's controls at a time, whatever its horizon.
     stepwise: bool = False
     #: The steps of forecast that such a method reads, if that may be more than a day.

@@ -26,7 +26,7 @@ def private_copy(scenario: AnyScenario) -> AnyScenario:
         without_measures=None,
         metadata=copy.deepcopy(scenario.metadata),
     )
-    vars(copied)["network"] = network._make(values.copy() for values in network)
+    vars(copied).update(network=network._make(values.copy() for values in network), _derived={})
     return copied
 
 

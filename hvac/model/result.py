@@ -99,9 +99,9 @@ class Score:
         nothing = np.zeros(len(self.power))
         other = nothing if self.other_power is None else self.other_power
         if power == "other_power":
-            return Meters({("auxiliary", ELECTRICITY): other}, nothing)
+            return Meters.of({("auxiliary", ELECTRICITY): other}, nothing)
         drawn = {each: getattr(self, power if each == ELECTRICITY else f"{each}_power") for each in CARRIERS}
-        return Meters({("auxiliary", carrier): kw for carrier, kw in drawn.items() if kw is not None}, other)
+        return Meters.of({("auxiliary", carrier): kw for carrier, kw in drawn.items() if kw is not None}, other)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

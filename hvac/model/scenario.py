@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cache, cached_property, wraps
@@ -173,6 +173,11 @@ class Scenario:
         """The coefficients of the model's dynamics."""
         raise NotImplementedError
 
+    @cached_property
+    def _derived(self) -> dict[str, Any]:
+        """See `derived`."""
+        return {}
+
     def by_handler(self, values: Floats) -> Floats:
         """Sums over each air handler's zones: (step, zone) to (step, handler)."""
         return values.sum(axis=1, keepdims=True)
@@ -219,20 +224,35 @@ class Scenario:
 
 AnyScenario = TypeVar("AnyScenario", bound=Scenario)
 Derived = TypeVar("Derived")
+#: What each function of `derived_from` reads.
+_INPUTS: dict[str, frozenset[str]] = {}
 
 
 def derived(function: Callable[[AnyScenario], Derived]) -> Callable[[AnyScenario], Derived]:
     """Keep a function's value with the scenario, for a closed loop that asks many times. A copy by `vary` has none."""
-    key = f"{function.__module__}.{function.__qualname__}"
+    return derived_from(None)(function)
 
-    @wraps(function)
-    def remembering(scenario: AnyScenario) -> Derived:
-        known = vars(scenario).setdefault("_derived", {})
-        if key not in known:
-            known[key] = function(scenario)
-        return known[key]
 
-    return remembering
+def derived_from(
+    variables: Iterable[str] | None,
+) -> Callable[[Callable[[AnyScenario], Derived]], Callable[[AnyScenario], Derived]]:
+    """`derived`, for a function that reads only these `variables`. A copy that changes none of them keeps its value."""
+
+    def decorate(function: Callable[[AnyScenario], Derived]) -> Callable[[AnyScenario], Derived]:
+        key = f"{function.__module__}.{function.__qualname__}"
+        if variables is not None:
+            _INPUTS[key] = frozenset(variables)
+
+        @wraps(function)
+        def remembering(scenario: AnyScenario) -> Derived:
+            known = scenario._derived
+            if key not in known:
+                known[key] = function(scenario)
+            return known[key]
+
+        return remembering
+
+    return decorate
 
 
 def validated(
@@ -320,7 +340,9 @@ def vary(scenario: AnyScenario, **changes: Any) -> AnyScenario:
 
 
 def _copy(scenario: AnyScenario, changes: dict[str, Any]) -> AnyScenario:
-    copy = changed(scenario, network=scenario.network, has_local_equipment=scenario.has_local_equipment, _derived={})
+    known = scenario._derived
+    kept = {key: known[key] for key in known if key in _INPUTS and _INPUTS[key].isdisjoint(changes)}
+    copy = changed(scenario, network=scenario.network, has_local_equipment=scenario.has_local_equipment, _derived=kept)
     vars(copy).update(changes)
     return copy
 
@@ -339,8 +361,8 @@ def window(scenario: AnyScenario, state: State, length: int) -> AnyScenario:
     for name, values in scenario.variables_at(state).items():
         values.setflags(write=False)
         changes[name] = values
-    changes.update(start=None, lookahead={}, forecast=None)
-    return with_offsets(_copy(scenario, changes), state)
+    changes.update(_offset(changes, state), start=None, lookahead={}, forecast=None)
+    return _copy(scenario, changes)
 
 
 def _past_the_end(scenario: Scenario, first: int, last: int) -> dict[str, Floats]:
@@ -361,10 +383,17 @@ def _past_the_end(scenario: Scenario, first: int, last: int) -> dict[str, Floats
 
 
 def with_offsets(scenario: AnyScenario, state: State) -> AnyScenario:
-    if not state.offsets:
-        return scenario
-    offsets = state.offsets.items()
-    return vary(scenario, **{name: np.ascontiguousarray(getattr(scenario, name) + by) for name, by in offsets})
+    return _copy(scenario, _offset(vars(scenario), state)) if state.offsets else scenario
+
+
+def _offset(values: Mapping[str, Any], state: State) -> dict[str, Floats]:
+    """Those of `values` that the state's offsets move."""
+    moved = {}
+    for name, by in state.offsets.items():
+        if isinstance(by, np.ndarray) or by:
+            moved[name] = np.add(values[name], by, order="C")
+            moved[name].setflags(write=False)
+    return moved
 
 
 def first_steps(scenario: AnyScenario, steps: int) -> AnyScenario:

@@ -110,7 +110,8 @@ class Controls(Controlled):
         """A copy of the first `steps`, which keeps no longer plan in memory."""
         if steps >= self.steps:
             return self
-        return Controls(**{name: values[:steps].copy() for name, values in self.named().items()})
+        cut: list[Any] = [values if values is None else values[:steps].copy() for values in controls_in(self)]
+        return Controls(*cut)
 
 
 def joined(blocks: Sequence[Controls]) -> Controls:

@@ -75,9 +75,9 @@ def rows(values: Floats) -> Floats:
 
     A kernel reads step t as `values[t % len(values)]`.
     """
-    compact = np.ascontiguousarray(values if values.strides[0] else values[:1])
-    if compact.flags.writeable:
-        compact = compact.view()
+    compact = values if values.strides[0] else values[:1]
+    if (flags := compact.flags).writeable or not flags.c_contiguous:
+        compact = np.ascontiguousarray(compact).view()
         compact.setflags(write=False)
     return compact
 

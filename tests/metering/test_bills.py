@@ -20,7 +20,7 @@ def test_a_bill_by_hand():
     prices = {"price": 0.3, "export_price": 0.1, "fuel_price": 0.05, "district_cooling_price": 0.07}
     scenario = vav_like(steps=3, demand_window=1, demand_rate=[10], district_cooling_emission_factor=0.2, **prices)
     use = {("fan", "electricity"): 4.0, ("cooling", "district_cooling"): 10.0, ("auxiliary", "fuel"): 2.0}
-    meters = Meters({key: np.full(3, kw) for key, kw in use.items()}, np.array([1.0, -3, -9]))
+    meters = Meters.of({key: np.full(3, kw) for key, kw in use.items()}, np.array([1.0, -3, -9]))
     billed = bill(scenario.tariff, meters)
     # The fan buys 4 kW, then buys 1 and forgoes the sale of 3, and then forgoes the sale of 4. A step has 8 hours.
     assert billed["energy_cost"] == billed["fan_cost"] == pytest.approx(8 * (5 * 0.3 + 7 * 0.1))
@@ -76,7 +76,7 @@ def test_separate_days_pay_the_demand_charges_of_one_run(first):
 
     def run(day, days):
         scenario = hvac.build_scenario(keys | {"start": str(first + day), "days": days})
-        meters = Meters({("fan", "electricity"): power[day : day + days].ravel()}, other[day : day + days].ravel())
+        meters = Meters.of({("fan", "electricity"): power[day : day + days].ravel()}, other[day : day + days].ravel())
         return BilledRun(datetime.fromisoformat(scenario.start), scenario.tariff, scenario.charge_names, meters)
 
     week = run(0, 7)

@@ -2,6 +2,9 @@ import numpy as np
 import pytest
 
 import hvac
+from hvac.control.simulators import next_state
+from hvac.methods.guideline36.sequence import look_ahead
+from hvac.model.scenario import window
 from tests.examples import paper_like, vav_like
 from tests.methods.rooms import rooms
 
@@ -129,3 +132,14 @@ def test_a_demand_limit_moves_the_setpoints_by_the_least_level_that_keeps_it(lim
 def test_a_demand_limit_that_is_never_reached_changes_nothing():
     free, limited = (hvac.solve(vav_like(), "guideline36", **options) for options in ({}, {"demand_limit": 1e6}))
     np.testing.assert_allclose(limited.temperature, free.temperature, atol=1e-9)
+
+
+def test_looking_ahead_is_the_whole_run_and_leaves_the_memory_of_the_applied_steps():
+    scenario = mornings(3)
+    whole = hvac.solve(scenario, "guideline36")
+    (controls, temperature), memory = look_ahead(scenario, 29, None)
+    np.testing.assert_allclose(controls.reheat, whole.reheat)
+    np.testing.assert_allclose(temperature, whole.temperature)
+    rest = window(scenario, next_state(scenario, scenario.initial_state(), controls.first(29)), 19)
+    np.testing.assert_allclose(look_ahead(rest, 1, memory)[0].controls.reheat, whole.reheat[29:], atol=1e-6)
+    assert not np.allclose(look_ahead(rest, 1, None)[0].controls.reheat, whole.reheat[29:], atol=0.1)

@@ -44,7 +44,7 @@ def pysam_bill(tariff, load, generation=0, **settings):
 
 
 def billed(scenario, power):
-    return bill(scenario.tariff, Meters({("cooling", "electricity"): power}, scenario.rest_of_meter))
+    return bill(scenario.tariff, Meters.of({("cooling", "electricity"): power}, scenario.rest_of_meter))
 
 
 def with_tiers(tiers):
@@ -268,7 +268,7 @@ def test_a_cap_is_in_the_objective_and_not_on_the_bill():
     event = {"from": "2023-07-17T19:00Z", "to": "2023-07-17T20:00Z", "cap": 10, "name": "call"}
     scenario = build_scenario(OFFICE | {"price": 0.5, "timezone": "America/Chicago", "events": event})
     assert list(np.flatnonzero(scenario.demand_window)) == [28, 29]
-    billed = bill(scenario.tariff, Meters({("cooling", "electricity"): np.full(48, 9.0)}, np.full(48, 3.0)))
+    billed = bill(scenario.tariff, Meters.of({("cooling", "electricity"): np.full(48, 9.0)}, np.full(48, 3.0)))
     assert (billed["cost"], billed["objective"]) == (108, 108 + 2 * 50)
 
 

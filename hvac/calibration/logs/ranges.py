@@ -70,4 +70,4 @@ def _refitted(scenario: VavScenario, factors: Mapping[str, Any]) -> VavScenario:
             values |= {name: getattr(scenario, name) * np.array(factor) for name in _MULTIPLIES.get(key, (key,))}
     if "ventilation" in values:
         values["ventilation"] = np.minimum(values["ventilation"], scenario.flow_min)
-    return vary(changed(scenario, network=build_network(changed(scenario, **values))), **values)
+    return vary(scenario, **values, network=build_network(changed(scenario, **values)))

@@ -53,7 +53,7 @@ def check_scenario(keys: Keys, folder: Folder) -> None:
     point_map = _checked_map(resolved, timeline)
     _begins(timeline, *logged_days(point_map, timeline.zone))
     idle = np.zeros(timeline.steps)
-    tariff, _ = build_tariff(resolved, timeline, Meters({("cooling", ELECTRICITY): idle}, idle))
+    tariff, _ = build_tariff(resolved, timeline, Meters.of({("cooling", ELECTRICITY): idle}, idle))
     check_heat_prices(keys, tariff.price)
 
 

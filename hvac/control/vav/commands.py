@@ -23,8 +23,12 @@ def commanded(
     It then gets one only if the plan needs it, and only the zones that the plan heats or cools get setpoints.
     """
     assert scenario.as_built_supply_temperature is not None
-    read, limits = scenario.as_built_supply_temperature, (scenario.supply_temperature, scenario.supply_temperature_max)
-    is_reading = np.all([np.abs(limit[steps] - read[steps]) < _SAME for limit in limits], axis=0)
+    read, lowest, highest = (
+        scenario.as_built_supply_temperature[steps],
+        scenario.supply_temperature[steps],
+        scenario.supply_temperature_max[steps],
+    )
+    is_reading = np.maximum(highest - read, read - lowest) < _SAME
     supply = np.where(is_reading, np.nan, setpoints.supply)
     if not scenario.handlers or not scenario.metadata.get("measures", {}).keys() & {"free_hours", "occupied"}:
         return setpoints._replace(supply=supply)

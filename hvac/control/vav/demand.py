@@ -1,6 +1,7 @@
 """Demand charges in closed loop: the share that one window pays, and the limiter that guards the peak."""
 
 import math
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -8,8 +9,9 @@ from hvac.control.plans import Setpoints
 from hvac.control.vav.setpoints import tracked_under
 from hvac.model.scenario import vary
 from hvac.model.state import Controls
-from hvac.model.variables import Floats, Indices, rows
-from hvac.model.vav.physics import row_of
+from hvac.model.variables import Floats, Indices
+from hvac.model.vav.objective import Charges, charges_of, raise_peaks
+from hvac.model.vav.physics import row_of, simulate
 from hvac.model.vav.plant import meters
 from hvac.model.vav.scenario import VavScenario
 from hvac.support.kernels import kernel
@@ -35,18 +37,17 @@ class DemandShares:
 
     def applied(self, window: VavScenario, step: int) -> VavScenario:
         """`window`, which begins at `step` of the run, with its share of each rate."""
-        counted, rate = window.demand_share, np.zeros(window.charges)
         if step + window.steps > self._steps:
-            counted = counted * (np.arange(window.steps) < self._steps - step)[:, None]
-        left = self._ends - self._places.searchsorted(self._firsts + step)
-        charges = rows(window.demand_charge), rows(counted), window.demand_rate, window.demand_is_cap
-        _share_rates(charges, window.steps, left, rate)
-        return vary(window, demand_share=counted, demand_rate=rate)
+            in_run = np.arange(window.steps) < self._steps - step
+            window = vary(window, demand_share=window.demand_share * in_run[:, None])
+        left, rate = self._ends - self._places.searchsorted(self._firsts + step), np.zeros(window.charges)
+        _share_rates(charges_of(window), window.demand_is_cap, window.steps, left, rate)
+        return vary(window, demand_rate=rate)
 
 
 @kernel(_nrt=False)
-def _share_rates(charges: tuple[Floats, ...], steps: int, left: Indices, rate: Floats) -> None:
-    owner, shares, whole_rate, is_cap = charges
+def _share_rates(charges: Charges, is_cap: Floats, steps: int, left: Indices, rate: Floats) -> None:
+    owner, shares, whole_rate, _ = charges
     for step in range(steps):  # `rate` first counts each charge's steps
         for layer, share in enumerate(row_of(shares, step)):
             if share > 0:
@@ -55,19 +56,36 @@ def _share_rates(charges: tuple[Floats, ...], steps: int, left: Indices, rate: F
         rate[charge] = whole_rate[charge] * max(math.sqrt(rate[charge] / max(left[charge], 1)), is_cap[charge])
 
 
-def metered_power(scenario: VavScenario, controls: Controls, temperature: Floats) -> Floats:
-    """kW at the building's main meter, (step,)."""
-    metered = meters(scenario, controls, temperature)
-    return metered.power + metered.other_power
+class Expectation(NamedTuple):
+    """Where some controls lead in the first steps of a forecast."""
+
+    temperature: Floats  #: °C, (step, zone)
+    power: Floats  #: kW at the building's main meter, (step,)
+    ceiling: Floats  #: from `peak_ceiling`
+
+    @classmethod
+    def of(cls, forecast: VavScenario, controls: Controls) -> Self:
+        temperature = simulate(forecast, controls)[0]
+        power = meters(forecast, controls, temperature).main_meter
+        return cls(temperature, power, peak_ceiling(forecast, power))
 
 
 def peak_ceiling(forecast: VavScenario, planned: Floats) -> Floats:
     """The kW at each step that raise no charge above its peak so far, or above the peak of the `planned` kW."""
-    tariff, ceiling = forecast.tariff, np.full(forecast.steps, np.inf)
-    step, _, charge, share = tariff.windows.entries()
-    priced = tariff.demand_rate[charge] > 0
-    np.minimum.at(ceiling, step[priced], (tariff.peaks(planned)[charge] / share)[priced])
+    ceiling = np.empty(len(planned))
+    _fill_ceiling(charges_of(forecast), planned, np.array(forecast.demand_floor), ceiling)
     return ceiling
+
+
+@kernel(_nrt=False)
+def _fill_ceiling(charges: Charges, planned: Floats, peaks: Floats, ceiling: Floats) -> None:
+    raise_peaks(charges, 0, planned, peaks)
+    for step in range(len(ceiling)):
+        ceiling[step] = np.inf
+        for layer, share in enumerate(row_of(charges.share, step)):
+            charge = int(row_of(charges.owner, step)[layer])
+            if share > 0 and charges.rate[charge] > 0:
+                ceiling[step] = min(ceiling[step], peaks[charge] / share)
 
 
 def limited(building: VavScenario, setpoints: Setpoints, ceiling: Floats | float) -> tuple[Setpoints, Controls]:
@@ -75,6 +93,14 @@ def limited(building: VavScenario, setpoints: Setpoints, ceiling: Floats | float
 
     So it sheds pre-cooling and pre-heating, and never comfort. Returns them with the controls that they give.
     """
+
+    def outcome(tried: Setpoints) -> tuple[Controls, Floats]:
+        controls, temperature = tracked_under(building, tried)
+        return controls, meters(building, controls, temperature).main_meter
+
+    controls, power = outcome(setpoints)
+    if not np.count_nonzero(over := power > ceiling):
+        return setpoints, controls
     low = np.minimum(setpoints.heating, building.temperature_min.clip(min=-100))
     high = np.maximum(setpoints.cooling, building.temperature_max.clip(max=150))
 
@@ -82,13 +108,6 @@ def limited(building: VavScenario, setpoints: Setpoints, ceiling: Floats | float
         heating, cooling, share = setpoints.heating, setpoints.cooling, share[:, None]
         return setpoints._replace(heating=heating + share * (low - heating), cooling=cooling + share * (high - cooling))
 
-    def outcome(tried: Setpoints) -> tuple[Controls, Floats]:
-        controls, temperature = tracked_under(building, tried)
-        return controls, metered_power(building, controls, temperature)
-
-    controls, power = outcome(setpoints)
-    if not (over := power > ceiling).any():
-        return setpoints, controls
     too_little, enough = np.zeros(len(power)), over.astype(float)
     enough *= outcome(eased(enough))[1] < power
     for _ in range(_BISECTIONS * enough.any()):

@@ -1,18 +1,24 @@
 """What a controller can know of a building from its sensors: the mass's temperature, the peaks, and its own errors."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from hvac.control.vav.demand import peak_ceiling
-from hvac.metering import Meters
+from hvac.control.vav.demand import Expectation
+from hvac.metering import CARRIERS, Meters
+from hvac.model.scenario import derived_from
 from hvac.model.state import Controls, State
 from hvac.model.variables import Floats
 from hvac.model.vav.balance import missing_gain
+from hvac.model.vav.objective import peaks_after
 from hvac.model.vav.plant import meters
 from hvac.model.vav.scenario import AUXILIARY, VavScenario
+from hvac.support.kernels import kernel
 
+#: The variables whose bias the meters show.
+_METERED = (*AUXILIARY.values(), "other_power")
+_CARRIERS = len(CARRIERS)
 #: A bias is added to the whole horizon, so it follows only errors that last for hours.
 BIAS_SECONDS = 12 * 3600.0
 
@@ -29,42 +35,74 @@ class Estimator:
         self.state = start
 
     def update(
-        self, forecast: VavScenario, planned: Floats, controls: Controls, temperature: Floats, metered: Meters
+        self, forecast: VavScenario, plan: Expectation, controls: Controls, temperature: Floats, metered: Meters
     ) -> None:
-        """Take in the measured controls, the air at each step's end and the meters, for the steps of `forecast`.
+        """Take in the measured controls, the air at each step's end and the meters, for the first steps of `forecast`.
 
-        That starts from the present state, with its offsets. `planned` is kW at the main meter, (step,).
+        That starts from the present state, with its offsets.
         """
         state, rate = self.state, forecast.step_seconds / (forecast.step_seconds + BIAS_SECONDS)
         lacking, mass = missing_gain(forecast, forecast.initial_state(), controls, temperature)
-        modelled, meter = meters(forecast, controls, temperature), metered.power + metered.other_power
-        by_carrier = [metered.total(carrier=carrier) - modelled.total(carrier=carrier) for carrier in AUXILIARY]
-        unexplained = np.column_stack([*by_carrier, metered.other_power - modelled.other_power])
-        # Outside a handler's hours the forecast gain includes the building's own reheat, so the balance says nothing.
-        informative = has_choice(forecast)
-        running = informative.any(axis=1)
-        charged = running & np.isfinite(peak_ceiling(forecast, planned))
-        gain, power, square = np.zeros(forecast.zones), np.zeros(len(AUXILIARY) + 1), state.meter_error**2
-        for step in range(forecast.steps):
-            gain += rate * informative[step] * (lacking[step] - gain)
-            power += rate * running[step] * (unexplained[step] - power)
-            square += rate * charged[step] * (max(meter[step] - planned[step], 0) ** 2 - square)
-        offsets: dict[str, Floats | float] = {
-            "heat_gain": gain,
-            **dict(zip((*AUXILIARY.values(), "other_power"), power, strict=True)),
-        }
-        self.state = replace(
-            state,
-            step=state.step + forecast.steps,
-            temperature=temperature[-1].copy(),
-            mass_temperature=mass[-1].copy(),
-            peak=forecast.tariff.peaks(meter),
-            offsets={name: state.offsets.get(name, 0.0) + change for name, change in offsets.items()},
+        modelled, gain, power = (
+            meters(forecast, controls, temperature),
+            np.zeros(forecast.zones),
+            np.zeros(len(_METERED)),
+        )
+        errors = lacking, metered.use - modelled.use, metered.other_power - modelled.other_power
+        overshoot = metered.main_meter - plan.power
+        square = _filter(
+            rate, has_choice(forecast), *errors, overshoot, plan.ceiling, gain, power, state.meter_error**2
+        )
+        changes: dict[str, Floats | float] = {"heat_gain": gain, **dict(zip(_METERED, power.tolist(), strict=True))}
+        self.state = State(
+            state.step + controls.steps,
+            temperature[-1].copy(),
+            mass[-1].copy(),
+            peaks_after(forecast, metered, forecast.demand_floor),
+            {name: state.offsets.get(name, 0.0) + change for name, change in changes.items()},
             meter_error=math.sqrt(square),
         )
 
 
-def has_choice(scenario: VavScenario) -> np.ndarray:
+@kernel(_nrt=False)
+def _filter(
+    rate: float,
+    informative: NDArray[np.bool_],
+    lacking: Floats,
+    use: Floats,
+    other_power: Floats,
+    overshoot: Floats,
+    ceiling: Floats,
+    gain: Floats,
+    power: Floats,
+    square: float,
+) -> float:
+    """x ← x + rate·(error − x), for each zone's `gain`, each meter's `power`, and the `square` of the overshoot.
+
+    Outside a handler's hours the forecast gain includes the building's own reheat, so the balance says nothing.
+    """
+    for step in range(len(lacking)):
+        running = False
+        for zone in range(len(gain)):
+            if informative[step, zone]:
+                gain[zone], running = gain[zone] + rate * (lacking[step, zone] - gain[zone]), True
+        if not running:
+            continue
+        for carrier in range(_CARRIERS):
+            unexplained = 0.0
+            for end_use in range(len(use)):
+                unexplained += use[end_use, carrier, step]
+            power[carrier] += rate * (unexplained - power[carrier])
+        power[_CARRIERS] += rate * (other_power[step] - power[_CARRIERS])
+        if ceiling[step] < np.inf:
+            square += rate * (max(overshoot[step], 0.0) ** 2 - square)
+    return square
+
+
+@derived_from(["flow_min", "flow_max", "reheat_max", "local_heating_max", "local_cooling_max"])
+def has_choice(scenario: VavScenario) -> NDArray[np.bool_]:
     """Where a controller can move any of a zone's controls, (step, zone)."""
-    own = scenario.reheat_max + scenario.local_heating_max + scenario.local_cooling_max
-    return (scenario.flow_max > scenario.flow_min) | (own > 0)
+    own = scenario.reheat_max
+    if scenario.has_local_equipment:
+        own = own + scenario.local_heating_max + scenario.local_cooling_max
+    return np.ascontiguousarray((scenario.flow_max > scenario.flow_min) | (own > 0))

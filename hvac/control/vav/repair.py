@@ -122,15 +122,16 @@ def into_band(scenario: VavScenario, controls: Controls, guess: Floats | None = 
     return best
 
 
-def driven_outside(scenario: VavScenario, controls: Controls, temperature: Floats) -> tuple[Mask, Mask]:
+def driven_outside(scenario: VavScenario, controls: Controls, temperature: Floats) -> tuple[Mask, Mask] | None:
     """Where a zone's own equipment heats it above its band, and cools it below, for others' sake: (step, zone).
 
-    That is so where some zone cannot keep the opposite bound. Otherwise the price of discomfort alone decides.
+    That is so where some zone cannot keep the opposite bound. Otherwise the price of discomfort alone decides. None
+    stands for nowhere.
     """
     assert controls.reheat is not None and controls.supply_temperature is not None
+    if comfort_excess(scenario, temperature) <= _DRIVEN:
+        return None
     warm, cold = temperature > scenario.temperature_max + _DRIVEN, temperature < scenario.temperature_min - _DRIVEN
-    if not (warm.any() or cold.any()):
-        return warm, cold
     blowing = controls.flow > scenario.flow_min + _DRIVEN * scenario.flow_max
     warming = scenario.at_zones(controls.supply_temperature) > temperature
     heated, cooled = (controls.reheat > _DRIVEN * scenario.reheat_max) | (blowing & warming), blowing & ~warming
@@ -138,25 +139,26 @@ def driven_outside(scenario: VavScenario, controls: Controls, temperature: Float
         heated |= controls.local_heating > _DRIVEN * scenario.local_heating_max
         cooled |= controls.local_cooling > _DRIVEN * scenario.local_cooling_max
     warm, cold = warm & heated, cold & cooled
-    if warm.any() or cold.any():
-        unaided = at_band_edges(scenario).temperature
-        warm &= (unaided < scenario.temperature_min - _DRIVEN).any()
-        cold &= (unaided > scenario.temperature_max + _DRIVEN).any()
-    return warm, cold
+    if not np.count_nonzero(warm | cold):
+        return None
+    unaided = at_band_edges(scenario).temperature
+    warm &= (unaided < scenario.temperature_min - _DRIVEN).any()
+    cold &= (unaided > scenario.temperature_max + _DRIVEN).any()
+    return (warm, cold) if np.count_nonzero(warm | cold) else None
 
 
 def no_further_outside(
-    scenario: VavScenario, controls: Controls, temperature: Floats, warm: Mask, cold: Mask
+    scenario: VavScenario, controls: Controls, temperature: Floats, driven: tuple[Mask, Mask] | None = None
 ) -> Tracked:
     """For priced discomfort: `controls`, corrected to leave the band no further than their plan, `temperature`.
 
-    At `warm` and `cold`, from `driven_outside`, the band is kept instead.
+    Where it is `driven_outside`, the band is kept instead.
     """
     low, high = scenario.temperature_min, scenario.temperature_max
-    heating, cooling = (
-        np.where(cold, low, np.minimum(low, temperature)),
-        np.where(warm, high, np.maximum(high, temperature)),
-    )
+    heating, cooling = np.minimum(low, temperature), np.maximum(high, temperature)
+    if driven:
+        warm, cold = driven
+        heating, cooling = np.where(cold, low, heating), np.where(warm, high, cooling)
     return correct(scenario, controls, heating, cooling, temperature)
 
 
@@ -167,9 +169,8 @@ def repair_comfort(scenario: VavScenario, controls: Controls, feasible: Controls
     if comfort_excess(scenario, temperature) <= EXACT:
         return controls
     if scenario.comfort_is_priced:
-        warm, cold = driven_outside(scenario, controls, temperature)
-        driven = warm.any() or cold.any()
-        return no_further_outside(scenario, controls, temperature, warm, cold).controls if driven else controls
+        driven = driven_outside(scenario, controls, temperature)
+        return no_further_outside(scenario, controls, temperature, driven).controls if driven else controls
     for share in (0, *_BLENDS):
         blend = {name: own + share * (getattr(feasible, name) - own) for name, own in controls.named().items()}
         tracked = into_band(scenario, Controls(**blend), temperature)

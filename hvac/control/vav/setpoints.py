@@ -1,30 +1,24 @@
 """The setpoints under which a building's own terminals, local units and air handlers follow a plan."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from hvac.control.plans import IN_USE, Setpoints
 from hvac.control.vav.commands import commanded
-from hvac.control.vav.repair import Mask
 from hvac.control.vav.tracking import Tracked, track
 from hvac.model.result import Score
 from hvac.model.state import Controls
-from hvac.model.variables import Floats
+from hvac.model.variables import Floats, for_kernel, rows
+from hvac.model.vav.physics import INLINED, VavConditions, conditions_of, row_of
 from hvac.model.vav.plant import meters
 from hvac.model.vav.scenario import VavScenario
 from hvac.model.vav.scoring import score_metered
+from hvac.support.kernels import kernel
 
 #: The share of its limit within which an air handler counts as being at it.
 _FLAT_OUT = 2e-3
-
-
-class _Use(NamedTuple):
-    """Of a zone's means to heat, or to cool. Each is (step, zone)."""
-
-    possible: Mask
-    active: Mask
-    spare: Mask  #: whether it could do more
+#: Flags of a zone's means to heat, or to cool: it has some, it uses them, and they could do more.
+_POSSIBLE, _ACTIVE, _SPARE = 1, 2, 4
+_NONE = np.empty((0, 0))
 
 
 def setpoints_of(scenario: VavScenario, controls: Controls, temperature: Floats, first: int = 0) -> Setpoints:
@@ -35,36 +29,69 @@ def setpoints_of(scenario: VavScenario, controls: Controls, temperature: Floats,
     model starts no needless cooling or heating. A zone with no choice is left to the building, and so is a handler
     whose terminals have none.
     """
-    steps = slice(first, first + controls.steps)
-    low, high = scenario.temperature_min[steps], scenario.temperature_max[steps]
-    heats, cools = _use_of(scenario, controls, "reheat", steps), _use_of(scenario, controls, "flow", steps)
-    on_terminal = heats.possible | cools.possible
-    if has_own_controls := scenario.as_built_supply_temperature is not None:
-        # A zone that is warm because its air handler is flat out keeps its setpoint, in case the building can do more.
-        flat_out = scenario.by_handler(controls.flow) > (1 - _FLAT_OUT) * scenario.total_flow_max[steps]
-        cools = cools._replace(spare=cools.spare & (scenario.at_zones(flat_out) == 0))
-    if scenario.has_local_equipment:
-        heats = _Use(*np.logical_or(heats, _use_of(scenario, controls, "local_heating", steps)))
-        cools = _Use(*np.logical_or(cools, _use_of(scenario, controls, "local_cooling", steps)))
-    if scenario.comfort_is_priced:  # a plan may leave the band by choice, with capacity to spare
-        high = np.where(cools.spare, np.maximum(high, temperature), high)
-        low = np.where(heats.spare, np.minimum(low, temperature), low)
-    target = np.clip(temperature, low, high)
-    heating, cooling = np.where(heats.active, target, low), np.where(cools.active, target, high)
-    controlled = heats.possible | cools.possible
-    assert controls.supply_temperature is not None
-    setpoints = Setpoints(
-        np.where(controlled & np.isfinite(heating), heating, np.nan),
-        np.where(controlled & np.isfinite(cooling), cooling, np.nan),
-        np.where(scenario.by_handler(on_terminal.astype(float)) > 0, controls.supply_temperature, np.nan),
+    steps, supply = slice(first, first + controls.steps), np.array(controls.supply_temperature, order="C")
+    has_own_controls = scenario.as_built_supply_temperature is not None
+    units = (controls.local_heating, controls.local_cooling) if scenario.has_local_equipment else (_NONE, _NONE)
+    used = tuple(map(for_kernel, (controls.flow, controls.reheat, *units)))
+    setpoints = Setpoints(np.empty(temperature.shape), np.empty(temperature.shape), supply)
+    band, rules = (
+        (rows(scenario.temperature_min), rows(scenario.temperature_max)),
+        (has_own_controls, scenario.comfort_is_priced),
     )
+    _fill_setpoints(conditions_of(scenario), band, *rules, first, used, for_kernel(temperature), setpoints)
     return commanded(scenario, controls, setpoints, temperature, steps) if has_own_controls else setpoints
 
 
-def _use_of(scenario: VavScenario, controls: Controls, name: str, steps: slice) -> _Use:
-    lower, upper = (limit[steps] for limit in scenario.controls[name].limits(scenario))
-    used, span = getattr(controls, name) - lower, upper - lower
-    return _Use(span > 0, (used > IN_USE * span) & (span > 0), used < (1 - IN_USE) * span)
+@kernel()
+def _fill_setpoints(
+    conditions: VavConditions,
+    band: tuple[Floats, Floats],
+    has_own_controls: bool,
+    comfort_is_priced: bool,
+    first: int,
+    used: tuple[Floats, ...],
+    temperature: Floats,
+    setpoints: Setpoints,
+) -> None:
+    (flow, reheat, local_heating, local_cooling), handler = used, conditions.network.handler
+    total, has_terminal = np.empty(setpoints.supply.shape[1]), np.empty(setpoints.supply.shape[1])
+    for row in range(len(flow)):
+        step = first + row
+        least, most = row_of(conditions.flow_min, step), row_of(conditions.flow_max, step)
+        for own in range(len(total)):
+            total[own] = has_terminal[own] = 0.0
+        for zone, own in enumerate(handler):
+            if own >= 0:
+                total[own] += flow[row, zone]
+        for zone, own in enumerate(handler):
+            heats = _use(reheat[row, zone], row_of(conditions.reheat_max, step)[zone])
+            cools = _use(flow[row, zone] - least[zone], most[zone] - least[zone])
+            if own >= 0:
+                has_terminal[own] += (heats | cools) & _POSSIBLE
+                # On a handler that is flat out, a warm zone keeps its setpoint, in case the building can do more.
+                if has_own_controls and total[own] > (1 - _FLAT_OUT) * row_of(conditions.total_flow_max, step)[own]:
+                    cools &= ~_SPARE
+            if len(local_heating):
+                heats |= _use(local_heating[row, zone], row_of(conditions.local_heating_max, step)[zone])
+                cools |= _use(local_cooling[row, zone], row_of(conditions.local_cooling_max, step)[zone])
+            air, low, high = temperature[row, zone], row_of(band[0], step)[zone], row_of(band[1], step)[zone]
+            if comfort_is_priced:  # a plan may leave the band by choice, with capacity to spare
+                low, high = min(low, air) if heats & _SPARE else low, max(high, air) if cools & _SPARE else high
+            target, controlled = min(max(air, low), high), (heats | cools) & _POSSIBLE
+            heating, cooling = target if heats & _ACTIVE else low, target if cools & _ACTIVE else high
+            setpoints.heating[row, zone] = heating if controlled and np.isfinite(heating) else np.nan
+            setpoints.cooling[row, zone] = cooling if controlled and np.isfinite(cooling) else np.nan
+        for own in range(len(total)):
+            if not has_terminal[own]:
+                setpoints.supply[row, own] = np.nan
+
+
+@kernel(**INLINED)
+def _use(used: float, span: float) -> int:
+    """The flags of a control that is `used` so far above its lower limit, and has this `span`."""
+    return (
+        _POSSIBLE * (span > 0) | _ACTIVE * (span > 0 and used > IN_USE * span) | _SPARE * (used < (1 - IN_USE) * span)
+    )
 
 
 def follow(scenario: VavScenario, setpoints: Setpoints) -> tuple[Controls, Score]:

@@ -7,6 +7,7 @@ import numpy as np
 from hvac.model.state import Controls
 from hvac.model.variables import Floats, rows
 from hvac.model.vav.physics import (
+    INLINED,
     VavConditions,
     advance_mass,
     conditions_of,
@@ -31,6 +32,21 @@ Given = tuple[Floats, Floats, Floats]
 class Tracked(NamedTuple):
     controls: Controls
     temperature: Floats  #: °C at each step's end, (step, zone)
+
+
+class Workspace(NamedTuple):
+    """The memory that one step needs, so that its kernels allocate none. Each is (zone,) unless it says otherwise."""
+
+    source: Floats  #: from `fill_source`
+    zeros: Floats
+    heat: Floats
+    scratch: Floats  #: for `solve_air`
+    shares: Floats  #: (handler + 1, 5): see `_LEAST`
+
+
+def workspace(scenario: VavScenario) -> Workspace:
+    by_zone = np.zeros((7, scenario.zones))
+    return Workspace(by_zone[0], by_zone[1], by_zone[2], by_zone[3:], np.empty((scenario.handlers + 1, 5)))
 
 
 def track(scenario: VavScenario, heating: Floats, cooling: Floats, supply: Floats) -> Tracked:
@@ -77,7 +93,7 @@ def _tracked(scenario: VavScenario, controls: Controls, setpoints: tuple[Floats,
     if local.size:
         local += warming - chilling
     asked = tuple(map(rows, (*setpoints, controls.flow, controls.reheat)))
-    _track(conditions_of(scenario), asked, supply, air, mass, flow, reheat, local, temperature)
+    _track(conditions_of(scenario), asked, supply, air, mass, (flow, reheat, local), temperature, workspace(scenario))
     heating, cooling = local_controls(local)
     if heating is not None and cooling is not None and np.any(both := np.minimum(warming, chilling)):
         # A negative price pays for heating and cooling at once.
@@ -86,58 +102,58 @@ def _tracked(scenario: VavScenario, controls: Controls, setpoints: tuple[Floats,
     return Tracked(Controls(flow, reheat, supply, heating, cooling), temperature)
 
 
-@kernel()
+@kernel(_nrt=False)
 def _track(
     conditions: VavConditions,
     asked: tuple[Floats, ...],
     supply: Floats,
     air: Floats,
     mass: Floats,
-    flow: Floats,
-    reheat: Floats,
-    local: Floats,
+    controls: Given,
     temperature: Floats,
+    work: Workspace,
 ) -> None:
-    source, scratch, shares = np.empty(len(air)), np.empty((4, len(air))), np.empty((supply.shape[1] + 1, 5))
+    flow, reheat, local = controls
     for step in range(len(flow)):
-        fill_source(conditions, step, air, mass, source)
+        fill_source(conditions, step, air, mass, work.source)
         for zone in range(len(air)):
             if np.isfinite(temperature[step, zone]):
                 air[zone] = temperature[step, zone]
+        for zone in range(local.shape[1]):
+            work.heat[zone] = local[step, zone]
         now = (row_of(asked[0], step), row_of(asked[1], step), row_of(asked[2], step), row_of(asked[3], step))
-        base = (row_of(asked[4], step), row_of(asked[5], step), local[step].copy())
+        base = (row_of(asked[4], step), row_of(asked[5], step), work.heat)
         given = (flow[step], reheat[step], local[step])
-        if not _settle(conditions, now, base, step, source, supply[step], shares, air, given):
-            solve_given(conditions, source, given, supply[step], air, scratch)
+        if not _settle(conditions, now, base, step, work.source, supply[step], work.shares, air, given):
+            solve_given(conditions, work, given, supply[step], air)
         advance_mass(conditions, step, air, mass)
         for zone in range(len(air)):
             temperature[step, zone] = air[zone]
 
 
-@kernel()
+@kernel(**INLINED)
 def hold_setpoints(
     conditions: VavConditions,
     step: int,
-    source: Floats,
+    work: Workspace,
     heating: Floats,
     cooling: Floats,
     supply: Floats,
     air: Floats,
     given: Given,
 ) -> None:
-    """One step of `track`: fill `given`, and move `air` close to its T⁺. `source` is from `fill_source`."""
-    none, shares = np.zeros(len(air)), np.empty((len(supply) + 1, 5))
-    setpoints = (heating, cooling, heating, cooling)
-    _settle(conditions, setpoints, (none, none, none), step, source, supply, shares, air, given)
+    """One step of `track`: fill `given`, and move `air` close to its T⁺. `work` has the step's source."""
+    setpoints, none = (heating, cooling, heating, cooling), (work.zeros, work.zeros, work.zeros)
+    _settle(conditions, setpoints, none, step, work.source, supply, work.shares, air, given)
 
 
-@kernel()
-def solve_given(
-    conditions: VavConditions, source: Floats, given: Given, supply: Floats, air: Floats, scratch: Floats
-) -> None:
+@kernel(**INLINED)
+def solve_given(conditions: VavConditions, work: Workspace, given: Given, supply: Floats, air: Floats) -> None:
     """`solve_air`, for what `hold_setpoints` gave."""
     flow, reheat, local = given
-    solve_air(conditions, source, flow, reheat + local if len(local) else reheat, supply, air, scratch)
+    for zone in range(len(air)):
+        work.heat[zone] = reheat[zone] + (local[zone] if len(local) else 0.0)
+    solve_air(conditions, work.source, flow, work.heat, supply, air, work.scratch)
 
 
 # For each handler: its zones' least flow, the flow above it that their bands need, and the further flow that they
@@ -145,7 +161,7 @@ def solve_given(
 _LEAST, _NEEDED, _WANTED, _NEEDED_SHARE, _WANTED_SHARE = range(5)
 
 
-@kernel(_nrt=False)
+@kernel(_nrt=False, no_cpython_wrapper=True)
 def _settle(
     conditions: VavConditions,
     setpoints: tuple[Floats, ...],
@@ -241,7 +257,7 @@ def _settle(
     return False
 
 
-@kernel(_nrt=False, forceinline=True, no_cpython_wrapper=True)
+@kernel(**INLINED)
 def _let_float(
     conditions: VavConditions,
     heating: Floats,
@@ -272,12 +288,12 @@ def _let_float(
             return
 
 
-@kernel(_nrt=False)
+@kernel(**INLINED)
 def _share(available: float, asked: float) -> float:
     return 1.0 if asked <= max(available, 0.0) else max(available, 0.0) / asked
 
 
-@kernel(_nrt=False)
+@kernel(**INLINED)
 def _share_out(limit: Floats, shares: Floats) -> float:
     """Fit the shares to each handler's limit. Returns the largest change in a handler's flow, in kg/s."""
     change = 0.0

@@ -8,6 +8,7 @@ from hvac.metering import ELECTRICITY
 from hvac.methods.guideline36.supply_reset import SupplyReset, air_gain, mixed_air
 from hvac.methods.thermostat.vav import RuleRun
 from hvac.model.variables import Floats, rows
+from hvac.model.vav.physics import INLINED, row_of
 from hvac.model.vav.scenario import VavScenario
 from hvac.support.kernels import kernel
 
@@ -15,52 +16,45 @@ from hvac.support.kernels import kernel
 class Meter(NamedTuple):
     """Each is from `rows`. Those named for an end use are kW of electricity for a kW of its heat."""
 
-    rest: Floats  #: kW that no control moves, (step, 1)
-    reheat: Floats  #: (step, 1)
-    heating: Floats  #: (step, 1)
-    cooling: Floats  #: (step, handler)
-    cooling_curvature: Floats
-    economizer: Floats
+    rest: Floats  #: kW that no control moves, (step,)
+    reheat: Floats  #: (step,)
+    heating: Floats  #: (step,)
     local_heating: Floats  #: (step, zone)
     local_cooling: Floats
+    electric_cooling: bool
 
 
-NO_METER = Meter._make([rows(np.zeros((1, 1)))] * len(Meter._fields))
+_SERIES, _TABLE = rows(np.zeros(1)), rows(np.zeros((1, 1)))
+NO_METER = Meter(_SERIES, _SERIES, _SERIES, _TABLE, _TABLE, False)
 
 
 def meter_of(scenario: VavScenario) -> Meter:
-    electric = {use: float(carrier == ELECTRICITY) for use, carrier in scenario.carriers.items()}
-    tables = (
-        (scenario.auxiliary_power + scenario.rest_of_meter)[:, None],
-        electric["reheat"] / scenario.reheat_efficiency[:, None],
-        electric["heating"] / scenario.heating_efficiency[:, None],
-        electric["cooling"] / scenario.cop,
-        electric["cooling"] * scenario.cooling_curvature,
-        scenario.economizer,
-        *(scenario.local_marginal(control).power for control in ("local_heating", "local_cooling")),
+    electric = {use: carrier == ELECTRICITY for use, carrier in scenario.carriers.items()}
+    return Meter(
+        rows(scenario.auxiliary_power + scenario.rest_of_meter),
+        rows(electric["reheat"] / scenario.reheat_efficiency),
+        rows(electric["heating"] / scenario.heating_efficiency),
+        rows(scenario.local_marginal("local_heating").power),
+        rows(scenario.local_marginal("local_cooling").power),
+        electric["cooling"],
     )
-    return Meter._make(map(rows, tables))
 
 
-@kernel()
+@kernel(**INLINED)
 def metered(run: RuleRun, reset: SupplyReset, meter: Meter, step: int) -> float:
     """kW in the step just controlled."""
-    power = _at(meter.rest, step, 0) + _at(meter.reheat, step, 0) * run.reheat[step].sum()
-    for zone in range(run.local.shape[1]):
-        heat = run.local[step, zone]
-        power += abs(heat) * _at(meter.local_heating if heat > 0 else meter.local_cooling, step, zone)
-    (total, mixed), heat_capacity = mixed_air(run, step), run.conditions.air_heat_capacity
+    power = row_of(meter.rest, step)
+    for zone in range(len(run.air)):
+        power += row_of(meter.reheat, step) * run.reheat[step, zone]
+    for zone, heat in enumerate(run.local[step]):
+        power += abs(heat) * row_of(meter.local_heating if heat > 0 else meter.local_cooling, step)[zone]
+    (total, mixed), heat_capacity, plant = mixed_air(run, reset, step), run.conditions.air_heat_capacity, reset.plant
     for own in range(len(total)):
         gain, supplied = air_gain(reset, step, own, total[own]), total[own] * run.supply[step, own]
         load = cooling = heat_capacity * (mixed[own] - supplied) + gain
-        if _at(meter.economizer, step, own) > 0:
+        if row_of(plant.economizer, step)[own] > 0:
             cooling = heat_capacity * (total[own] * run.conditions.outdoor_temperature[step] - supplied) + gain
-        cooling = max(cooling, 0.0)
-        power += gain - air_gain(reset, step, own, 0.0) + _at(meter.heating, step, 0) * max(-load, 0.0)
-        power += cooling * (_at(meter.cooling, step, own) + _at(meter.cooling_curvature, step, own) * cooling)
+        cooling = max(cooling, 0.0) * meter.electric_cooling
+        power += gain - air_gain(reset, step, own, 0.0) + row_of(meter.heating, step) * max(-load, 0.0)
+        power += cooling * (1 / row_of(plant.cop, step)[own] + row_of(plant.cooling_curvature, step)[own] * cooling)
     return power
-
-
-@kernel()
-def _at(table: Floats, step: int, column: int) -> float:
-    return table[step % len(table), column]

@@ -8,6 +8,7 @@ time needed = error ÷ (start_output × the zone's recent rate of recovery at fu
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hvac.metering import CARRIERS, ELECTRICITY
 from hvac.model.variables import Floats, Indices
@@ -18,14 +19,21 @@ from hvac.support.kernels import kernel
 _MEMORY = 2 / 3
 
 
-class Recovery(NamedTuple):
-    """What is remembered of warm-ups, or of cool-downs. Each is (zone,), but for `started`."""
+# The rows of `Recovery.by_zone`: the K recovered in recent starts, the steps at full output that this took, the °C at
+# the last step's start, and its share of full output, which is 0 if the zone was not ramping.
+_KELVINS, _FULL_STEPS, _LAST_TEMPERATURE, LAST_OUTPUT = range(4)
+# Those of `by_group`: whether a start is under way, and in this step whether a zone ramps, and whether one is due.
+STARTED, _RAMPING, _DUE = range(3)
 
-    kelvins: Floats  #: recovered in recent starts
-    full_steps: Floats  #: steps at full output that this took
-    last_temperature: Floats  #: °C at the last step's start
-    last_output: Floats  #: its share of full output, or 0 if the zone was not ramping
-    started: Indices  #: 1 while a start is under way, (group,)
+
+class Recovery(NamedTuple):
+    """What is remembered of warm-ups, or of cool-downs."""
+
+    by_zone: Floats  #: (row, zone)
+    by_group: NDArray[np.bool_]  #: (row, group)
+
+    def copy(self) -> "Recovery":
+        return Recovery(self.by_zone.copy(), self.by_group.copy())
 
 
 def start_groups(scenario: VavScenario) -> Indices:
@@ -43,17 +51,18 @@ def heats_electrically(scenario: VavScenario) -> np.ndarray:
 
 def known_recovery(rate: Floats, step_seconds: float, groups: int) -> Recovery:
     """Before the first step. A `rate` (K/h, (zone,)) above 0 has the weight of an hour at full output."""
-    nothing, full_steps = np.zeros(len(rate)), np.where(rate > 0, 3600 / step_seconds, 0.0)
-    return Recovery(np.array(rate), full_steps, nothing, nothing.copy(), np.zeros(groups, np.int64))
+    by_zone = np.zeros((4, len(rate)))
+    by_zone[_KELVINS], by_zone[_FULL_STEPS] = rate, np.where(rate > 0, 3600 / step_seconds, 0.0)
+    return Recovery(by_zone, np.zeros((3, groups), bool))
 
 
 def learned_rate(recovery: Recovery, step_seconds: float) -> Floats:
     """K/h at full output, or 0 where none is known: (zone,)."""
-    hours = recovery.full_steps * step_seconds / 3600
-    return np.divide(np.maximum(recovery.kelvins, 0), hours, out=np.zeros(len(hours)), where=hours > 0)
+    hours = recovery.by_zone[_FULL_STEPS] * step_seconds / 3600
+    return np.divide(np.maximum(recovery.by_zone[_KELVINS], 0), hours, out=np.zeros(len(hours)), where=hours > 0)
 
 
-@kernel()
+@kernel(_nrt=False, no_cpython_wrapper=True)
 def delay_start(
     recovery: Recovery,
     sign: float,
@@ -68,23 +77,26 @@ def delay_start(
 
     A zone with no `capacity` in this step calls for no start. One that has not yet recovered calls for it at once.
     """
-    ramping, due = np.zeros(len(recovery.started), np.bool_), np.zeros(len(recovery.started), np.bool_)
+    by_zone, by_group = recovery
+    kelvins, full_steps, last_temperature = by_zone[_KELVINS], by_zone[_FULL_STEPS], by_zone[_LAST_TEMPERATURE]
+    started, ramping, due = by_group[STARTED], by_group[_RAMPING], by_group[_DUE]
+    for own in range(len(due)):
+        ramping[own] = due[own] = False
     for zone in range(len(air)):
-        if recovery.last_output[zone] > 0:
-            recovery.kelvins[zone] += sign * (air[zone] - recovery.last_temperature[zone])
-            recovery.full_steps[zone] += recovery.last_output[zone]
-        recovery.last_temperature[zone] = air[zone]
+        if by_zone[LAST_OUTPUT, zone] > 0:
+            kelvins[zone] += sign * (air[zone] - last_temperature[zone])
+            full_steps[zone] += by_zone[LAST_OUTPUT, zone]
+        last_temperature[zone] = air[zone]
         if setpoint[zone] != edge[zone] and capacity[zone] > 0:
             ramping[group[zone]] = True
-            rate_needed = sign * (setpoint[zone] - air[zone])
-            if rate_needed * recovery.full_steps[zone] >= start_output[zone] * recovery.kelvins[zone]:
+            if sign * (setpoint[zone] - air[zone]) * full_steps[zone] >= start_output[zone] * kelvins[zone]:
                 due[group[zone]] = True
     for zone in range(len(air)):
         own = group[zone]
-        if due[own] and not recovery.started[own]:
-            recovery.kelvins[zone] *= _MEMORY
-            recovery.full_steps[zone] *= _MEMORY
-        if not (due[own] or recovery.started[own]):
+        if due[own] and not started[own]:
+            kelvins[zone] *= _MEMORY
+            full_steps[zone] *= _MEMORY
+        if not (due[own] or started[own]):
             setpoint[zone] = edge[zone]
     for own in range(len(due)):
-        recovery.started[own] = due[own] or (recovery.started[own] > 0 and ramping[own])
+        started[own] = due[own] or (started[own] and ramping[own])

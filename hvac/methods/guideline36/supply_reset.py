@@ -13,12 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hvac.control.vav.tracking import hold_setpoints
 from hvac.metering import ELECTRICITY
 from hvac.methods.guideline36.options import Season
 from hvac.methods.guideline36.timetable import Timetable
-from hvac.methods.thermostat.vav import RuleRun
-from hvac.model.variables import Floats, rows
+from hvac.methods.thermostat.vav import RuleRun, hold
+from hvac.model.variables import Floats
+from hvac.model.vav.physics import INLINED, row_of
+from hvac.model.vav.plant import Plant, plant_of
 from hvac.model.vav.scenario import VavScenario
 from hvac.support.kernels import kernel
 
@@ -34,23 +35,31 @@ _BISECTIONS = 6
 _ELECTRICITY_WORTH = 3.0
 #: The share of reheat's cost below which central heat is clearly cheaper.
 _CLEARLY = 0.8
+# The rows of `SupplyReset.work`.
+_LOWEST, _TOO_LITTLE, _ENOUGH, _COUNTED, _FLOW, _MIXED = range(_WORK_ROWS := 6)
 
 
 class SupplyReset(NamedTuple):
-    span: Floats  #: K from the lowest supply temperature to the highest T-max, (step, handler)
-    outdoor_share: Floats  #: 1 in cold weather and 0 in warm, (step,)
+    """The first six are those of a `Timetable`."""
+
+    outdoor_min: Floats
+    outdoor_max: Floats
+    supply_max: Floats
+    ignored_requests: Floats
+    reheated_share: Floats
+    supply: Floats
+    usual_share: Floats  #: from `usual_reheated_share`
+    plant: Plant
     trim: float  #: K in a step
-    ignored_requests: Floats  #: (step,), or one for all steps
     response: Floats  #: K by which T-max stands below its highest, (handler,)
-    reheated_share: Floats  #: (step,)
-    #: `coil_gain` and the fan's curve, from `rows`: a polynomial in the total flow of the kW that warm the air.
-    air_heat: tuple[Floats, ...]
+    work: Floats  #: (row, handler)
 
 
 def usual_reheated_share(scenario: VavScenario) -> Floats:
     """0 where the central coil's heat is clearly cheaper than reheat, and else 1: (step,)."""
+    carriers = scenario.carriers
     central, reheat = (
-        (_ELECTRICITY_WORTH if scenario.carriers[use] == ELECTRICITY else 1) / getattr(scenario, f"{use}_efficiency")
+        (_ELECTRICITY_WORTH if carriers[use] == ELECTRICITY else 1) / getattr(scenario, f"{use}_efficiency")
         for use in ("heating", "reheat")
     )
     return (central >= _CLEARLY * reheat).astype(float)
@@ -63,43 +72,100 @@ def reheated_share(scenario: VavScenario, season: Season) -> float:
 
 
 def supply_reset(scenario: VavScenario, table: Timetable, response: Floats) -> SupplyReset:
-    span = np.minimum(scenario.supply_temperature_max, table.supply_max[:, None]) - scenario.supply_temperature
-    share = (table.outdoor_max - scenario.outdoor_temperature) / (table.outdoor_max - table.outdoor_min)
+    settings = table.outdoor_min, table.outdoor_max, table.supply_max, table.ignored_requests, table.reheated_share
+    trim, work = TRIM_RATE * scenario.step_seconds, np.empty((_WORK_ROWS, scenario.handlers))
     return SupplyReset(
-        np.ascontiguousarray(np.maximum(span, 0) * np.isnan(table.supply)),
-        np.clip(share, 0, 1),
-        TRIM_RATE * scenario.step_seconds,
-        table.ignored_requests,
-        response,
-        np.where(np.isnan(table.reheated_share), usual_reheated_share(scenario), table.reheated_share),
-        tuple(map(rows, (scenario.coil_gain, scenario.fan_linear, scenario.fan_quadratic, scenario.fan_coefficient))),
+        *settings, table.supply, usual_reheated_share(scenario), plant_of(scenario), trim, response, work
     )
 
 
-@kernel()
-def hold_with_reset(
-    run: RuleRun, reset: SupplyReset, step: int, source: Floats, heating: Floats, cooling: Floats, cooling_down: Floats
-) -> None:
-    """Fill one step's controls, as `hold_setpoints` does, with each handler's supply temperature reset.
+@kernel(**INLINED)
+def hold_with_reset(run: RuleRun, reset: SupplyReset, step: int, cooling_down: Floats) -> None:
+    """Fill one step's controls, as `hold` does, with each handler's supply temperature reset.
 
     A handler that is `cooling_down` supplies its lowest temperature.
     """
-    supply, given = run.supply[step], (run.flow[step], run.reheat[step], run.local[step])
-    lowest = supply.copy()
-    _trim_and_respond(run, reset, step, source, heating, cooling, cooling_down)
-    if reset.reheated_share[step] == 0:
-        return
-    heated, unheated = supply.copy(), _unheated_supply(run, reset, step)
-    lowered = False
+    plant, supply, lowest = reset.plant, run.supply[step], reset.work[_LOWEST]
     for own in range(len(supply)):
-        supply[own] = max(min(heated[own], unheated[own]), lowest[own])
+        fixed, least = row_of(row_of(reset.supply, step), own), row_of(plant.supply_temperature, step)[own]
+        lowest[own] = min(fixed if fixed > least else least, row_of(plant.supply_temperature_max, step)[own])
+    _trim_and_respond(run, reset, step, cooling_down)
+    share = row_of(reset.reheated_share, step)
+    share = reset.usual_share[step] if np.isnan(share) else share
+    if share > 0:
+        _spare_the_coil(run, reset, step, share)
+
+
+@kernel(**INLINED)
+def _trim_and_respond(run: RuleRun, reset: SupplyReset, step: int, cooling_down: Floats) -> None:
+    supply, response, work = run.supply[step], reset.response, reset.work
+    lowest, too_little, enough, requests = work[_LOWEST], work[_TOO_LITTLE], work[_ENOUGH], work[_COUNTED]
+    cold, warm = row_of(reset.outdoor_min, step), row_of(reset.outdoor_max, step)
+    outdoor_share = min(max((warm - run.conditions.outdoor_temperature[step]) / (warm - cold), 0.0), 1.0)
+    for own in range(len(supply)):
+        response[own] = too_little[own] = max(response[own] - reset.trim, 0.0)
+        enough[own] = max(_span(reset, step, own), response[own])
+    for attempt in range(_BISECTIONS + 2):
+        for own in range(len(supply)):
+            above_lowest = outdoor_share * max(_span(reset, step, own) - response[own], 0.0)
+            supply[own] = lowest[own] + (0.0 if cooling_down[own] else above_lowest)
+        hold(run, step)
+        if attempt > _BISECTIONS:
+            return
+        _count_requests(run, step, requests)
+        settled = True
+        for own in range(len(supply)):
+            if requests[own] <= row_of(reset.ignored_requests, step):
+                enough[own] = response[own]
+            elif supply[own] > lowest[own]:
+                too_little[own] = response[own]
+            else:  # no response would change this step
+                response[own] = too_little[own] = enough[own]
+            settled = settled and too_little[own] == enough[own]
+            response[own] = enough[own] if attempt == _BISECTIONS else (too_little[own] + enough[own]) / 2
+        if settled:
+            return
+
+
+@kernel(**INLINED)
+def _span(reset: SupplyReset, step: int, handler: int) -> float:
+    """K from the lowest supply temperature to the highest T-max, or 0 where the timetable fixes the supply."""
+    if not np.isnan(row_of(row_of(reset.supply, step), handler)):
+        return 0.0
+    highest = min(row_of(reset.plant.supply_temperature_max, step)[handler], row_of(reset.supply_max, step))
+    return max(highest - row_of(reset.plant.supply_temperature, step)[handler], 0.0)
+
+
+@kernel(**INLINED)
+def _count_requests(run: RuleRun, step: int, requests: Floats) -> None:
+    """Each handler's cooling requests, from the zones whose flow can vary."""
+    least, most = row_of(run.conditions.flow_min, step), row_of(run.conditions.flow_max, step)
+    for own in range(len(requests)):
+        requests[own] = 0.0
+    for zone in range(len(least)):
+        if most[zone] > least[zone]:
+            sent = 1 if run.flow[step, zone] - least[zone] > SATURATED * (most[zone] - least[zone]) else 0
+            for count in range(len(_REQUEST_ERRORS)):
+                if run.air[zone] - run.cooling[zone] > _REQUEST_ERRORS[count]:
+                    sent = count + 1
+            requests[run.conditions.network.handler[zone]] += sent
+
+
+@kernel(**INLINED)
+def _spare_the_coil(run: RuleRun, reset: SupplyReset, step: int, share: float) -> None:
+    """Lower the supply air toward that with both coils off, as far as no more than `share` of it is reheated."""
+    supply, work, heat_capacity = run.supply[step], reset.work, run.conditions.air_heat_capacity
+    lowest, too_cold, heated, wants_heat = work[_LOWEST], work[_TOO_LITTLE], work[_ENOUGH], work[_COUNTED]
+    (total, mixed), lowered = mixed_air(run, reset, step), False
+    for own in range(len(supply)):
+        warmed = mixed[own] + air_gain(reset, step, own, total[own]) / heat_capacity  # see `handler_loads`
+        heated[own], unheated = supply[own], warmed / total[own] if total[own] > 0 else np.inf
+        supply[own] = too_cold[own] = max(min(heated[own], unheated), lowest[own])
         lowered = lowered or supply[own] < heated[own]
-    if not lowered:
-        return
-    too_cold = supply.copy()
-    for attempt in range(_BISECTIONS + 2):  # from there up to the least that is warm enough
-        hold_setpoints(run.conditions, step, source, heating, cooling, supply, run.air, given)
-        wants_heat, settled = _heat_wanted(run, step, heating, reset.reheated_share[step]), True
+    for attempt in range(_BISECTIONS + 2 if lowered else 0):  # from there up to the least that is warm enough
+        hold(run, step)
+        _fill_heat_wanted(run, step, share, wants_heat)
+        settled = True
         for own in range(len(supply)):
             if wants_heat[own] > 0:
                 too_cold[own] = supply[own]
@@ -112,99 +178,34 @@ def hold_with_reset(
             supply[own] = heated[own] if attempt == _BISECTIONS else (too_cold[own] + heated[own]) / 2
 
 
-@kernel()
-def _heat_wanted(run: RuleRun, step: int, heating: Floats, share: float) -> Floats:
+@kernel(**INLINED)
+def _fill_heat_wanted(run: RuleRun, step: int, share: float, wanted: Floats) -> None:
     """Above 0 for a handler with a cold zone, or with over that `share` of its air reheated."""
-    wanted, handler = np.zeros(run.supply.shape[1]), run.conditions.network.handler
-    for zone in range(len(heating)):
-        if handler[zone] >= 0:
-            is_cold = heating[zone] - run.air[zone] > _REQUEST_ERRORS[0]
-            wanted[handler[zone]] += (
-                np.inf if is_cold else run.flow[step, zone] * ((run.reheat[step, zone] > 0) - share)
-            )
-    return wanted
+    for own in range(len(wanted)):
+        wanted[own] = 0.0
+    for zone, own in enumerate(run.conditions.network.handler):
+        if own >= 0:
+            is_cold = run.heating[zone] - run.air[zone] > _REQUEST_ERRORS[0]
+            wanted[own] += np.inf if is_cold else run.flow[step, zone] * ((run.reheat[step, zone] > 0) - share)
 
 
-@kernel()
-def _unheated_supply(run: RuleRun, reset: SupplyReset, step: int) -> Floats:
-    """°C of each handler's air with both coils off and the least outdoor air. See `handler_loads`."""
-    total, mixed = mixed_air(run, step)
-    for own in range(len(total)):
-        mixed[own] += air_gain(reset, step, own, total[own]) / run.conditions.air_heat_capacity
-        mixed[own] = mixed[own] / total[own] if total[own] > 0 else np.inf
-    return mixed
-
-
-@kernel()
+@kernel(**INLINED)
 def air_gain(reset: SupplyReset, step: int, handler: int, flow: float) -> float:
     """kW that the fan and `coil_gain` give to a `flow` in kg/s."""
-    gain = 0.0
-    for power in range(len(reset.air_heat)):
-        factor = reset.air_heat[power]
-        gain += factor[step % len(factor), handler] * flow**power
-    return gain
+    plant = reset.plant
+    curve = row_of(plant.fan_quadratic, step)[handler] + flow * row_of(plant.fan_coefficient, step)[handler]
+    return row_of(plant.coil_gain, step)[handler] + flow * (row_of(plant.fan_linear, step)[handler] + flow * curve)
 
 
-@kernel()
-def mixed_air(run: RuleRun, step: int) -> tuple[Floats, Floats]:
+@kernel(inline="always")
+def mixed_air(run: RuleRun, reset: SupplyReset, step: int) -> tuple[Floats, Floats]:
     """Each handler's flow, and its flow × mixed air temperature at the least outdoor air."""
-    conditions, flow, handlers = run.conditions, run.flow[step], run.supply.shape[1]
-    ventilation, outdoor = (
-        conditions.ventilation[step % len(conditions.ventilation)],
-        conditions.outdoor_temperature[step],
-    )
-    total, mixed = np.zeros(handlers), np.zeros(handlers)
-    for zone in range(len(flow)):
-        own = conditions.network.handler[zone]
+    conditions, flow, total, mixed = run.conditions, run.flow[step], reset.work[_FLOW], reset.work[_MIXED]
+    ventilation, outdoor = row_of(conditions.ventilation, step), conditions.outdoor_temperature[step]
+    for own in range(len(total)):
+        total[own] = mixed[own] = 0.0
+    for zone, own in enumerate(conditions.network.handler):
         if own >= 0:
             total[own] += flow[zone]
             mixed[own] += flow[zone] * run.air[zone] + ventilation[zone] * (outdoor - run.air[zone])
     return total, mixed
-
-
-@kernel()
-def _trim_and_respond(
-    run: RuleRun, reset: SupplyReset, step: int, source: Floats, heating: Floats, cooling: Floats, cooling_down: Floats
-) -> None:
-    supply, span, response = run.supply[step], reset.span[step], reset.response
-    given = run.flow[step], run.reheat[step], run.local[step]
-    lowest, requests = supply.copy(), np.empty(len(supply))
-    too_little, enough = np.empty(len(supply)), np.empty(len(supply))
-    for own in range(len(supply)):
-        response[own] = too_little[own] = max(response[own] - reset.trim, 0.0)
-        enough[own] = max(span[own], response[own])
-    for attempt in range(_BISECTIONS + 2):
-        for own in range(len(supply)):
-            above_lowest = reset.outdoor_share[step] * max(span[own] - response[own], 0.0)
-            supply[own] = lowest[own] + (0.0 if cooling_down[own] else above_lowest)
-        hold_setpoints(run.conditions, step, source, heating, cooling, supply, run.air, given)
-        if attempt > _BISECTIONS:
-            return
-        _count_requests(run, step, cooling, requests)
-        settled = True
-        for own in range(len(supply)):
-            if requests[own] <= reset.ignored_requests[step % len(reset.ignored_requests)]:
-                enough[own] = response[own]
-            elif supply[own] > lowest[own]:
-                too_little[own] = response[own]
-            else:  # no response would change this step
-                response[own] = too_little[own] = enough[own]
-            settled = settled and too_little[own] == enough[own]
-            response[own] = enough[own] if attempt == _BISECTIONS else (too_little[own] + enough[own]) / 2
-        if settled:
-            return
-
-
-@kernel()
-def _count_requests(run: RuleRun, step: int, cooling: Floats, requests: Floats) -> None:
-    """Each handler's cooling requests, from the zones whose flow can vary."""
-    least = run.conditions.flow_min[step % len(run.conditions.flow_min)]
-    most = run.conditions.flow_max[step % len(run.conditions.flow_max)]
-    requests[:] = 0.0
-    for zone in range(len(cooling)):
-        if most[zone] > least[zone]:
-            sent = 1 if run.flow[step, zone] - least[zone] > SATURATED * (most[zone] - least[zone]) else 0
-            for count in range(len(_REQUEST_ERRORS)):
-                if run.air[zone] - cooling[zone] > _REQUEST_ERRORS[count]:
-                    sent = count + 1
-            requests[run.conditions.network.handler[zone]] += sent

@@ -10,6 +10,7 @@ METHOD = Method(
     keeps_limits=True,
     certifies=True,
     any_zone_order=True,
+    thread_safe=True,
     bytes_per_zone_step={"paper": 65, "vav": 400},
     check=lambda scenario, options: options.check_room(scenario, 16 * len(scenario.link_from) + 100 * scenario.zones),
 )

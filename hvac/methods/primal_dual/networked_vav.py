@@ -55,7 +55,8 @@ def traffic(scenario: VavScenario, iterations: int, channel: Channel | None) -> 
 def over(channel: Channel | None, scenario: VavScenario, search: Search) -> Search:
     """`search`, whose iterations from now on go over `channel` if there is one."""
     if channel:
-        search.passes = search.passes._replace(repeat=_Agents(channel, scenario, search.problem, search.iterate).repeat)
+        agents = _Agents(channel, scenario, search.problem, search.iterate)
+        search.passes = search.passes._replace(repeat=agents.repeat, round=None)
     return search
 
 

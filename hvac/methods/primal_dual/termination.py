@@ -8,10 +8,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum
 
-from hvac.numerics.vav.search import Residuals
+from hvac.numerics.vav.search import ROUND, Residuals
 
-#: Progress is checked at this round, and whenever the number of rounds has doubled.
-_FIRST_CHECK = 16
+#: Progress is checked after so many iterations, and whenever their number has doubled.
+_FIRST_CHECK = 16 * ROUND
 #: The checks after which a search that saves nothing is given up: at 49,000 iterations.
 _MOST_CHECKS = 7
 #: Times the tolerance: residuals that will do once the cost has stopped falling, like IPOPT's acceptable level.
@@ -38,7 +38,7 @@ class Termination:
     tolerance: float
     #: Whether the band was widened, which leaves so little room that more iterations would be wasted.
     widened: bool = False
-    _rounds: int = 0
+    _iterations: int = 0
     #: The residual at which the next schedule is tried.
     _threshold: float = math.inf
     _best: float = math.inf
@@ -51,8 +51,8 @@ class Termination:
         `realise` turns the iterate into exact controls, and gives their objective in the iterate's unit, or infinity
         if they break the band. It takes as long as many iterations, so few rounds call it.
         """
-        self._rounds += 1
-        slack, due = self.tolerance * residuals.size, self._rounds == _FIRST_CHECK * 2 ** len(self._checks)
+        self._iterations += residuals.iterations
+        slack, due = self.tolerance * residuals.size, self._iterations >= _FIRST_CHECK * 2 ** len(self._checks)
         small = residuals.error <= min(self.tolerance, self._threshold)
         if small or due:
             self._best = min(self._best, realise())

@@ -20,7 +20,7 @@ from hvac.methods.primal_dual.vav_search import Run, ScoredSchedule, simulated
 from hvac.model.variables import Floats, rows
 from hvac.model.vav.scenario import VavScenario
 from hvac.numerics.vav.packing import Band, narrowed, zone_sizes
-from hvac.numerics.vav.search import FIRST_WEIGHT, ROUND, Residuals, Search
+from hvac.numerics.vav.search import FIRST_WEIGHT, Residuals, Search
 from hvac.numerics.vav.starts import search_after, search_from
 from hvac.numerics.vav.tariffs import step_prices
 
@@ -54,8 +54,9 @@ def plan(scenario: VavScenario, options: PrimalDualOptions, context: Context) ->
     run = Run(scenario, options, context, over(channel, scenario, _start(scenario, context, schedules)))
     if not run.search.base_price:
         return Plan(*context.feasible, **traffic(scenario, 0, None)._asdict())
-    run.explore([run.search.weight] * _EXPLORING_ROUNDS * cold)
-    outcome, found = run.converge()
+    if cold:
+        run.explore([FIRST_WEIGHT] * _EXPLORING_ROUNDS)
+    outcome, found = run.converge(warm=not cold)
     for cap in _STEP_CAPS:
         if outcome is not Outcome.DIVERGED:
             break
@@ -152,7 +153,7 @@ def _unlimited(zones: int) -> tuple[Floats, Floats]:
 
 def _history(rounds: list[Residuals], price_scale: float) -> dict[str, Floats]:
     return {
-        "iteration": ROUND * np.arange(1.0, len(rounds) + 1),
+        "iteration": np.cumsum([entry.iterations for entry in rounds], dtype=float),
         "cost": price_scale * np.array([entry.objective for entry in rounds]),
         "primal_residual": np.array([entry.violation for entry in rounds]),
         "dual_residual": np.array([entry.slope for entry in rounds]),

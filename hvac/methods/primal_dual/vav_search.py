@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import chain, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -10,19 +11,17 @@ import numpy as np
 from hvac.control.plans import Context
 from hvac.control.vav.repair import NEARLY, driven_outside, into_band, no_further_outside
 from hvac.control.vav.tracking import Tracked
-from hvac.metering import billed_objective
 from hvac.methods.primal_dual.options import PrimalDualOptions
 from hvac.methods.primal_dual.termination import Outcome, Termination
-from hvac.model.excess import excess_of
 from hvac.model.state import Controls
 from hvac.model.variables import Floats
+from hvac.model.vav.objective import objective_of
 from hvac.model.vav.physics import simulate
 from hvac.model.vav.plant import meters
 from hvac.model.vav.scenario import VavScenario
 from hvac.numerics.vav import layout as at
-from hvac.numerics.vav.objective import billed
 from hvac.numerics.vav.packing import pack, unpack
-from hvac.numerics.vav.search import FIRST_WEIGHT, Residuals, Search
+from hvac.numerics.vav.search import FIRST_WEIGHT, ROUND, Residuals, Search
 from hvac.numerics.vav.starts import planned, try_other_supply
 
 #: A reach that covers the whole range of any flow.
@@ -32,6 +31,8 @@ _PASSES = 2
 #: The share of the tolerance for a linear program, whose cost can end several times its residuals above the optimum.
 #: Timing often earns under 1 % there, so that error would be much of the saving.
 _WITHOUT_HANDLERS = 0.25
+#: The lengths of the rounds after a warm start. Most windows need few iterations, and hard ones gain by long rounds.
+_WARM_ROUNDS = (16, 24, 32, 48, 64, 96, 128)
 #: °C. An iterate beyond this has diverged.
 _ABSURD = 1e4
 
@@ -51,11 +52,11 @@ class Run:
     search: Search
     history: list[Residuals] = field(default_factory=list)
 
-    def round(self) -> Residuals | None:
+    def round(self, length: int = ROUND) -> Residuals | None:
         if self.search.diverged:
             return None
         most = self.options.max_iterations - self.search.iterations
-        residuals = self.search.round(self.context.deadline, self.options.threads, most)
+        residuals = self.search.round(self.context.deadline, self.options.threads, most, length)
         if residuals:
             self.history.append(residuals)
         return residuals
@@ -79,41 +80,37 @@ class Run:
             try_other_supply(self.search)
         self.search.weight = FIRST_WEIGHT
 
-    def converge(self) -> tuple[Outcome, list[ScoredSchedule]]:
+    def converge(self, warm: bool = False) -> tuple[Outcome, list[ScoredSchedule]]:
         """Rounds until `Termination` ends them. Returns why, and the best and the last schedule."""
         tolerance = self.options.tolerance * (1 if self.scenario.handlers else _WITHOUT_HANDLERS)
         termination, outcome = Termination(tolerance, self.context.widened), None
         schedules: list[ScoredSchedule] = []
 
         def realise() -> float:
-            latest = self._scored(_realise(self.scenario, self.search))
+            latest = _scored(self.scenario, _realise(self.scenario, self.search))
             best = min([*schedules, latest], key=lambda schedule: schedule.objective)
             schedules[:] = best, latest
             return latest.objective / self.context.price_scale
 
-        while not outcome and (residuals := self.round()):
+        lengths = chain(_WARM_ROUNDS, repeat(_WARM_ROUNDS[-1])) if warm else repeat(ROUND)
+        while not outcome and (residuals := self.round(next(lengths))):
             outcome = termination.after_round(residuals, realise)
         if not (outcome or self.search.diverged):
             realise()
         return (Outcome.DIVERGED, []) if self.search.diverged else (outcome or Outcome.INTERRUPTED, schedules)
-
-    def _scored(self, tracked: Tracked) -> ScoredSchedule:
-        scenario, search = self.scenario, self.search
-        cost = billed(search.problem, search.iterate, scenario.air_heat_capacity, *tracked) * self.context.price_scale
-        return _with_comfort(scenario, tracked, cost)
 
 
 def _realise(scenario: VavScenario, search: Search) -> Tracked:
     """The iterate as exact controls."""
     controls, temperature = planned(search, scenario)
     # Residuals are shares of the iterate's own objective, so they do not show this.
-    search.diverged = not np.abs(temperature).max() < _ABSURD
+    search.diverged = not np.maximum.reduce(np.abs(temperature), None) < _ABSURD
     if math.isinf(scenario.discomfort_price):
         return into_band(scenario, controls, temperature, _PASSES)
-    warm, cold = driven_outside(scenario, controls, temperature)
-    tracked = no_further_outside(scenario, controls, temperature, warm, cold)
-    if warm.any() or cold.any():
-        _forbid(scenario, search, *(np.where(driven, tracked.temperature, np.nan) for driven in (warm, cold)))
+    driven = driven_outside(scenario, controls, temperature)
+    tracked = no_further_outside(scenario, controls, temperature, driven)
+    if driven:
+        _forbid(scenario, search, *(np.where(side, tracked.temperature, np.nan) for side in driven))
     return tracked
 
 
@@ -130,14 +127,9 @@ def _forbid(scenario: VavScenario, search: Search, warm: Floats, cold: Floats) -
 
 
 def simulated(scenario: VavScenario, controls: Controls) -> ScoredSchedule:
-    tracked = Tracked(controls, simulate(scenario, controls)[0])
-    return _with_comfort(scenario, tracked, billed_objective(scenario.tariff, meters(scenario, *tracked)))
+    return _scored(scenario, Tracked(controls, simulate(scenario, controls)[0]))
 
 
-def _with_comfort(scenario: VavScenario, tracked: Tracked, cost: float) -> ScoredSchedule:
-    outside, worst = excess_of(tracked.temperature, scenario.temperature_min, scenario.temperature_max)
-    if math.isinf(scenario.discomfort_price):
-        return ScoredSchedule(tracked, math.inf if worst > NEARLY else cost)
-    return ScoredSchedule(
-        tracked, cost + scenario.discomfort_price * scenario.step_seconds / 3600 * float(outside.sum())
-    )
+def _scored(scenario: VavScenario, tracked: Tracked) -> ScoredSchedule:
+    objective, excess = objective_of(scenario, meters(scenario, *tracked), tracked.temperature)
+    return ScoredSchedule(tracked, objective if scenario.comfort_is_priced or excess <= NEARLY else math.inf)

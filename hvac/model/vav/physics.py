@@ -1,17 +1,19 @@
 """The VAV model's dynamics: backward Euler on an air node and a mass node for each zone. See `VavNetwork`."""
 
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hvac.model.scenario import derived
+from hvac.model.scenario import derived_from
 from hvac.model.state import Controls, State
 from hvac.model.variables import Floats, for_kernel, rows
 from hvac.model.vav.network import VavNetwork
 from hvac.model.vav.scenario import VavScenario
 from hvac.support.kernels import kernel
 
+#: For a kernel that only kernels call. A call that is not inlined copies every member of its named tuples.
+INLINED: dict[str, Any] = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
 #: K: the largest Jacobi correction at which a step's heat balance counts as solved.
 _SOLVED = 1e-11
 
@@ -36,14 +38,14 @@ class VavConditions(NamedTuple):
 _tables = attrgetter(*VavConditions._fields[3:])
 
 
-@derived
+@derived_from(VavConditions._fields)
 def conditions_of(scenario: VavScenario) -> VavConditions:
     tables = map(rows, _tables(scenario))
     return VavConditions(scenario.network, scenario.air_heat_capacity, scenario.outdoor_temperature, *tables)
 
 
 @kernel(inline="always")
-def row_of(table: Floats, step: int) -> Floats:
+def row_of(table: Floats, step: int) -> Any:
     """A step of a table from `rows`."""
     return table[step if len(table) > 1 else 0]
 
@@ -63,11 +65,12 @@ def simulate(scenario: VavScenario, controls: Controls, state: State | None = No
     state = state or scenario.initial_state()
     flow, heat, supply = map(for_kernel, (controls.flow, direct_heat(controls), controls.supply_temperature))
     temperature, mass = np.empty(flow.shape), np.array(state.mass_temperature)
-    _simulate(conditions_of(scenario), state.step, np.array(state.temperature), mass, flow, heat, supply, temperature)
+    air, work = np.array(state.temperature), np.empty((5, len(mass)))
+    _simulate(conditions_of(scenario), state.step, air, mass, flow, heat, supply, temperature, work)
     return temperature, mass
 
 
-@kernel()
+@kernel(_nrt=False)
 def _simulate(
     conditions: VavConditions,
     first: int,
@@ -77,8 +80,9 @@ def _simulate(
     heat: Floats,
     supply: Floats,
     temperature: Floats,
+    work: Floats,
 ) -> None:
-    source, scratch = np.empty(len(air)), np.empty((4, len(air)))
+    source, scratch = work[0], work[1:]
     for row in range(len(flow)):
         fill_source(conditions, first + row, air, mass, source)
         solve_air(conditions, source, flow[row], heat[row], supply[row], air, scratch)
@@ -87,32 +91,32 @@ def _simulate(
             temperature[row, zone] = air[zone]
 
 
-@kernel(_nrt=False)
+@kernel(**INLINED)
 def fill_source(conditions: VavConditions, step: int, air: Floats, mass: Floats, source: Floats) -> None:
     """The part of each air node's heat balance that is known before the step: kW, (zone,).
 
     source = air_storage·T + to_outdoors·T_outdoor + gain + to_mass·(mass_retention·M + mass_response·mass_gain)
     """
     network, outdoor = conditions.network, conditions.outdoor_temperature[step]
-    gain = conditions.heat_gain[step % len(conditions.heat_gain)]
-    mass_gain = conditions.mass_gain[step % len(conditions.mass_gain)]
+    gain = row_of(conditions.heat_gain, step)
+    mass_gain = row_of(conditions.mass_gain, step)
     for zone in range(len(air)):
         free_mass = network.mass_retention[zone] * mass[zone] + network.mass_response[zone] * mass_gain[zone]
         source[zone] = network.air_storage[zone] * air[zone] + network.to_outdoors[zone] * outdoor + gain[zone]
         source[zone] += network.to_mass[zone] * free_mass
 
 
-@kernel(_nrt=False)
+@kernel(**INLINED)
 def advance_mass(conditions: VavConditions, step: int, air: Floats, mass: Floats) -> None:
     """M⁺ = mass_retention·M + mass_response·(to_mass·T⁺ + mass_gain), in place. `air` is T⁺."""
     network = conditions.network
-    mass_gain = conditions.mass_gain[step % len(conditions.mass_gain)]
+    mass_gain = row_of(conditions.mass_gain, step)
     for zone in range(len(air)):
         heat = network.to_mass[zone] * air[zone] + mass_gain[zone]
         mass[zone] = network.mass_retention[zone] * mass[zone] + network.mass_response[zone] * heat
 
 
-@kernel(_nrt=False, forceinline=True, no_cpython_wrapper=True)
+@kernel(**INLINED)
 def from_neighbours(network: VavNetwork, zone: int, values: Floats) -> float:
     """Σ conductance·values_j. Indices are unsigned, which spares Numba's test for negative ones."""
     total, entry, end = 0.0, np.uint64(network.offsets[zone]), np.uint64(network.offsets[zone + 1])
@@ -122,7 +126,7 @@ def from_neighbours(network: VavNetwork, zone: int, values: Floats) -> float:
     return total
 
 
-@kernel(_nrt=False)
+@kernel(_nrt=False, no_cpython_wrapper=True)
 def solve_air(
     conditions: VavConditions,
     source: Floats,

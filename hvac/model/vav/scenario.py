@@ -10,7 +10,7 @@ import numpy as np
 
 from hvac.metering import CARRIERS, ELECTRICITY, Marginal, Tariff, Windows
 from hvac.model import validation
-from hvac.model.scenario import Scenario, derived
+from hvac.model.scenario import Scenario, derived_from
 from hvac.model.state import LOCAL, State
 from hvac.model.variables import Floats, Variable, rows, switch, temperature, variable
 from hvac.model.vav.network import VavNetwork, build_network
@@ -18,6 +18,8 @@ from hvac.support.errors import InputError
 
 #: The variable that holds each carrier's auxiliary use.
 AUXILIARY = {carrier: "auxiliary_power" if carrier == ELECTRICITY else f"auxiliary_{carrier}" for carrier in CARRIERS}
+#: Those that `carrier_positions` reads.
+CARRIER_VARIABLES = ("cooling_carrier", "reheat_carrier", "reheat_electric", "heating_carrier", "heating_electric")
 _LAYERED = ("demand_charge", "demand_share")
 _WINDOW = Variable(
     ("step", "charge"), "1", 0, 1, default=1, description="The share of the step's power that counts toward the peak"
@@ -209,7 +211,7 @@ class VavScenario(Scenario):
         sizes["layer"] = np.shape(given.get(_LAYERED[0], ()))[-1]
 
     @property
-    @derived
+    @derived_from(Tariff._fields)
     def tariff(self) -> Tariff:
         return Tariff._make(_tariff_variables(self))
 

@@ -2,24 +2,31 @@
 
 import numpy as np
 
-from hvac.metering import Meters, bill, billed_objective
+from hvac.metering import Meters, bill
 from hvac.model.excess import excess_of
 from hvac.model.result import FLOW_TOLERANCE, Score
 from hvac.model.state import Controls, State
 from hvac.model.variables import Floats
+from hvac.model.vav.objective import peaks_after
 from hvac.model.vav.physics import simulate
 from hvac.model.vav.plant import meters
 from hvac.model.vav.scenario import VavScenario
 
 
 def advance(scenario: VavScenario, state: State, controls: Controls) -> State:
+    if scenario.charges:
+        return play(scenario, state, controls)[0]
+    temperature, mass = simulate(scenario, controls, state)
+    return State(state.step + controls.steps, temperature[-1].copy(), mass, state.peak)
+
+
+def play(scenario: VavScenario, state: State, controls: Controls) -> tuple[State, Floats, Meters]:
+    """Where `controls` lead from `state`, with the °C at each step's end, (step, zone), and the meters."""
     assert state.peak is not None
     temperature, mass = simulate(scenario, controls, state)
-    peak = state.peak
-    if scenario.charges:
-        metered = meters(scenario, controls, temperature, state.step)
-        peak = scenario.tariff.peaks(metered.power + metered.other_power, peak, state.step)
-    return State(state.step + controls.steps, temperature[-1].copy(), mass, peak)
+    metered = meters(scenario, controls, temperature, state.step)
+    peak = peaks_after(scenario, metered, state.peak, state.step)
+    return State(state.step + controls.steps, temperature[-1].copy(), mass, peak), temperature, metered
 
 
 def score_controls(scenario: VavScenario, controls: Controls) -> Score:
@@ -53,7 +60,9 @@ def score_metered(
 
     objective = cost + discomfort_price·K·h over all zones + carbon_price·carbon + the penalties of broken caps
     """
-    zone_discomfort, comfort_excess, comfort_cost = _comfort(scenario, temperature)
+    outside, comfort_excess = excess_of(temperature, scenario.temperature_min, scenario.temperature_max)
+    zone_discomfort = outside * scenario.step_seconds / 3600
+    comfort_cost = scenario.discomfort_price * float(zone_discomfort.sum()) if scenario.comfort_is_priced else 0.0
     billed = bill(scenario.tariff, metered)
     billed["objective"] += comfort_cost
     return Score(
@@ -68,15 +77,3 @@ def score_metered(
         temperature=temperature,
         zone_discomfort=zone_discomfort,
     )
-
-
-def objective_of(scenario: VavScenario, metered: Meters, temperature: Floats) -> float:
-    """That of `score_metered`, without the rest."""
-    return billed_objective(scenario.tariff, metered) + _comfort(scenario, temperature)[-1]
-
-
-def _comfort(scenario: VavScenario, temperature: Floats) -> tuple[Floats, float, float]:
-    """Each zone's K·h outside the band, the worst K, and the price of it all."""
-    outside, worst = excess_of(temperature, scenario.temperature_min, scenario.temperature_max)
-    by_zone = outside * scenario.step_seconds / 3600
-    return by_zone, worst, scenario.discomfort_price * float(by_zone.sum()) if scenario.comfort_is_priced else 0.0

@@ -11,7 +11,6 @@
 | `step_sizes` | Diagonal preconditioning |
 | `search` | Restarts, residuals, threads and the deadline |
 | `starts` | Controls into and out of an iterate, and from one window to the next |
-| `objective` | What a finished schedule costs, for the stopping rule |
 | `box`, `lagrangian`, `bound` | What a schedule can reach, the proof of the bound, and the search for its multipliers |
 | `tight`, `zone_minimum` | The tighter bound, and one zone's part in it |
 """

@@ -1,10 +1,11 @@
 """Restarted Halpern iterations (Lu and Yang, 2024), with their residuals, on threads and against a deadline."""
 
 import math
+import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +17,10 @@ from hvac.numerics.vav.layout import Iterate, Packed, Problem
 from hvac.numerics.vav.prices import publish
 from hvac.support.kernels import clock, kernel
 
-#: Iterations from one restart to the next.
+#: The usual iterations from one restart to the next.
 ROUND = 48
-#: The anchor's weight in each iteration but the last, which is a plain one and measures the residuals.
-_PULLS, _PLAIN = (1 / np.arange(2, ROUND + 1)).astype(np.float32), np.full(1, -1, np.float32)
+#: A round's last iteration is a plain one, and measures the residuals.
+PLAIN = np.full(1, -1, np.float32)
 #: Zone-steps times iterations between two looks at the clock: some milliseconds.
 _WORK_PER_CALL = 5_000_000
 #: Below this many records, handing work to a thread costs more than it saves.
@@ -32,6 +33,10 @@ _DAMPING_ITERATIONS = 2_000
 _NEGLIGIBLE = 0.05
 
 
+#: The violation, the slope, the objective and the turnover, in the objective's unit.
+Measures = tuple[float, float, float, float]
+
+
 class Passes(NamedTuple):
     """An iteration's kernels. Each takes (problem, iterate, …)."""
 
@@ -40,6 +45,8 @@ class Passes(NamedTuple):
     handlers: Callable[..., None]  #: …, pull
     after_handlers: tuple[Callable[..., None], ...]  #: …, pull, part
     repeat: Callable[..., None]  #: …, pulls: whole iterations on one thread
+    #: …, base price, weight, pulls, `PLAIN`: a round in one call, which spares a small problem Python's overhead
+    round: Callable[..., Measures] | None = None
 
 
 class Residuals(NamedTuple):
@@ -49,6 +56,7 @@ class Residuals(NamedTuple):
     slope: float  #: Σ scale·|slope of the Lagrangian| over the variables that are free to move
     objective: float  #: of the iterate, which is not yet feasible
     size: float  #: the objective's magnitude, but at most what the controls spend and earn, and at least a tenth of it
+    iterations: int = ROUND  #: of the round
 
     @property
     def error(self) -> float:
@@ -62,27 +70,23 @@ class Search:
     passes: Passes
     base_price: float  #: of a kW of cooling for one step, in order of magnitude
     least_weight: float
+    weight: float = FIRST_WEIGHT
     iterations: int = 0
     diverged: bool = False
 
     def __post_init__(self) -> None:
-        self.weight = FIRST_WEIGHT
         self.steps, size = _begin(self.problem, self.iterate)
         self._negligible = _NEGLIGIBLE * self.base_price * self.steps * size
         # Step sizes rest on the plant's slopes at the start. With steps of zero, an iteration only evaluates them.
-        self.passes.repeat(self.problem, self.iterate, _PLAIN)
+        self.passes.repeat(self.problem, self.iterate, PLAIN)
 
-    def round(self, deadline: float, threads: int = 1, most: int = ROUND) -> Residuals | None:
-        """Iterate up to the next restart. None if the deadline or `most` iterations come first, or it diverges."""
-        problem, iterate = self.problem, self.iterate
-        self.passes.size_steps(problem, iterate, self.base_price, self.weight)
-        _restart(iterate.groups)
-        if not self._run(_PULLS[:most], deadline, threads) or most < ROUND:
+    def round(
+        self, deadline: float, threads: int = 1, most: int = sys.maxsize, length: int = ROUND
+    ) -> Residuals | None:
+        """Iterate to a restart after `length`. None if the deadline or `most` iterations come first, or it diverges."""
+        if (measures := self._measured_round(deadline, threads, most, length)) is None:
             return None
-        _restart(iterate.groups)
-        self._run(_PLAIN, np.inf, threads)
-        violation, slope = _restart(iterate.groups)
-        objective, turnover = _planned_objective(problem, iterate)
+        violation, slope, objective, turnover = measures
         if not math.isfinite(violation + slope + objective):
             self.diverged = True
             return None
@@ -91,7 +95,22 @@ class Search:
         balance = min(max((violation + 1e-30) / (slope + 1e-30), 1 / 4), 4) ** 0.25
         least = self.least_weight * 2 ** min(self.iterations / _DAMPING_ITERATIONS, 7)
         self.weight = min(max(self.weight * balance, least), _MOST_WEIGHT)
-        return Residuals(violation / size, slope / size, objective, size)
+        return Residuals(violation / size, slope / size, objective, size, length)
+
+    def _measured_round(self, deadline: float, threads: int, most: int, length: int) -> Measures | None:
+        problem, iterate, passes = self.problem, self.iterate, self.passes
+        if passes.round and most >= length and len(problem.limits) * WIDTH * length <= _WORK_PER_CALL:
+            if clock() > deadline:
+                return None
+            self.iterations += length
+            return passes.round(problem, iterate, self.base_price, self.weight, _pulls(length), PLAIN)
+        passes.size_steps(problem, iterate, self.base_price, self.weight)
+        restart(iterate)
+        if not self._run(_pulls(length)[:most], deadline, threads) or most < length:
+            return None
+        restart(iterate)
+        self._run(PLAIN, np.inf, threads)
+        return measure(problem, iterate)
 
     def _run(self, pulls: Packed, deadline: float, threads: int) -> bool:
         records = len(self.problem.limits)
@@ -118,6 +137,12 @@ class Search:
                 list(pool.map(partial(one_pass, self.problem, self.iterate, pull), parts))
 
 
+@cache
+def _pulls(length: int) -> Packed:
+    """The anchor's weight in each iteration of a round but the last."""
+    return (1 / np.arange(2, length + 1)).astype(np.float32)
+
+
 @kernel(**LEAN)
 def _begin(problem: Problem, iterate: Iterate) -> tuple[int, float]:
     """Publish the prices. Returns the number of steps, and the sum of the zones' sizes."""
@@ -130,7 +155,7 @@ def _begin(problem: Problem, iterate: Iterate) -> tuple[int, float]:
     return int(steps), size
 
 
-@kernel(**INLINED)
+@kernel(**LEAN)
 def _anchor(group: Packed) -> float:
     """Make the values the anchors. Returns Σ scale·|value − anchor|/step."""
     moved = spread(0.0)
@@ -143,13 +168,19 @@ def _anchor(group: Packed) -> float:
 
 
 @kernel(**LEAN)
-def _restart(groups: tuple[Packed, ...]) -> tuple[float, float]:
+def restart(iterate: Iterate) -> tuple[float, float]:
     """One plain iteration after the last restart, this returns the violation and the slope in the objective's unit."""
-    zones, supply, multiplier, prices, demand, local = groups
-    return _anchor(multiplier) + _anchor(prices) + _anchor(demand), _anchor(zones) + _anchor(supply) + _anchor(local)
+    violation = _anchor(iterate.multiplier) + _anchor(iterate.prices) + _anchor(iterate.demand)
+    return violation, _anchor(iterate.zones) + _anchor(iterate.supply) + _anchor(iterate.local)
 
 
 @kernel(**LEAN)
+def measure(problem: Problem, iterate: Iterate) -> Measures:
+    """After a round's plain iteration."""
+    return restart(iterate) + _planned_objective(problem, iterate)
+
+
+@kernel(**INLINED)
 def _planned_objective(problem: Problem, iterate: Iterate) -> tuple[float, float]:
     """The objective at the extrapolated point, and the sum of the magnitudes of the terms that the controls move.
 

@@ -15,16 +15,27 @@ from hvac.numerics.vav import layout as at
 from hvac.numerics.vav.dynamics import INLINED, LEAN, update_multipliers
 from hvac.numerics.vav.layout import Iterate, Packed, Problem
 from hvac.numerics.vav.packing import Band, base_price, blank_iterate, pack, pack_problem, values_of
-from hvac.numerics.vav.search import Passes, Search
+from hvac.numerics.vav.search import Measures, Passes, Search, measure, restart
 from hvac.numerics.vav.step_sizes import size_steps
 from hvac.numerics.vav.tariffs import step_prices
 from hvac.support.kernels import kernel
 
-PASSES = Passes(size_steps, exact.update_zones, exact.update_handlers, (update_multipliers,), exact.repeat)
 #: A lower primal weight would leave the bilinear terms undamped.
 _LEAST_WEIGHT = 0.3
 #: The share of the largest flow of any handler and step below which a handler counts as idle.
 _IDLE = 1e-3
+
+
+@kernel(**LEAN)
+def _round(problem: Problem, iterate: Iterate, base: float, weight: float, pulls: Packed, plain: Packed) -> Measures:
+    size_steps(problem, iterate, base, weight)
+    for some in (pulls, plain):
+        restart(iterate)
+        exact.repeat(problem, iterate, some)
+    return measure(problem, iterate)
+
+
+PASSES = Passes(size_steps, exact.update_zones, exact.update_handlers, (update_multipliers,), exact.repeat, _round)
 
 
 def search_from(scenario: VavScenario, band: Band, money: float, controls: Controls, temperature: Floats) -> Search:
@@ -59,7 +70,7 @@ def search_after(scenario: VavScenario, band: Band, money: float, previous: Sear
     iterate = previous.iterate if problem.limits is previous.problem.limits else blank_iterate(problem)
     origin = _origins(previous.steps, scenario.steps, elapsed)
     _carry(previous.iterate.groups, previous.problem.slabs, origin, problem, iterate)
-    return Search(problem, iterate, PASSES, base_price(scenario, band, prices), _LEAST_WEIGHT)
+    return Search(problem, iterate, PASSES, base_price(scenario, band, prices), _LEAST_WEIGHT, previous.weight)
 
 
 @lru_cache(4)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hvac.metering import ELECTRICITY
+from hvac.metering import CARRIERS
 from hvac.model.result import Result
 from hvac.model.variables import Floats
 from hvac.model.vav.scenario import VavScenario
@@ -49,7 +49,7 @@ def waste(results: Sequence[Result], wording: Wording) -> Points:
 
 def _price(scenario: VavScenario, carrier: str) -> Floats:
     """Of a kW over each step."""
-    return getattr(scenario, "price" if carrier == ELECTRICITY else f"{carrier}_price") * scenario.step_seconds / 3600
+    return scenario.tariff.price_of(carrier) * scenario.tariff.hours
 
 
 def _reheat_of_cooled_air(result: Any) -> float:
@@ -72,7 +72,7 @@ def _empty_building(results: Sequence[Any], wording: Wording) -> str:
         fans = scenario.by_handler(result.flow) if scenario.handlers else result.fan_power[:, None]
         running.append((fans > _RUNNING * fans.max(axis=0))[empty])
         comfortable.append(scenario.occupied_steps[empty].mean(axis=1))
-        for (_, carrier), drawn in result.meters().use.items():
+        for carrier, drawn in zip(CARRIERS, result.meters().by_carrier, strict=True):
             cost += float(_price(scenario, carrier) @ (drawn * empty))
     runs = np.concatenate(running)
     if not len(runs) or (shares := runs.mean(axis=0)).max() < _OF_HOURS:

@@ -8,10 +8,9 @@ from hvac.model.scoring import score
 from hvac.model.state import Controls
 from hvac.model.vav.physics import simulate
 from hvac.numerics.vav import layout as at
-from hvac.numerics.vav.objective import billed
 from hvac.numerics.vav.packing import Band, blank, pack, unpack, values_of
 from hvac.numerics.vav.starts import planned, search_after, search_from
-from tests.examples import mixed, random_controls, units, vav_like
+from tests.examples import mixed, random_controls, vav_like
 
 
 def unlimited(scenario):
@@ -49,27 +48,6 @@ def test_a_simulated_schedule_has_no_residual_and_the_scorers_power(steps):
     assert np.abs(search.iterate.multiplier[at.VALUE]).max() < 1e-4
     power = unpack(search.iterate.meter, at.POWER, steps)[:, 0] - scenario.other_power
     np.testing.assert_allclose(power, score(scenario, *controls).power, atol=1e-3)
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_the_packed_objective_is_the_scorers(seed):
-    random, scenario = np.random.default_rng(seed), (vav_like(steps=40), mixed(), units())[seed % 3]
-    scenario = scenario.replace(
-        price=random.uniform(-0.05, 0.3, scenario.steps),
-        export_price=random.uniform(0, 0.2, scenario.steps),
-        generation=random.uniform(0, 20, scenario.steps),
-        demand_floor=random.uniform(0, 25, scenario.charges),
-        demand_is_cap=random.integers(2, size=scenario.charges),
-        demand_window=random.choice([0, 0.6, 1], (scenario.steps, scenario.charges)),
-        carbon_price=0.1,
-        emission_factor=0.4,
-        discomfort_price=0,
-    )
-    limits = {name: control.limits(scenario) for name, control in scenario.controls.items()}
-    controls = Controls(**{name: random.uniform(low, (low + high) / 2) for name, (low, high) in limits.items()})
-    search, verdict = at_controls(scenario, controls), score(scenario, *controls)
-    found = billed(search.problem, search.iterate, scenario.air_heat_capacity, controls, verdict.temperature)
-    assert found == pytest.approx(verdict.objective, rel=1e-5)
 
 
 @pytest.mark.parametrize("steps", [5, 50])
@@ -114,3 +92,13 @@ def test_the_next_window_starts_from_the_shifted_plan():
     assert np.array_equal(planned(after, short)[1], planned(before, long)[1][7:27])
     multiplier = unpack(values_of(before.iterate.multiplier), 0, 40)
     assert np.array_equal(unpack(values_of(after.iterate.multiplier), 0, 20), multiplier[7:27])
+
+
+@pytest.mark.parametrize("length", [16, 48])
+def test_a_round_in_one_call_is_the_round_in_parts(length):
+    scenario = mixed()
+    whole, parts = (search_from(scenario, unlimited(scenario), 1.0, *at_band_edges(scenario)) for _ in range(2))
+    parts.passes = parts.passes._replace(round=None)
+    for _ in range(3):
+        assert whole.round(np.inf, length=length) == pytest.approx(parts.round(np.inf, length=length), rel=1e-3)
+    assert whole.iterations == parts.iterations == 3 * length
