@@ -12,7 +12,7 @@ from pathlib import Path
 
 import psutil
 
-from hvac.study.definition.case_list import list_cases
+from hvac.study.definition.listing import list_cases
 from hvac.study.definition.study_file import read_study
 from hvac.study.execution import worker
 from hvac.study.execution.pending import check_study

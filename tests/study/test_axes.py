@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 import hvac
-from hvac.study.definition.case_list import list_cases
+from hvac.study.definition.listing import list_cases
 from hvac.study.definition.study_file import read_study
 from hvac.study.storage.reading import read_cases
 from hvac.support.errors import InputError

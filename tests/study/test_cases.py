@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from hvac import InputError
-from hvac.study.definition.case_list import list_cases
+from hvac.study.definition.listing import list_cases
 from hvac.study.definition.study_file import read_study
 from hvac.study.execution.batches import BATCH_SECONDS, Batcher, divided
 from hvac.study.execution.pending import pending_items

@@ -3,7 +3,7 @@
 import pytest
 
 import hvac
-from hvac.study.definition.case_list import list_cases
+from hvac.study.definition.listing import list_cases
 from hvac.study.definition.study_file import read_study
 from hvac.study.execution.batches import Batcher, divided, fits_of, makes_a_fit
 from hvac.study.execution.cluster.backlog import Backlog

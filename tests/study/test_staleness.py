@@ -7,8 +7,8 @@ import sys
 import pytest
 
 import hvac
-from hvac.study.definition.case_list import list_cases
 from hvac.study.definition.identity import source_files
+from hvac.study.definition.listing import list_cases
 from hvac.study.definition.study_file import read_study
 from hvac.study.storage.bookkeeping import adopt_case_list
 from tests.study.studies import CHECKOUT, run, solve_serially, write_study

@@ -9,7 +9,7 @@ import xarray as xr
 import hvac
 from hvac.model.datasets import scenario_to_dataset
 from hvac.model.result import COMMON_SCALARS
-from hvac.study.definition.case_list import list_cases
+from hvac.study.definition.listing import list_cases
 from hvac.study.definition.study_file import read_study
 from hvac.study.execution.pending import pending_items
 from hvac.study.execution.worker import Shared, solve_items

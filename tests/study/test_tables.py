@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import hvac
-from hvac.study.definition.case_list import list_cases
+from hvac.study.definition.listing import list_cases
 from hvac.study.definition.study_file import read_study
 from hvac.study.storage.case_table import aggregate
 from hvac.study.storage.reading import read_cases, read_table

@@ -68,6 +68,11 @@ def resolve_keys(keys: Keys, folder: Folder = ".") -> dict[str, Any]:
     return dict(sorted(resolved.items()))
 
 
+def resolve_seed(value: Any) -> int:
+    """The key `seed` as `resolve_keys` gives it. No other key bears on it, nor it on them."""
+    return _checked("seed", value, "paper")
+
+
 def input_files(resolved: Keys, folder: Folder = ".") -> list[Path]:
     """Every file that the scenario is read from."""
     files = []

@@ -7,7 +7,8 @@ import tempfile
 from pathlib import Path
 
 from hvac.methods.sources import is_users
-from hvac.study.definition.case_list import CaseList, list_cases
+from hvac.study.definition.case_list import CaseList
+from hvac.study.definition.listing import list_cases
 from hvac.study.definition.study_file import Study
 from hvac.support.errors import InputError
 from hvac.support.terminal import plain_warnings

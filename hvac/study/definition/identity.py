@@ -26,7 +26,12 @@ _CANONICAL = json.JSONEncoder(sort_keys=True, default=repr)
 
 def digest(prefix: str, *parts: Any) -> str:
     """An id of JSON-able `parts`. The prefix, a letter, keeps spreadsheets from reading it as a number."""
-    return prefix + hashlib.sha256(_CANONICAL.encode(parts).encode()).hexdigest()[:16]
+    return joined_id(prefix, _CANONICAL.encode(parts))
+
+
+def joined_id(prefix: str, *ids: str) -> str:
+    """An id of other ids, which needs no JSON."""
+    return prefix + hashlib.sha256(" ".join(ids).encode()).hexdigest()[:16]
 
 
 class CodeHashes:
@@ -40,10 +45,19 @@ class CodeHashes:
 
     def identify_scenario(self, keys: Mapping[str, Any], folder: Path) -> tuple[str, dict[str, Any]]:
         """A scenario's id and resolved keys. The id covers those, its input files' contents, and its code."""
+        family, resolved = self.identify_family(keys, folder)
+        return seeded_id(family, resolved["seed"]), resolved
+
+    def identify_family(self, keys: Mapping[str, Any], folder: Path) -> tuple[str, dict[str, Any]]:
+        """The same for all the scenarios that differ only in their seed."""
         resolved = resolve_keys(keys, folder)
         files = [file_digest(path) for path in input_files(resolved, folder)]
         self.saw_files |= bool(files)
-        return digest("s", resolved, files, self.of_inputs("energyplus" in resolved)), resolved
+        return digest("", resolved | {"seed": None}, files, self.of_inputs("energyplus" in resolved)), resolved
+
+
+def seeded_id(family: str, seed: int) -> str:
+    return joined_id("s", family, str(seed))
 
 
 def source_files(name: str) -> list[Path]:

@@ -1,7 +1,9 @@
 """The table of cases: cases.nc and cases.csv."""
 
+import csv
 import json
 import math
+import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -89,12 +91,18 @@ def case_table(listed: CaseList, index: Index, provenance: Mapping[str, Any]) ->
 def write_table(table: xr.Dataset, results: Path) -> None:
     with replacing(results / "cases.nc") as scratch:
         table.to_netcdf(scratch, engine="netcdf4")
-    frame = table.to_dataframe()
-    for name, values in table.data_vars.items():
-        if values.dtype == object:
-            frame[name] = [guarded(text) for text in values.values]
-    with replacing(results / "cases.csv") as scratch:
-        frame.to_csv(scratch, index=False, compression=None)
+    columns = [_cells(column.values) for column in table.data_vars.values()]
+    with replacing(results / "cases.csv") as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator=os.linesep)
+        writer.writerow(table.data_vars)
+        writer.writerows(zip(*columns, strict=True))
+
+
+def _cells(values: NDArray[Any]) -> list[str]:
+    """A column as text, with "" for NaN. Most columns have few distinct values, and each is written out once."""
+    position, distinct = pd.factorize(values)
+    texts = map(guarded if values.dtype == object else str, distinct.tolist())
+    return np.array([*texts, ""], object)[position].tolist()
 
 
 def _summaries(index: Index, ids: Sequence[str]) -> list[dict[str, Any]]:
@@ -129,7 +137,8 @@ def _results(listed: CaseList, index: Index, scenarios: Sequence[Mapping[str, An
         rows = _summaries(index, [case.id for case in cases])
         for case, row in zip(cases, rows, strict=True):
             row.update(with_bound(row, scenarios[case.scenario]))
-            row.update({METRIC_PREFIX + name: value for name, value in row.get("metrics", {}).items()})
+            if "metrics" in row:
+                row.update({METRIC_PREFIX + name: value for name, value in row["metrics"].items()})
         names = [name for name in set().union(*rows) if name in SCALARS or name.startswith(METRIC_PREFIX)]
         hosts += [row.get("cpu", "") for row in rows]
         parts.append(pd.DataFrame({name: [row.get(name, math.nan) for row in rows] for name in names}))
@@ -149,6 +158,8 @@ def _column(values: Sequence[Any]) -> NDArray[Any]:
                 return np.array(values, dtype)
     elif kinds <= {int, float, type(None)} and all(abs(one) <= _EXACT_IN_A_FLOAT for one in values if type(one) is int):
         return np.array(values, float)
+    elif kinds == {str} and (whole := "".join(values)) == _text(whole):
+        return np.array(values, dtype=object)
     return np.array([_text(value) for value in values], dtype=object)
 
 

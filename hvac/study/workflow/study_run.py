@@ -17,7 +17,8 @@ from typing import Any
 
 from hvac.methods.sources import is_users
 from hvac.study.definition import identity
-from hvac.study.definition.case_list import CaseList, list_cases
+from hvac.study.definition.case_list import CaseList
+from hvac.study.definition.listing import list_cases
 from hvac.study.definition.study_file import read_study
 from hvac.study.execution.batches import divided
 from hvac.study.execution.cluster import Machine
