@@ -22,13 +22,6 @@ from hvac.support.errors import InputError
 HELD_OUT_EVERY = 4
 #: A fit is poor above either: the error in the change of load or of power, as a share of that change, or `cost_error`.
 POOR_CHANGE_ERROR, POOR_COST_ERROR = 0.6, 0.1
-#: A predicted saving misses the confirmed one where it is off by more than both: in points, and as a share of it.
-_MISSED_POINTS, _MISSED_SHARE = 2.5, 1 / 3
-
-
-def prediction_missed(predicted: Any, confirmed: Any) -> Any:
-    """For savings in percent. A fit that misses is poor, whatever its errors under random setpoints."""
-    return np.abs(predicted - confirmed) > np.maximum(_MISSED_POINTS, _MISSED_SHARE * np.abs(confirmed))
 
 
 def held_out_steps(baseline: xr.Dataset) -> NDArray[np.bool_]:

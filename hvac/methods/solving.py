@@ -25,6 +25,8 @@ from hvac.support.memory import check_memory
 
 #: Zones × steps up to which the plan and the bound may both hold their arrays at once.
 _MOST_SIDE_BY_SIDE = 20_000_000
+#: To copy this is several times as quick as to set each of a result's fields.
+_BLANK = Result(method="", options={}, status="")
 
 
 def solve_case(
@@ -68,7 +70,8 @@ def solve_case(
 
     implausible, doubt = implausible_temperature(scenario, verdict)
     within_limits = keeps_limits(scenario, verdict)
-    return Result(
+    return changed(
+        _BLANK,
         **identity,
         **vars(verdict),
         status=_status(plan, within_limits),

@@ -306,13 +306,37 @@ def validated(
     values |= {"forecast": forecast, "without_measures": without_measures and _unmeasured(without_measures, metadata)}
     scenario = kind(**values, seed=validation.checked_seed(seed), metadata=metadata)
 
-    reach = max((len(later) for later in ahead.values()), default=0)
-    (window(scenario, scenario.initial_state(), scenario.steps + reach) if reach else scenario).check()
+    _check_with_lookahead(scenario)
     if forecast is not None and (forecast.model, forecast.sizes) != (scenario.model, scenario.sizes):
         raise InputError(f"The forecast is a {forecast}, but it must have the same sizes as the {scenario}.")
     if forecast is not None and forecast.has_local_equipment != scenario.has_local_equipment:
         raise InputError("Only one of the scenario and its forecast has local equipment. Give it to both.")
     return scenario
+
+
+def reseeded(scenario: AnyScenario, seed: int, drawn: Mapping[str, Any]) -> AnyScenario:
+    """As `validated`, from the scenario of another seed and the variables that this one draws. Only those are checked.
+
+    They have no lookahead, and the scenario has no forecast.
+    """
+    entries, sizes, names = scenario.variables(), scenario.sizes, scenario.names
+    sizes["link"] = len(drawn.get("link_from", scenario.link_from))
+    values: dict[str, Any] = {
+        name: validation.checked_variable(name, entries[name], given, sizes, names) for name, given in drawn.items()
+    }
+    if "link_from" in values:
+        ends = validation.checked_links(values["link_from"], values["link_to"], sizes["zone"])
+        values["link_from"], values["link_to"] = ends
+    copy = changed(scenario, **values, seed=validation.checked_seed(seed), _derived={})
+    if any("step" not in entries[name].dims for name in drawn):
+        vars(copy).pop("network", None)
+    _check_with_lookahead(copy)
+    return copy
+
+
+def _check_with_lookahead(scenario: Scenario) -> None:
+    reach = max(map(len, scenario.lookahead.values()), default=0)
+    (window(scenario, scenario.initial_state(), scenario.steps + reach) if reach else scenario).check()
 
 
 def _unmeasured(scenario: Scenario, metadata: Mapping[str, Any]) -> Scenario:

@@ -83,7 +83,8 @@ def _checked_array(
         return float(array)
     stored = np.empty((len(array), shape[1]) if len(shape) == 2 else shape)
     stored[...] = array
-    return np.broadcast_to(stored, shape)
+    stored.setflags(write=False)
+    return stored.view() if stored.shape == shape and 1 not in shape else np.broadcast_to(stored, shape)
 
 
 def _aligned(name: str, dims: Sequence[str], array: Floats, shape: tuple[int, ...]) -> Floats:
@@ -110,7 +111,7 @@ def _aligned(name: str, dims: Sequence[str], array: Floats, shape: tuple[int, ..
 
 def _check_range(name: str, variable: Variable, array: Floats, names: Names) -> None:
     allowed = variable.allows(array)
-    if not allowed.all():
+    if np.count_nonzero(allowed) < allowed.size:
         index = np.unravel_index(np.argmin(allowed), array.shape)
         place = _place(variable.dims, array.shape, index, names)
         raise InputError(f"{name} is {array[index]:g}{place}, but it must be {_allowed_values(variable)}.")
@@ -219,7 +220,7 @@ def checked_start(start: str | None) -> str | None:
 def check_order(scenario: Any, lower: str, upper: str, remedy: str = "Lower the minimum or raise the maximum.") -> None:
     """Refuse a scenario whose variable `lower` lies above its `upper` anywhere."""
     low, high = rows(getattr(scenario, lower)), rows(getattr(scenario, upper))
-    if (crossed := low > high).any():
+    if np.count_nonzero(crossed := low > high):
         step, column = np.argwhere(crossed)[0]
         place = label(scenario.names, scenario.variables()[lower].dims[1], column)
         raise InputError(
@@ -230,7 +231,7 @@ def check_order(scenario: Any, lower: str, upper: str, remedy: str = "Lower the 
 
 def check_least_flow_fits(needed: Floats, limit: Floats, names: Names) -> None:
     """Refuse least flows that an air handler cannot deliver. Both are kg/s, (step, handler)."""
-    if (short := needed > limit * (1 + 1e-9)).any():
+    if np.count_nonzero(short := needed > limit * (1 + 1e-9)):
         step, handler = np.argwhere(short)[0]
         place = f", {label(names, 'handler', handler)}" if short.shape[1] > 1 else ""
         raise InputError(

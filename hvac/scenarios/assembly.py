@@ -1,5 +1,6 @@
 """From a scenario's keys to the scenario."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -9,13 +10,13 @@ import numpy as np
 
 from hvac.metering import CARRIERS
 from hvac.model.models import MODELS, make_scenario
-from hvac.model.scenario import Scenario
+from hvac.model.scenario import Scenario, reseeded
 from hvac.model.variables import Floats
 from hvac.readers.series.epw import read_weather
 from hvac.scenarios import defaults, typical
 from hvac.scenarios.buildings.paper_model import building_variables
 from hvac.scenarios.generators.forecast import with_forecast
-from hvac.scenarios.generators.paper import paper_variables
+from hvac.scenarios.generators.paper import paper_variables, redrawing
 from hvac.scenarios.keys.energyplus import energyplus_file
 from hvac.scenarios.keys.resolving import REAL_BUILDING_KEYS, resolve_keys, series_keys
 from hvac.scenarios.keys.sizes import lookahead_steps, step_count
@@ -25,7 +26,7 @@ from hvac.scenarios.series.forms import file_sources
 from hvac.scenarios.supplied import Supplied, Supplier, overridden
 from hvac.scenarios.tariffs.prices import add_prices, check_heat_prices
 from hvac.scenarios.timeline import Timeline, parse_start
-from hvac.scenarios.values import CARRIER_KEYS, Folder, Keys
+from hvac.scenarios.values import CARRIER_KEYS, Folder, Keys, is_distribution
 from hvac.support.errors import InputError
 from hvac.support.notices import recorded_notices
 
@@ -69,6 +70,20 @@ def build_scenario(keys: Keys, folder: Folder = ".", supplier: Supplier | None =
 
     truth = with_forecast(scenario_of(values | measured), keys)
     return truth.replace(without_measures=with_forecast(scenario_of(values), keys)) if measured else truth
+
+
+def other_seeds(keys: Keys, folder: Folder, scenario: Scenario) -> Callable[[int], Scenario] | None:
+    """What `build_scenario` gives for `keys` with another seed, made sooner from their own `scenario`.
+
+    None where more follows from the draws than the variables themselves: sizes, prices or a forecast.
+    """
+    if scenario.model != "paper" or scenario.forecast or "building" in keys:
+        return None
+    resolved = resolve_keys(keys, folder)
+    if is_distribution(resolved.get("price")):
+        return None
+    redrawn = redrawing(resolved, timeline_of(resolved, Path(folder)), scenario)
+    return lambda seed: reseeded(scenario, seed, redrawn(seed))
 
 
 def timeline_of(keys: Keys, folder: Path) -> Timeline:

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from hvac.calibration.judging import prediction_missed
 from hvac.report.analysis.cases import (
     ERRORS,
     GOOD_PRACTICE,
@@ -28,6 +27,8 @@ from hvac.study.definition.dotted_keys import head
 from hvac.study.definition.report_settings import ReportSettings
 
 _BASELINES = ("as_built", "guideline36", "thermostat", "dtbss")
+#: A predicted saving misses the confirmed one where it is off by more than both: in points, and as a share of it.
+_MISSED_POINTS, _MISSED_SHARE = 2.5, 1 / 3
 #: Each value of these keys poses another question, so a mean over them would answer none.
 _NEVER_POOLED = ("simulator", "model", "forecast", *ERRORS, "discomfort_price", "carbon_price", *SIZE_KEYS)
 #: The report adds columns of these names, and a user's method may have an option of the same name.
@@ -185,7 +186,8 @@ def _with_missed_predictions(
         **{column: percent_of(cost - frame[column].to_numpy(), cost) for column, cost in references.items()}
     )
     means = savings.dropna().groupby(["described", "variant", "method"], observed=True).mean().reset_index()
-    missed = means[prediction_missed(means["predicted_cost"], means["cost"])]
+    allowed = np.maximum(_MISSED_POINTS, _MISSED_SHARE * means["cost"].abs())
+    missed = means[(means["predicted_cost"] - means["cost"]).abs() > allowed]
     for row in missed.drop_duplicates("described", keep="last").to_dict("records"):
         if row["described"] >= 0 and (fit := metadata[row["described"]].get("fit")):
             words = (

@@ -50,6 +50,15 @@ def most_links(keys: Keys) -> int:
     return zones * min(neighbours, zones - 1) // 2
 
 
+def is_drawn(keys: Keys) -> bool:
+    """Whether the seed decides the links. Few zones all touch each other."""
+    return keys.get("network") in ("random", "erdos_renyi", "small_world") and keys["zones"] > _neighbours(keys) + 1
+
+
+def _neighbours(keys: Keys) -> int:
+    return keys.get("max_neighbours") or keys.get("mean_neighbours", 2)
+
+
 def generate_links(keys: Keys) -> Links:
     """Both ends of every link, the lower position first."""
     network, zones = keys["network"], keys["zones"]
@@ -59,7 +68,7 @@ def generate_links(keys: Keys) -> Links:
         return np.zeros(zones - 1, np.int64), np.arange(1, zones)
     if network == "line":
         return np.arange(zones - 1), np.arange(1, zones)
-    neighbours = keys.get("max_neighbours") or keys.get("mean_neighbours", 2)
+    neighbours = _neighbours(keys)
     if network == "small_world" and neighbours % 2:
         raise InputError(f"mean_neighbours is {neighbours}, but a small_world has as many on each side. Make it even.")
     if network == "complete" or zones <= neighbours + 1:

@@ -113,6 +113,11 @@ class CaseList:
             raise InputError(f"Cannot read the list of cases, {path}. Run the study again to make it anew.") from None
 
 
+def without_seed(keys: dict[str, Any]) -> str:
+    """A text that is the same for the `keys` of a study's scenarios that differ only in their seed."""
+    return repr(keys | {"seed": None} if "seed" in keys else keys)
+
+
 def describe(values: Mapping[str, Any]) -> str:
     """Keys and values, as a message shows them."""
     return ", ".join(

@@ -11,7 +11,15 @@ from hvac.scenarios.keys.resolving import resolve_seed
 from hvac.scenarios.keys.sizes import scenario_size
 from hvac.study.definition import designs, identity
 from hvac.study.definition.axes import BUILDING_KEYS, check_apart, file_names, keys_of_axes, scenario_keys, site_axes
-from hvac.study.definition.case_list import Case, CaseList, MethodSpec, ScenarioSpec, describe, in_scenario
+from hvac.study.definition.case_list import (
+    Case,
+    CaseList,
+    MethodSpec,
+    ScenarioSpec,
+    describe,
+    in_scenario,
+    without_seed,
+)
 from hvac.study.definition.columns import option_column
 from hvac.study.definition.designs import Design, DesignPoint, combinations, count_combinations
 from hvac.study.definition.dotted_keys import part
@@ -164,8 +172,7 @@ class _Lister:
 
     def _scenario(self, keys: dict[str, Any]) -> tuple[int, str]:
         """Its position and its model."""
-        others = repr(keys | {"seed": None} if "seed" in keys else keys)
-        if others not in self._families:
+        if (others := without_seed(keys)) not in self._families:
             self._families[others] = self._family(keys)
         family = self._families[others]
         seed = resolve_seed(keys["seed"]) if "seed" in keys else family.labels["seed"]

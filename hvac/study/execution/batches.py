@@ -3,6 +3,7 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Set
+from dataclasses import dataclass
 
 from hvac.study.execution.cluster import Task
 from hvac.study.execution.estimates import planned_zone_steps, solving_seconds
@@ -21,19 +22,33 @@ _FITTED_SECONDS = 10.0
 _GRACE_SECONDS, _GRACE_PER_ZONE_STEP = 30.0, 5e-6
 
 
+@dataclass(slots=True)
+class _Group:
+    allowed: float | None
+    items: list[Item]
+    seconds: float  #: expected, for all of them
+
+
 def longest_first(items: Iterable[Item]) -> list[tuple[float | None, list[Item]]]:
     """Groups of items, each with the seconds that one item is allowed. Short items on one scenario stay together."""
-    groups: list[tuple[float | None, list[Item]]] = []
-    short: dict[str, dict[float | None, list[Item]]] = defaultdict(lambda: defaultdict(list))
+    long: list[_Group] = []
+    short: dict[str, dict[float | None, _Group]] = defaultdict(dict)
     for item in sorted(items, key=lambda item: item.variant is None):
-        if _expected_seconds(item) > _LONG_SECONDS:
-            groups.append((_seconds_allowed(item), [item]))
+        allowed = _seconds_allowed(item)
+        if (seconds := _expected_seconds(item)) > _LONG_SECONDS:
+            long.append(_Group(allowed, [item], seconds))
             continue
         on_scenario = short[item.scenario.id]
         # A short bound goes along with any of its cases.
-        on_scenario[_seconds_allowed(item) if item.variant else next(iter(on_scenario), None)].append(item)
-    groups += [group for on_scenario in short.values() for group in on_scenario.items()]
-    return sorted(groups, key=lambda group: (not makes_a_fit(group[1][0]), -_load(group[1]), group[0] or 0))
+        allowed = allowed if item.variant else next(iter(on_scenario), None)
+        if group := on_scenario.get(allowed):
+            group.items.append(item)
+            group.seconds += seconds
+        else:
+            on_scenario[allowed] = _Group(allowed, [item], seconds)
+    groups = [*long, *(group for on_scenario in short.values() for group in on_scenario.values())]
+    groups.sort(key=lambda group: (not makes_a_fit(group.items[0]), -group.seconds, group.allowed or 0))
+    return [(group.allowed, group.items) for group in groups]
 
 
 def divided(items: list[Item], shards: int) -> list[list[Item]]:
@@ -76,7 +91,8 @@ class Batcher:
 
     def measured(self, item: Item, seconds: float) -> None:
         # One slow case shrinks the batches at once, and they grow back slowly.
-        self._seconds[_kind(item)] = max(seconds, 0.9 * self._seconds.get(_kind(item), 0.0))
+        kind = _kind(item)
+        self._seconds[kind] = max(seconds, 0.9 * self._seconds.get(kind, 0.0))
 
     def tasks(self, items: Iterable[Item]) -> Iterator[Task]:
         batch: list[Item] = []
@@ -87,13 +103,14 @@ class Batcher:
         rest = (item for item in items if item.id not in openers)
         for allowed, group in sorted(longest_first(rest), key=self._may_wait):
             for position, item in enumerate(group):
+                guess = self._guess(item)
                 # A group that would fit a batch of its own is not split, so its scenario is built once.
-                needed = sum(map(self._guess, group)) if position == 0 else self._guess(item)
+                needed = guess if position else sum(map(self._guess, group[1:]), guess)
                 if batch and (filled + needed > BATCH_SECONDS or allowed != batch_allowed):
                     yield _task(batch, batch_allowed)
                     batch, filled = [], 0.0
                 batch.append(item)
-                filled, batch_allowed = filled + self._guess(item), allowed
+                filled, batch_allowed = filled + guess, allowed
         if batch:
             yield _task(batch, batch_allowed)
 

@@ -3,8 +3,9 @@
 import math
 import os
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,8 +14,9 @@ from hvac.methods.bound import Bound
 from hvac.methods.registry import find_method
 from hvac.model.result import Result
 from hvac.model.scenario import Scenario
+from hvac.scenarios.assembly import other_seeds
 from hvac.study.definition.axes import Axes, scenario_keys
-from hvac.study.definition.case_list import CaseList, MethodSpec, ScenarioSpec
+from hvac.study.definition.case_list import CaseList, MethodSpec, ScenarioSpec, without_seed
 from hvac.study.definition.identity import CodeHashes
 from hvac.study.definition.study_file import make_importable
 from hvac.study.execution.cluster import watched
@@ -92,9 +94,10 @@ def solve_items(shared: Shared, items: Sequence[Item]) -> list[Outcome]:
             seconds[position] += clock() - started
 
     built: dict[str, Scenario | InputError] = {}
+    builder = _Builder(shared)
     for item in each():
         if item.scenario.id not in built:
-            built[item.scenario.id] = _build(shared, item.scenario)
+            built[item.scenario.id] = builder.build(item.scenario)
     answers = [_solve(shared, item, built[item.scenario.id]) for item in each()]
     outcomes = [
         _outcome(shared, item, built[item.scenario.id], answer) for item, answer in zip(each(), answers, strict=True)
@@ -163,22 +166,39 @@ def _scenario_record(
     return scenario_record(summary, recipe, scenario if shared.trajectories else None)
 
 
-def _build(shared: Shared, spec: ScenarioSpec) -> Scenario | InputError:
-    """The scenario, or why it is refused. Code or files other than those of the ids end the run."""
-    keys = scenario_keys(shared.keys, shared.axes, spec.keys)
-    if shared.generator_code != _LOADED_CODE.of_inputs(False):
+class _Builder:
+    """Makes one batch's scenarios, and those that differ only in their seed from the first of them."""
+
+    def __init__(self, shared: Shared) -> None:
+        self._shared = shared
+        self._families: dict[str, Callable[[], Callable[[int], Scenario] | None]] = {}
+
+    def build(self, spec: ScenarioSpec) -> Scenario | InputError:
+        """The scenario, or why it is refused. Code or files other than those of the ids end the run."""
+        shared, family = self._shared, without_seed(spec.keys)
+        if shared.generator_code != _LOADED_CODE.of_inputs(False):
+            _check_inputs(shared, spec)
         try:
-            found, _ = _LOADED_CODE.identify_scenario(keys, Path(shared.folder))
+            if family in self._families and (with_seed := self._families[family]()):
+                return with_seed(spec.labels["seed"])
+            keys = scenario_keys(shared.keys, shared.axes, spec.keys)
+            scenario = build_scenario(keys, shared.folder)
+            self._families.setdefault(family, cache(partial(other_seeds, keys, shared.folder, scenario)))
+            return scenario
+        except MachineError:
+            raise
         except InputError as error:
-            raise InputError(f"A worker cannot read what the study was checked with. {error}") from None
-        if found != spec.id:
-            raise _stale("an input file, or the code that reads it,")
+            return error
+
+
+def _check_inputs(shared: Shared, spec: ScenarioSpec) -> None:
+    keys = scenario_keys(shared.keys, shared.axes, spec.keys)
     try:
-        return build_scenario(keys, shared.folder)
-    except MachineError:
-        raise
+        found, _ = _LOADED_CODE.identify_scenario(keys, Path(shared.folder))
     except InputError as error:
-        return error
+        raise InputError(f"A worker cannot read what the study was checked with. {error}") from None
+    if found != spec.id:
+        raise _stale("an input file, or the code that reads it,")
 
 
 def _check_code(shared: Shared, method: str | None) -> None:
