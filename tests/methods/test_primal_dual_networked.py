@@ -34,14 +34,16 @@ def solve(scenario, **options):
 @pytest.mark.parametrize("case", CASES)
 def test_messages_that_all_arrive_give_the_lossless_iterates_and_counts(case):
     scenario = CASES[case]()
-    iterations = 24 if scenario.model == "paper" else 96
+    iterations = 24 if scenario.model == "paper" else 32
     plain, sent = (solve(scenario, max_iterations=iterations, packet_loss=loss) for loss in (0, 1e-300))
     for name, series in plain.history.items():
         np.testing.assert_allclose(sent.history[name], series, rtol=2e-3, atol=1e-4)
     # The prices go down once more at the start, and before each round's last iteration.
     more = 0 if scenario.model == "paper" else 3 * (scenario.zones + scenario.handlers)
     assert sent.messages == plain.messages + more
-    assert sent.message_bytes == pytest.approx(plain.message_bytes, rel=0.02 * bool(more))
+    to_a_zone = more and (6 if scenario.handlers else 1) + scenario.has_local_equipment
+    series = more and 3 * (to_a_zone * scenario.zones + 2 * scenario.handlers)
+    assert sent.message_bytes == plain.message_bytes + 4 * scenario.steps * series
 
 
 @pytest.mark.parametrize("case", CASES)

@@ -20,14 +20,14 @@ from hvac.methods.primal_dual.vav_search import Run, ScoredSchedule, simulated
 from hvac.model.variables import Floats, rows
 from hvac.model.vav.scenario import VavScenario
 from hvac.numerics.vav.packing import Band, narrowed, zone_sizes
-from hvac.numerics.vav.search import FIRST_WEIGHT, Residuals, Search
+from hvac.numerics.vav.search import FIRST_WEIGHT, ROUND, Residuals, Search
 from hvac.numerics.vav.starts import search_after, search_from
 from hvac.numerics.vav.tariffs import step_prices
 
 #: K inside a band that is a limit at which the iteration aims, so that what is left of its residual breaks no bound.
 _MARGIN = 5e-4
 #: The rounds of a cold start after which idle handlers try their other supply temperature.
-_EXPLORING_ROUNDS = 4
+_EXPLORING_ROUNDS = 6
 #: The share of a control's range from which it counts as in use.
 _IN_USE = 0.01
 #: Where comfort is far out of reach, multipliers and their steps can drive each other up. A search that diverged
@@ -56,7 +56,7 @@ def plan(scenario: VavScenario, options: PrimalDualOptions, context: Context) ->
         return Plan(*context.feasible, **traffic(scenario, 0, None)._asdict())
     if cold:
         run.explore([FIRST_WEIGHT] * _EXPLORING_ROUNDS)
-    outcome, found = run.converge(warm=not cold)
+    outcome, found = run.converge()
     for cap in _STEP_CAPS:
         if outcome is not Outcome.DIVERGED:
             break
@@ -73,7 +73,7 @@ def plan(scenario: VavScenario, options: PrimalDualOptions, context: Context) ->
     interrupted = outcome is Outcome.INTERRUPTED
     if cold and converged and _far_from_convex(scenario, schedules[-1].tracked):
         rounds = len(run.history)
-        run.explore(_ANNEALING)
+        run.explore(_ANNEALING, ROUND)
         second, found = run.converge()
         schedules += found
         interrupted = second is Outcome.INTERRUPTED

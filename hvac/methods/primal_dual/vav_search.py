@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import chain, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +20,7 @@ from hvac.model.vav.plant import meters
 from hvac.model.vav.scenario import VavScenario
 from hvac.numerics.vav import layout as at
 from hvac.numerics.vav.packing import pack, unpack
-from hvac.numerics.vav.search import FIRST_WEIGHT, ROUND, Residuals, Search
+from hvac.numerics.vav.search import FIRST_WEIGHT, Residuals, Search
 from hvac.numerics.vav.starts import planned, try_other_supply
 
 #: A reach that covers the whole range of any flow.
@@ -31,8 +30,6 @@ _PASSES = 2
 #: The share of the tolerance for a linear program, whose cost can end several times its residuals above the optimum.
 #: Timing often earns under 1 % there, so that error would be much of the saving.
 _WITHOUT_HANDLERS = 0.25
-#: The lengths of the rounds after a warm start. Most windows need few iterations, and hard ones gain by long rounds.
-_WARM_ROUNDS = (16, 24, 32, 48, 64, 96, 128)
 #: °C. An iterate beyond this has diverged.
 _ABSURD = 1e4
 
@@ -52,7 +49,7 @@ class Run:
     search: Search
     history: list[Residuals] = field(default_factory=list)
 
-    def round(self, length: int = ROUND) -> Residuals | None:
+    def round(self, length: int | None = None) -> Residuals | None:
         if self.search.diverged:
             return None
         most = self.options.max_iterations - self.search.iterations
@@ -71,16 +68,16 @@ class Run:
         zones[:, at.FLOW_REACH] = _ANY_FLOW
         self.search = search
 
-    def explore(self, weights: Iterable[float]) -> None:
+    def explore(self, weights: Iterable[float], length: int | None = None) -> None:
         """A round at each of `weights`, in which idle handlers try both ends of their supply temperatures."""
         for weight in weights:
             self.search.weight = weight
-            if not self.round():
+            if not self.round(length):
                 break
             try_other_supply(self.search)
         self.search.weight = FIRST_WEIGHT
 
-    def converge(self, warm: bool = False) -> tuple[Outcome, list[ScoredSchedule]]:
+    def converge(self) -> tuple[Outcome, list[ScoredSchedule]]:
         """Rounds until `Termination` ends them. Returns why, and the best and the last schedule."""
         tolerance = self.options.tolerance * (1 if self.scenario.handlers else _WITHOUT_HANDLERS)
         termination, outcome = Termination(tolerance, self.context.widened), None
@@ -92,8 +89,7 @@ class Run:
             schedules[:] = best, latest
             return latest.objective / self.context.price_scale
 
-        lengths = chain(_WARM_ROUNDS, repeat(_WARM_ROUNDS[-1])) if warm else repeat(ROUND)
-        while not outcome and (residuals := self.round(next(lengths))):
+        while not outcome and (residuals := self.round()):
             outcome = termination.after_round(residuals, realise)
         if not (outcome or self.search.diverged):
             realise()

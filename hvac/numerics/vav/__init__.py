@@ -8,7 +8,7 @@
 | `prices` | The prices of air, cooling, heating and demand |
 | `exact`, `relaxed` | The primal step on the problem itself, and on its convex relaxation |
 | `local` | The primal step of the zones' own heating and cooling |
-| `step_sizes` | Diagonal preconditioning |
+| `step_sizes`, `activity` | Diagonal preconditioning, and which variables it favours |
 | `search` | Restarts, residuals, threads and the deadline |
 | `starts` | Controls into and out of an iterate, and from one window to the next |
 | `box`, `lagrangian`, `bound` | What a schedule can reach, the proof of the bound, and the search for its multipliers |

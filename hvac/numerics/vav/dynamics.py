@@ -110,25 +110,37 @@ def transpose_product(problem: Problem, group: Packed, role: int, zone: int, out
         later, filtered = own, retention * filtered + own
 
 
+@kernel(**INLINED)
+def product(problem: Problem, values: Packed, first: int, stride: int, zone: int, out: Packed, to: int) -> None:
+    """Write one zone's slabs of K·x to `out`, from its vector `to` on.
+
+    A record's x is vector `first + stride·record` of `values`.
+    """
+    slabs, coefficients = problem.slabs, problem.zone
+    start, retention = first + stride * zone * slabs, coefficients[zone, at.RETENTION]
+    diagonal, storage = coefficients[zone, at.DIAGONAL], coefficients[zone, at.STORAGE]
+    release, filtered = coefficients[zone, at.RELEASE], spread(0.0)
+    for slab in range(slabs):
+        filtered = retention * filtered + load(values, 0, start + stride * slab)
+    filtered = _from_earlier_lanes(filtered, spread(coefficients[zone, at.LANE_RETENTION]))
+    earlier = from_previous_lane(load(values, 0, start + stride * (slabs - 1)))
+    for slab in range(slabs):
+        own = load(values, 0, start + stride * slab)
+        neighbours = _from_neighbours(problem, zone, values, first + stride * slab, stride)
+        store(out, 0, to + slab, diagonal * own - storage * earlier - release * filtered - neighbours)
+        earlier, filtered = own, retention * filtered + own
+
+
 @kernel(**LEAN)
 def update_multipliers(problem: Problem, iterate: Iterate, pull: float, part: int) -> None:
     """The dual step of one part of the zones: y ← y + σ·(g − K·T − c·(T − T_supply) + reheat), all extrapolated."""
-    slabs, coefficients, ahead, multiplier = problem.slabs, problem.zone, iterate.extrapolated, iterate.multiplier
-    for zone in zones_of(part, len(iterate.scratch), len(coefficients)):
-        first, retention = zone * slabs, coefficients[zone, at.RETENTION]
-        diagonal, storage = coefficients[zone, at.DIAGONAL], coefficients[zone, at.STORAGE]
-        release, handler = coefficients[zone, at.RELEASE], problem.handler[zone]
-        filtered = spread(0.0)
+    slabs, ahead, multiplier = problem.slabs, iterate.extrapolated, iterate.multiplier
+    for zone in zones_of(part, len(iterate.scratch), len(problem.zone)):
+        product(problem, ahead, at.TEMPERATURE, ahead.shape[1], zone, iterate.scratch, part * slabs)
+        handler = problem.handler[zone]
         for slab in range(slabs):
-            filtered = retention * filtered + load(ahead, first + slab, at.TEMPERATURE)
-        filtered = _from_earlier_lanes(filtered, spread(coefficients[zone, at.LANE_RETENTION]))
-        earlier = from_previous_lane(load(ahead, first + slabs - 1, at.TEMPERATURE))
-        for slab in range(slabs):
-            record = first + slab
-            own, supply = load(ahead, record, at.TEMPERATURE), load(iterate.signals, handler + slab, at.NEXT_SUPPLY)
+            record, supply = zone * slabs + slab, load(iterate.signals, handler + slab, at.NEXT_SUPPLY)
             surplus = load(ahead, record, at.OWN_HEAT) + load(ahead, record, at.FLOW) * supply
-            surplus += storage * earlier + release * filtered - diagonal * own
-            surplus += _from_neighbours(problem, zone, ahead, slab * ahead.shape[1] + at.TEMPERATURE, ahead.shape[1])
+            surplus -= load(iterate.scratch, part, slab)
             old = load(multiplier, at.VALUE, record)
             advance(multiplier, record, old, old + load(multiplier, at.STEP, record) * surplus, pull)
-            earlier, filtered = own, retention * filtered + own

@@ -42,6 +42,8 @@ CHARGE, STRETCH, LEAST_LEVEL, LEVEL, MOST_PRICE, TYPICAL_PRICE = range(WINDOW_FI
 
 # The first axis of a group of variables. SCALE is the size of a change that counts, in the variable's own unit.
 VALUE, ANCHOR, STEP, SCALE = range(4)
+# While the step sizes are set, the anchor's place holds the variable's activity, and then that times its scale.
+WEIGHTED = ANCHOR
 # Iterate.zones on the problem itself
 TEMPERATURE, FLOW, REHEAT = range(ZONE_VARIABLES := 3)
 # Iterate.local

@@ -7,7 +7,9 @@ a part that leaves at HIGH and one that leaves at LOW, and with s = (T − LOW)/
 
 A handler runs for a share of each step at its highest supply temperature, and else at its lowest. That share is
 `Iterate.supply`, and its zones have a temperature and flows for each of the two ends. Where discomfort has a price,
-ABOVE and BELOW are the kelvins outside LOW to HIGH, and they meet whichever flow is the cheaper.
+ABOVE and BELOW are the kelvins outside LOW to HIGH, and they meet whichever flow is the cheaper: ABOVE meets the
+share OPENING of the range of flows, and BELOW the rest. That share is a variable, since choosing by the sign of its
+slope makes the iteration cycle.
 """
 
 from typing import Any
@@ -15,6 +17,7 @@ from typing import Any
 from hvac.numerics.lanes import clip, greater, lesser, load, spread, store, where_less
 from hvac.numerics.vav import layout as at
 from hvac.numerics.vav import step_sizes
+from hvac.numerics.vav.activity import weighted
 from hvac.numerics.vav.dynamics import (
     INLINED,
     LEAN,
@@ -22,6 +25,7 @@ from hvac.numerics.vav.dynamics import (
     advance,
     descend,
     magnitude,
+    product,
     transpose_product,
     update_multipliers,
     zones_of,
@@ -33,16 +37,17 @@ from hvac.numerics.vav.search import Passes
 from hvac.numerics.vav.step_sizes import set_step
 from hvac.support.kernels import kernel
 
-# Iterate.zones: three variables, and three more for each end of the supply temperatures' range. If no supply
+# Iterate.zones: four variables, and three more for each end of the supply temperatures' range. If no supply
 # temperature is free, there is one end.
-REHEAT, ABOVE, BELOW = range(SHARED_VARIABLES := 3)
+REHEAT, ABOVE, BELOW, OPENING = range(SHARED_VARIABLES := 4)
 TEMPERATURE, WARM_FLOW, COOL_FLOW = range(END_VARIABLES := 3)
 # Iterate.extrapolated and Iterate.sums hold the lowest end's values, and these what the highest adds to them.
 # The dual step multiplies MORE_HEAT by NEXT_SUPPLY, which here is the share.
 MORE_HEAT, MORE_TEMPERATURE, HANDED_ON = at.FLOW, 3, 4
 MORE_FLOW, MORE_RETURNED, MORE_SUPPLIED = range(at.SUM_FIELDS, SUM_FIELDS := at.SUM_FIELDS + 3)
-#: The scales of a share, and in K of ABOVE and BELOW.
-_SHARE_SCALE, _OUTSIDE_SCALE = 0.3, 0.3
+#: The scales of a handler's share, of OPENING, and in K of ABOVE and BELOW.
+_SHARE_SCALE, _OPENING_SCALE, _OUTSIDE_SCALE = 0.15, 0.5, 0.45
+_LEAST_STEP = 1e-20
 
 
 @kernel(**INLINED)
@@ -50,16 +55,17 @@ def _descend_on_hull(group: Packed, first: int, slopes: Any, low: Any, high: Any
     """A projected gradient step of one end's variables. Returns slopes·x̂, and 2·x̂ − x of each."""
     old, step = load(group, at.VALUE, first + TEMPERATURE), load(group, at.STEP, first + TEMPERATURE)
     old_warm, old_cool = load(group, at.VALUE, first + WARM_FLOW), load(group, at.VALUE, first + COOL_FLOW)
-    flow_step, width = load(group, at.STEP, first + WARM_FLOW), high - low
-    air, warm, cool = old - low - step * slopes[0], old_warm - flow_step * slopes[1], old_cool - flow_step * slopes[2]
+    warm_step = greater(load(group, at.STEP, first + WARM_FLOW), _LEAST_STEP)
+    cool_step, width = greater(load(group, at.STEP, first + COOL_FLOW), _LEAST_STEP), high - low
+    air, warm, cool = old - low - step * slopes[0], old_warm - warm_step * slopes[1], old_cool - cool_step * slopes[2]
 
     # The nearest point's temperature is the root of a piecewise linear function, with a kink for each flow's limit.
     per_kelvin = span / greater(width, 1e-4)
-    drag = per_kelvin * step / greater(flow_step, 1e-20)
-    stiffness, from_warm, from_cool = drag * per_kelvin, drag * warm, drag * (span - cool)
-    one_kink = 1.0 / (1.0 + stiffness)
-    both = (air + from_warm + from_cool) / (1.0 + 2.0 * stiffness)
-    air = lesser(greater(air, (air + from_warm) * one_kink), greater((air + from_cool) * one_kink, both))
+    warm_drag, cool_drag = per_kelvin * step / warm_step, per_kelvin * step / cool_step
+    with_warm, warm_stiffness = air + warm_drag * warm, 1.0 + warm_drag * per_kelvin
+    from_cool, cool_stiffness = cool_drag * (span - cool), cool_drag * per_kelvin
+    both = (with_warm + from_cool) / (warm_stiffness + cool_stiffness)
+    air = lesser(greater(air, with_warm / warm_stiffness), greater((air + from_cool) / (1.0 + cool_stiffness), both))
     air = clip(air, 0.0, width)
     warm, cool = clip(warm, 0.0, per_kelvin * air), clip(cool, 0.0, span - per_kelvin * air)
     return (
@@ -94,12 +100,14 @@ def update_zones(problem: Problem, iterate: Iterate, pull: float, part: int) -> 
             add_to(sums, own_sums, at.TOTAL_REHEAT, reheat)
             outside = outside_heat = spread(0.0)
             if discomfort > 0:
-                flow_above, flow_below = where_less(margin, 0.0, most, least), where_less(margin, 0.0, least, most)
+                opening, next_opening = descend(variables, first + OPENING, margin, 0.0, spread(1.0), pull)
+                flow_above, flow_below = least + opening * (most - least), most - opening * (most - least)
                 slope, room = discomfort + per_kelvin + flow_above * margin, load(limits, record, at.CEILING) - high
                 _, above = descend(variables, first + ABOVE, slope, 0.0, room, pull)
                 slope, room = discomfort - per_kelvin - flow_below * margin, low - load(limits, record, at.FLOOR)
                 _, below = descend(variables, first + BELOW, slope, 0.0, room, pull)
-                outside, outside_heat = above - below, flow_above * above - flow_below * below
+                outside = above - below
+                outside_heat = least * above - most * below + next_opening * (most - least) * (above + below)
 
             lowest = (outside, outside, outside, outside, outside, outside)
             for end in range((count - SHARED_VARIABLES) // END_VARIABLES):
@@ -176,54 +184,85 @@ def size_steps(problem: Problem, iterate: Iterate, base: float, weight: float) -
     count = variables.shape[1] // len(limits)
     step_sizes.scale_prices(problem, iterate, base)
     step_sizes.clear_rows(iterate, len(plant))
+    for record in range(len(plant)):
+        weighted(iterate.supply, record, spread(_SHARE_SCALE))
+    _weigh_temperatures(problem, iterate)
+    ahead, rows = iterate.extrapolated, at.STEP * len(limits)
     for zone in range(len(problem.zone)):
-        transpose_product(problem, iterate.multiplier, at.SCALE, zone, iterate.scratch, 0)
+        transpose_product(problem, iterate.multiplier, at.WEIGHTED, zone, iterate.scratch, 0)
+        product(problem, ahead, at.TEMPERATURE, HANDED_ON, zone, iterate.multiplier, rows + zone * slabs)
         size, diagonal = problem.zone[zone, at.SIZE], problem.zone[zone, at.DIAGONAL]
         for slab in range(slabs):
             record, handler = zone * slabs + slab, problem.handler[zone] + slab
-            first, price = record * count, load(iterate.multiplier, at.SCALE, record)
-            in_run, low, high = (
-                load(problem.tariff, slab, at.IN_RUN),
-                load(limits, record, at.LOW),
-                load(limits, record, at.HIGH),
-            )
+            first, price = record * count, load(iterate.multiplier, at.WEIGHTED, record)
+            low, high = load(limits, record, at.LOW), load(limits, record, at.HIGH)
             least, most = load(limits, record, at.FLOW_MIN), load(limits, record, at.FLOW_MAX)
             lowest, highest = load(plant, handler, at.SUPPLY_MIN), load(plant, handler, at.SUPPLY_MAX)
             cooling, reheat = step_sizes.control_scales(problem, zone, record)
             heat_price = price + load(iterate.loads, handler, at.COOLING_LOAD)
             air_price = load(iterate.loads, handler, at.HEATING_LOAD)
 
+            reheat = weighted(variables, first + REHEAT, reheat)
             column = price + load(iterate.meter, slab, at.POWER) * load(problem.tariff, slab, at.REHEAT_POWER)
-            set_step(variables, first + REHEAT, reheat, weight * column)
+            set_step(variables, first + REHEAT, weight * column)
             conducted = 2.0 * diagonal * price - load(iterate.scratch, 0, slab)
-            outside = in_run * (_OUTSIDE_SCALE if problem.zone[zone, at.DISCOMFORT] > 0 else 0.0)
-            set_step(variables, first + ABOVE, outside, weight * (conducted + most * heat_price))
-            set_step(variables, first + BELOW, outside, weight * (conducted + most * heat_price))
-            lift = spread(0.0)
+            set_step(variables, first + ABOVE, weight * (conducted + most * heat_price))
+            set_step(variables, first + BELOW, weight * (conducted + most * heat_price))
+            # The opening's slope and its column are both in proportion to the kW that it moves, so both leave them
+            # out. It has no SCALE, and so no share in the residual.
+            store(variables, at.WEIGHTED, first + OPENING, spread(_OPENING_SCALE))
+            set_step(variables, first + OPENING, weight * heat_price)
+            outside = load(variables, at.VALUE, first + ABOVE) + load(variables, at.VALUE, first + BELOW)
+            lift = through_air = spread(0.0)
             for end in range((count - SHARED_VARIABLES) // END_VARIABLES):
-                place, supply = (
-                    first + SHARED_VARIABLES + end * END_VARIABLES,
-                    load(plant, handler, at.SUPPLY_MIN + end),
-                )
+                place = first + SHARED_VARIABLES + end * END_VARIABLES
+                supply = load(plant, handler, at.SUPPLY_MIN + end)
                 lift = greater(greater(high - supply, supply - low), step_sizes.LEAST_LIFT)
-                set_step(variables, place + TEMPERATURE, in_run, weight * (conducted + least * heat_price))
-                set_step(variables, place + WARM_FLOW, cooling / lift, weight * (lift * heat_price + air_price))
-                set_step(variables, place + COOL_FLOW, cooling / lift, weight * (lift * heat_price + air_price))
+                set_step(variables, place + TEMPERATURE, weight * (conducted + least * heat_price))
+                carried = least * load(variables, at.WEIGHTED, place + TEMPERATURE)
+                for flow in (place + WARM_FLOW, place + COOL_FLOW):
+                    carried += lift * weighted(variables, flow, cooling / lift)
+                    set_step(variables, flow, weight * (lift * heat_price + air_price))
+                through_air = greater(through_air, carried)
 
             # What the share moves: the present difference between the ends, and some room for it to grow.
-            apart = size * (1.0 + magnitude(load(iterate.extrapolated, record, MORE_TEMPERATURE)))
-            apart += magnitude(load(iterate.extrapolated, record, MORE_HEAT))
-            apart = where_less(lowest, highest, apart, 0.0)
-            through_air = 2.0 * cooling + least + most * outside + _SHARE_SCALE * apart
-            direct = reheat + step_sizes.size_local_steps(problem, iterate, zone, slab, weight)
-            set_step(iterate.multiplier, record, price, (size * (1.0 + outside) + through_air + direct) / weight)
+            apart = size * (1.0 + magnitude(load(ahead, record, MORE_TEMPERATURE)))
+            apart = where_less(lowest, highest, apart + magnitude(load(ahead, record, MORE_HEAT)), 0.0)
+            through_air += most * _outside(variables, first) + load(iterate.supply, at.WEIGHTED, handler) * apart
+            through_air += _OPENING_SCALE * (most - least) * outside
+            row = 2.0 * diagonal * load(ahead, record, at.TEMPERATURE) - load(iterate.multiplier, at.STEP, record)
+            row += through_air + reheat + step_sizes.size_local_steps(problem, iterate, zone, slab, weight)
+            set_step(iterate.multiplier, record, row / weight)
             add_to(sums, handler, at.SUPPLIED, where_less(least, most, through_air / lift, 0.0))
             add_to(sums, handler, at.RETURNED, through_air)
             add_to(sums, handler, at.TOTAL_REHEAT, reheat)
             add_to(sums, handler, at.SUPPLY_SLOPE, apart * heat_price)
     for record in range(len(plant)):
-        set_step(iterate.supply, record, spread(_SHARE_SCALE), weight * load(sums, record, at.SUPPLY_SLOPE))
+        set_step(iterate.supply, record, weight * load(sums, record, at.SUPPLY_SLOPE))
     step_sizes.size_plant_steps(problem, iterate, weight)
+
+
+@kernel(**INLINED)
+def _weigh_temperatures(problem: Problem, iterate: Iterate) -> None:
+    """Set their scales. Each zone hands on the K by which they move its mean temperature, in the place of that."""
+    variables, slabs = iterate.zones, problem.slabs
+    count = variables.shape[1] // len(problem.limits)
+    for zone in range(len(problem.zone)):
+        outside = _OUTSIDE_SCALE if problem.zone[zone, at.DISCOMFORT] > 0 else 0.0
+        for slab in range(slabs):
+            record, in_run, kelvins = zone * slabs + slab, load(problem.tariff, slab, at.IN_RUN), spread(0.0)
+            first = record * count
+            weighted(variables, first + ABOVE, outside * in_run)
+            weighted(variables, first + BELOW, outside * in_run)
+            for place in range(first + SHARED_VARIABLES, first + count, END_VARIABLES):
+                kelvins = greater(kelvins, weighted(variables, place + TEMPERATURE, in_run))
+            store(iterate.extrapolated, record, at.TEMPERATURE, kelvins + _outside(variables, first))
+
+
+@kernel(**INLINED)
+def _outside(variables: Packed, first: int) -> Any:
+    """The weighted scale of the K outside the band, on whichever side they are."""
+    return greater(load(variables, at.WEIGHTED, first + ABOVE), load(variables, at.WEIGHTED, first + BELOW))
 
 
 PASSES = Passes(size_steps, update_zones, update_handlers, (mix_ends, update_multipliers), repeat)

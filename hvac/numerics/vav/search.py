@@ -17,8 +17,11 @@ from hvac.numerics.vav.layout import Iterate, Packed, Problem
 from hvac.numerics.vav.prices import publish
 from hvac.support.kernels import clock, kernel
 
-#: The usual iterations from one restart to the next.
+#: Iterations from one restart to the next, where a search wants rounds of one length.
 ROUND = 48
+#: Unless its length is given, a round has this share of the iterations so far, within these limits. The step sizes
+#: have most to learn at first, and a hard problem gains by long rounds.
+_ROUND_SHARE, _SHORTEST_ROUND, _LONGEST_ROUND = 0.25, 16, 128
 #: A round's last iteration is a plain one, and measures the residuals.
 PLAIN = np.full(1, -1, np.float32)
 #: Zone-steps times iterations between two looks at the clock: some milliseconds.
@@ -26,7 +29,7 @@ _WORK_PER_CALL = 5_000_000
 #: Below this many records, handing work to a thread costs more than it saves.
 _LEAST_THREADED_RECORDS = 16_384
 #: The primal weight, in 1/K.
-FIRST_WEIGHT, _MOST_WEIGHT = 2.0, 100.0
+FIRST_WEIGHT, _MOST_WEIGHT = 1.4, 100.0
 #: The least weight doubles every so many iterations, which ends a cycle between local optima.
 _DAMPING_ITERATIONS = 2_000
 #: K: an objective below the base price of this much heat in every zone and step counts as that much.
@@ -81,9 +84,10 @@ class Search:
         self.passes.repeat(self.problem, self.iterate, PLAIN)
 
     def round(
-        self, deadline: float, threads: int = 1, most: int = sys.maxsize, length: int = ROUND
+        self, deadline: float, threads: int = 1, most: int = sys.maxsize, length: int | None = None
     ) -> Residuals | None:
         """Iterate to a restart after `length`. None if the deadline or `most` iterations come first, or it diverges."""
+        length = length or min(max(int(_ROUND_SHARE * self.iterations), _SHORTEST_ROUND), _LONGEST_ROUND)
         if (measures := self._measured_round(deadline, threads, most, length)) is None:
             return None
         violation, slope, objective, turnover = measures
@@ -156,28 +160,31 @@ def _begin(problem: Problem, iterate: Iterate) -> tuple[int, float]:
 
 
 @kernel(**LEAN)
-def _anchor(group: Packed) -> float:
-    """Make the values the anchors. Returns Σ scale·|value − anchor|/step."""
+def restart(iterate: Iterate) -> None:
+    """Make the values the anchors."""
+    for group in iterate[:6]:
+        for place in range(group.shape[1]):
+            store(group, at.ANCHOR, place, load(group, at.VALUE, place))
+
+
+@kernel(**LEAN)
+def _moved(group: Packed) -> float:
+    """Σ scale·|value − anchor|/step."""
     moved = spread(0.0)
     for place in range(group.shape[1]):
-        value, step = load(group, at.VALUE, place), load(group, at.STEP, place)
-        residual = magnitude(value - load(group, at.ANCHOR, place)) / step
+        step = load(group, at.STEP, place)
+        residual = magnitude(load(group, at.VALUE, place) - load(group, at.ANCHOR, place)) / step
         moved += where_less(0.0, step, residual * load(group, at.SCALE, place), 0.0)
-        store(group, at.ANCHOR, place, value)
     return summed(moved)
 
 
 @kernel(**LEAN)
-def restart(iterate: Iterate) -> tuple[float, float]:
-    """One plain iteration after the last restart, this returns the violation and the slope in the objective's unit."""
-    violation = _anchor(iterate.multiplier) + _anchor(iterate.prices) + _anchor(iterate.demand)
-    return violation, _anchor(iterate.zones) + _anchor(iterate.supply) + _anchor(iterate.local)
-
-
-@kernel(**LEAN)
 def measure(problem: Problem, iterate: Iterate) -> Measures:
-    """After a round's plain iteration."""
-    return restart(iterate) + _planned_objective(problem, iterate)
+    """After a restart and one plain iteration."""
+    violation = _moved(iterate.multiplier) + _moved(iterate.prices) + _moved(iterate.demand)
+    slope = _moved(iterate.zones) + _moved(iterate.supply) + _moved(iterate.local)
+    objective, turnover = _planned_objective(problem, iterate)
+    return violation, slope, objective, turnover
 
 
 @kernel(**INLINED)

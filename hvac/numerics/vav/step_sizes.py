@@ -5,7 +5,8 @@ Each constraint i has a price scale p_i, and each primal variable j a scale s_j.
     σ_i = weight·p_i / Σ_j |A_ij|·s_j        τ_j = s_j / (weight·Σ_i |A_ij|·p_i)
 
 keep the iteration stable. p_i is a base price plus the multiplier's own size, so a multiplier that must reach a
-hundred times the tariff, where comfort is at stake, grows geometrically rather than linearly.
+hundred times the tariff, where comfort is at stake, grows geometrically rather than linearly. Both kinds of scale are
+multiplied by the variable's `activity`.
 """
 
 import math
@@ -13,7 +14,8 @@ from typing import Any
 
 from hvac.numerics.lanes import greater, lesser, load, spread, store, where_less
 from hvac.numerics.vav import layout as at
-from hvac.numerics.vav.dynamics import INLINED, LEAN, add_to, magnitude, transpose_product
+from hvac.numerics.vav.activity import mark_activity, weighted
+from hvac.numerics.vav.dynamics import INLINED, LEAN, add_to, magnitude, product, transpose_product
 from hvac.numerics.vav.layout import Iterate, Packed, Problem
 from hvac.numerics.vav.prices import fan_curve
 from hvac.support.kernels import kernel
@@ -35,25 +37,23 @@ _TINY = 1e-20
 
 
 @kernel(**INLINED)
-def set_step(group: Packed, place: int, scale: Any, denominator: Any) -> None:
+def set_step(group: Packed, place: int, denominator: Any) -> None:
     """A variable that enters no constraint, or lies past the last step, stands still."""
-    store(group, at.SCALE, place, scale)
-    store(group, at.STEP, place, where_less(_TINY, denominator, scale / denominator, 0.0))
+    store(group, at.STEP, place, where_less(_TINY, denominator, load(group, at.WEIGHTED, place) / denominator, 0.0))
 
 
 @kernel(**INLINED)
 def _follow(group: Packed, place: int, base: Any, share: float, most: float = math.inf) -> Any:
     """A price scale. It falls slowly, so that a multiplier that swings through zero keeps its step."""
     size = lesser(magnitude(load(group, at.VALUE, place)), most)
-    scale = greater(share * (base + size), _MEMORY * load(group, at.SCALE, place))
-    store(group, at.SCALE, place, scale)
-    return scale
+    return weighted(group, place, greater(share * (base + size), _MEMORY * load(group, at.SCALE, place)))
 
 
 @kernel(**LEAN)
 def scale_prices(problem: Problem, iterate: Iterate, base: float) -> None:
-    """Set each p_i. The columns' shares of the handlers' and the meter's go to `loads` and `meter`."""
+    """Mark the activities and set each p_i. The handlers' and the meter's part of a column go to `loads`, `meter`."""
     slabs, tariff, prices = problem.slabs, problem.tariff, iterate.prices
+    mark_activity(iterate)
     for zone in range(len(problem.zone)):
         most = problem.zone[zone, at.MOST_MULTIPLIER]
         for slab in range(slabs):
@@ -107,11 +107,11 @@ def size_plant_steps(problem: Problem, iterate: Iterate, weight: float) -> None:
             for variable in range(at.PRICE_VARIABLES):
                 place = record * at.PRICE_VARIABLES + variable
                 row = flow if variable == at.AIR_PRICE else heat
-                set_step(prices, place, load(prices, at.SCALE, place), row / weight)
+                set_step(prices, place, row / weight)
             power += heat * _per_kilowatt(problem, iterate, record, slab) + flow * _fan_slope(problem, iterate, record)
             power += load(sums, record, at.TOTAL_REHEAT) * load(problem.tariff, slab, at.REHEAT_POWER)
         for record in range(slab, len(problem.windows), slabs):
-            set_step(demand, record, load(demand, at.SCALE, record), greater(power, 1e-3) / weight)
+            set_step(demand, record, greater(power, 1e-3) / weight)
 
 
 @kernel(**INLINED)
@@ -131,9 +131,10 @@ def size_local_steps(problem: Problem, iterate: Iterate, zone: int, slab: int, w
     for unit in range(at.LOCAL_VARIABLES if len(problem.local) else 0):
         power = load(problem.local, record, unit * at.UNIT_FIELDS + at.UNIT_POWER)
         most = load(problem.local, record, unit * at.UNIT_FIELDS + at.UNIT_MAX)
-        scale = lesser(_LOCAL_SCALE * problem.zone[zone, at.SIZE], most)
-        column = load(iterate.multiplier, at.SCALE, record) + load(iterate.meter, slab, at.POWER) * power
-        set_step(iterate.local, record * at.LOCAL_VARIABLES + unit, scale, weight * column)
+        place = record * at.LOCAL_VARIABLES + unit
+        scale = weighted(iterate.local, place, lesser(_LOCAL_SCALE * problem.zone[zone, at.SIZE], most))
+        column = load(iterate.multiplier, at.WEIGHTED, record) + load(iterate.meter, slab, at.POWER) * power
+        set_step(iterate.local, place, weight * column)
         add_to(iterate.local_sums, slab, at.UNIT_POWER, scale * power)
         total += scale
     return total
@@ -155,38 +156,46 @@ def size_steps(problem: Problem, iterate: Iterate, base: float, weight: float) -
     slabs, limits, plant, variables, sums = problem.slabs, problem.limits, problem.plant, iterate.zones, iterate.sums
     scale_prices(problem, iterate, base)
     clear_rows(iterate, len(plant))
+    for record in range(len(plant)):
+        free = where_less(load(plant, record, at.SUPPLY_MIN), load(plant, record, at.SUPPLY_MAX), _SUPPLY_SCALE, 0.0)
+        weighted(iterate.supply, record, free)
+    rows = at.STEP * len(limits)  # K times the temperatures' scales waits in the place of σ
+    first_temperature = at.WEIGHTED * variables.shape[1] + at.TEMPERATURE  # whose scale of 1 K leaves it as it is
     for zone in range(len(problem.zone)):
-        transpose_product(problem, iterate.multiplier, at.SCALE, zone, iterate.scratch, 0)
+        transpose_product(problem, iterate.multiplier, at.WEIGHTED, zone, iterate.scratch, 0)
+        product(problem, variables, first_temperature, at.ZONE_VARIABLES, zone, iterate.multiplier, rows + zone * slabs)
         size, diagonal = problem.zone[zone, at.SIZE], problem.zone[zone, at.DIAGONAL]
         for slab in range(slabs):
             record, handler = zone * slabs + slab, problem.handler[zone] + slab
-            first, price = record * at.ZONE_VARIABLES, load(iterate.multiplier, at.SCALE, record)
-            in_run, air = load(problem.tariff, slab, at.IN_RUN), load(variables, at.VALUE, first + at.TEMPERATURE)
-            most = load(limits, record, at.FLOW_MAX)
+            first, price = record * at.ZONE_VARIABLES, load(iterate.multiplier, at.WEIGHTED, record)
+            air, most = load(variables, at.VALUE, first + at.TEMPERATURE), load(limits, record, at.FLOW_MAX)
             lowest, highest = load(plant, handler, at.SUPPLY_MIN), load(plant, handler, at.SUPPLY_MAX)
             lift = greater(greater(air - lowest, highest - air), LEAST_LIFT)
             cooling, reheat = control_scales(problem, zone, record)
-            supply = where_less(lowest, highest, _SUPPLY_SCALE, 0.0)
+            kelvins = weighted(variables, first + at.TEMPERATURE, load(problem.tariff, slab, at.IN_RUN))
+            more_flow = weighted(variables, first + at.FLOW, cooling / lift)
+            reheat = weighted(variables, first + at.REHEAT, reheat)
             flow = load(variables, at.VALUE, first + at.FLOW)
-            flow = greater(flow, 0.0) + lesser(most - flow, problem.zone[zone, at.FLOW_REACH] * cooling / lift)
+            flow = greater(flow, 0.0) + lesser(most - flow, problem.zone[zone, at.FLOW_REACH] * more_flow)
             heat_price = price + load(iterate.loads, handler, at.COOLING_LOAD)
 
-            through_air = cooling + flow * (1.0 + supply)
-            row = size + through_air + reheat + size_local_steps(problem, iterate, zone, slab, weight)
-            set_step(iterate.multiplier, record, price, row / weight)
+            through_air = more_flow * lift + flow * (kelvins + load(iterate.supply, at.WEIGHTED, handler))
+            row = 2.0 * diagonal * kelvins - load(iterate.multiplier, at.STEP, record) + through_air + reheat
+            row += size_local_steps(problem, iterate, zone, slab, weight)
+            set_step(iterate.multiplier, record, row / weight)
             column = 2.0 * diagonal * price - load(iterate.scratch, 0, slab) + flow * heat_price
             # The flow can reach its limit within a round, and τ·σ·(size + flow)² must stay below 1 even then.
-            column = greater(column, price * (size + most) * (size + most) / row)
-            set_step(variables, first + at.TEMPERATURE, in_run, weight * column)
+            column = greater(column, kelvins * price * (size + most) * (size + most) / row)
+            set_step(variables, first + at.TEMPERATURE, weight * column)
             column = lift * heat_price + load(iterate.loads, handler, at.HEATING_LOAD)
-            set_step(variables, first + at.FLOW, cooling / lift, weight * column)
+            set_step(variables, first + at.FLOW, weight * column)
             column = price + load(iterate.meter, slab, at.POWER) * load(problem.tariff, slab, at.REHEAT_POWER)
-            set_step(variables, first + at.REHEAT, reheat, weight * column)
+            set_step(variables, first + at.REHEAT, weight * column)
 
-            add_to(sums, handler, at.SUPPLIED, cooling / lift)
+            add_to(sums, handler, at.SUPPLIED, more_flow)
             add_to(sums, handler, at.RETURNED, through_air)
             add_to(sums, handler, at.TOTAL_REHEAT, reheat)
             add_to(sums, handler, at.SUPPLY_SLOPE, flow * heat_price)
     for record in range(len(plant)):
-        set_step(iterate.supply, record, spread(_SUPPLY_SCALE), weight * load(sums, record, at.SUPPLY_SLOPE))
+        set_step(iterate.supply, record, weight * load(sums, record, at.SUPPLY_SLOPE))
     size_plant_steps(problem, iterate, weight)
