@@ -14,13 +14,59 @@ import time
 import traceback
 from array import array
 from collections.abc import Callable
-from itertools import repeat
+from functools import cache
 from multiprocessing.connection import Connection
 from typing import Any, NoReturn
 
+from llvmlite import binding as llvm
 from pyenergyplus.api import EnergyPlusAPI, api_path
 
 _WEATHER_FILE_RUN = 3  # EnergyPlus's kind of simulation; the others are for sizing
+#: for i in range(count): values[i] = get(state, handles[i])
+_READ_ALL = """
+define void @read_all(ptr %get, ptr %state, ptr %handles, i64 %count, ptr %values) {
+start:
+  br label %test
+test:
+  %i = phi i64 [0, %start], [%next, %read]
+  %more = icmp slt i64 %i, %count
+  br i1 %more, label %read, label %end
+read:
+  %from = getelementptr i32, ptr %handles, i64 %i
+  %handle = load i32, ptr %from
+  %value = call double %get(ptr %state, i32 %handle)
+  %to = getelementptr double, ptr %values, i64 %i
+  store double %value, ptr %to
+  %next = add i64 %i, 1
+  br label %test
+end:
+  ret void
+}
+"""
+
+
+@cache
+def _compiled() -> Any:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    machine = llvm.Target.from_default_triple().create_target_machine(opt=0, jit=True)
+    return llvm.create_mcjit_compiler(llvm.parse_assembly(_READ_ALL), machine)
+
+
+class Sensors:
+    """Many of EnergyPlus's values in one call. Its API gives one at a time, and a call from Python costs far more."""
+
+    def __init__(self, get: Any, state: ctypes.c_void_p, handles: list[int]) -> None:
+        self._handles, self._values = array("i", handles), array("d", [0.0] * len(handles))
+        pointer = ctypes.c_void_p
+        signature = ctypes.PYFUNCTYPE(None, pointer, pointer, pointer, ctypes.c_int64, pointer)
+        self._read_all = signature(_compiled().get_function_address("read_all"))
+        handles_at, values_at = (one.buffer_info()[0] for one in (self._handles, self._values))
+        self._arguments = ctypes.cast(get, pointer), state, handles_at, len(handles), values_at
+
+    def read(self) -> "array[float]":
+        self._read_all(*self._arguments)
+        return self._values
 
 
 class Exchange:
@@ -35,9 +81,9 @@ class Exchange:
         self.api, self.job, self.parent = api.exchange, job, parent
         # The C API without argument checks or releasing the interpreter's lock, which would be most of a call's time.
         self.library, self.state = ctypes.PyDLL(api_path()), ctypes.c_void_p(state)
-        for read in (self.library.getVariableValue, self.library.getMeterValue, self.library.systemTimeStep):
-            read.restype = ctypes.c_double
-        self.handles: dict[str, list[int]] = {}
+        self.library.systemTimeStep.restype = ctypes.c_double
+        self.actuators: list[int] = []
+        self.sensors: dict[str, Sensors] = {}
         self.present: list[int] = []
         self.block: list[list[float]] = parent.recv()  # before sizing, so that the parent can time that
         self.by_system, self.by_zone = array("d"), array("d")
@@ -54,7 +100,7 @@ class Exchange:
             self._find_handles(state)
             self.parts = api.num_time_steps_in_hour(state) * self.job["timestep_seconds"] // 3600
             self.running = True
-        for handle, value in zip(self.handles["actuators"], self.block[self.done // self.parts], strict=True):
+        for handle, value in zip(self.actuators, self.block[self.done // self.parts], strict=True):
             if value == value:
                 self.library.setActuatorValue(self.state, handle, ctypes.c_double(value))
             else:
@@ -63,13 +109,13 @@ class Exchange:
     def end_system_timestep(self, _: int) -> None:
         if self.running:
             self.by_system.extend((self.done // self.parts, self.library.systemTimeStep(self.state)))
-            self.by_system.extend(map(self.library.getVariableValue, repeat(self.state), self.handles["means"]))
+            self.by_system.extend(self.sensors["means"].read())
 
     def end_timestep(self, state: int) -> None:
         if not self.running:
             return
-        self.by_zone.extend(map(self.library.getVariableValue, repeat(self.state), self.handles["ends"]))
-        self.by_zone.extend(map(self.library.getMeterValue, repeat(self.state), self.handles["meters"]))
+        self.by_zone.extend(self.sensors["ends"].read())
+        self.by_zone.extend(self.sensors["meters"].read())
         self.done += 1
         if self.done == self.parts * len(self.block):
             reached = self.api.month(state), self.api.day_of_month(state)
@@ -79,10 +125,13 @@ class Exchange:
 
     def _find_handles(self, state: int) -> None:
         finders = {"means": self.api.get_variable_handle, "ends": self.api.get_variable_handle}
+        handles = {}
         for kind, find in (finders | {"actuators": self.api.get_actuator_handle}).items():
-            self.handles[kind] = [find(state, *names) for names in self.job[kind]]
-            if -1 in self.handles[kind]:
-                _last_word(self.parent, "missing", " of ".join(self.job[kind][self.handles[kind].index(-1)]))
+            handles[kind] = [find(state, *names) for names in self.job[kind]]
+            if -1 in handles[kind]:
+                _last_word(self.parent, "missing", " of ".join(self.job[kind][handles[kind].index(-1)]))
+        self.actuators = handles["actuators"]
+        self.sensors = {kind: Sensors(self.library.getVariableValue, self.state, handles[kind]) for kind in finders}
         # The API answers for the first meter, whose handle is 0, as it does for one that the model lacks.
         first = re.search(rb"^OutputMeter,([^,\n]*)", self.api.list_available_api_data_csv(state), re.MULTILINE)
         meters = [
@@ -90,7 +139,7 @@ class Exchange:
             for name in self.job["meters"]
         ]
         self.present = [position for position, handle in enumerate(meters) if handle >= 0]
-        self.handles["meters"] = [meters[position] for position in self.present]
+        self.sensors["meters"] = Sensors(self.library.getMeterValue, self.state, [meters[at] for at in self.present])
 
 
 def _last_word(parent: Connection, *answer: object) -> NoReturn:
