@@ -84,7 +84,11 @@ def against_peers(given: Request) -> list[str]:
 
 
 def vav_against_peers(given: Request) -> list[str]:
-    """The given files of the VAV model, or else generated buildings. PIQP gets as long as IPOPT took."""
+    """The given files of the VAV model, or else generated buildings.
+
+    The reference is IPOPT at its default tolerance. The fastest peer is the first to come within our tolerance of that,
+    where IPOPT may stop at ours too, and PIQP gets twice as long as the reference. No peer finds a lower bound.
+    """
     summer = _CHARGED | {"season": "summer"}
     days, tall = (1, 30) if given.quick else (7, 312)
     office = summer | {"zones": 18, "days": days, "discomfort_price": 5}
@@ -96,17 +100,20 @@ def vav_against_peers(given: Request) -> list[str]:
     ]
     rows = []
     for name, source, options in runs:
-        trials = [Trial(source, method, options) for method in ("primal_dual", "centralized")]
-        ours, ipopt = time_trials(trials, 1)
-        reference, fastest, cell = ipopt.scalars["objective"], ipopt.median, ""
+        trials = [Trial(source, "primal_dual", options, bound) for bound in (False, True)]
+        trials += [Trial(source, "centralized", options | stop, False) for stop in ({}, {"tolerance": peers.TOLERANCE})]
+        alone, bounded, *ipopt = timings = time_trials(trials, 1)
+        reference = ipopt[0].scalars["objective"]
+        cells = [f"{timing.brief}, {timing.scalars['objective'] / reference - 1:+.2%}" for timing in timings]
+        rivals = [peers.PeerRun(timing.median, timing.scalars["objective"]) for timing in ipopt]
         if not options:
-            run = vav_peers.sequential_piqp(_vav(source), fastest)
-            fastest, cell = fastest if np.isnan(run.cost) else min(fastest, run.seconds), run.against(reference)
-        own = f"{ours.brief}, {ours.scalars['objective'] / reference - 1:+.2%}"
-        ratios = f"{ipopt.median / ours.median:,.0f} ×", f"**{fastest / ours.median:,.0f} ×**"
-        rows.append([name, own, ipopt.brief, cell, *ratios])
-    solvers = ["`primal_dual`", "`centralized`", "QPs in PIQP"]
-    return table(["Scenario", *solvers, "Ratio to `centralized`", "Ratio to the fastest"], rows)
+            rivals.append(vav_peers.sequential_piqp(_vav(source), reference, 2 * ipopt[0].median))
+        fastest = min(run.seconds for run in rivals if run.cost - reference <= peers.TOLERANCE * abs(reference))
+        piqp, ratio = rivals[-1].against(reference), f"{fastest / bounded.median:,.0f} ×"
+        with_bound, piqp, ratio = ("", "", "") if options else (bounded.brief, piqp, ratio)  # windows have no bound
+        rows.append([name, cells[0], with_bound, *cells[2:], piqp, f"**{fastest / alone.median:,.0f} ×**", ratio])
+    solvers = ["`primal_dual`", "With its bound", "`centralized`", "At our tolerance", "QPs in PIQP"]
+    return table(["Scenario", *solvers, "Ratio to the fastest", "With the bound"], rows)
 
 
 def local_against_highs(quick: bool) -> list[str]:

@@ -37,6 +37,7 @@ class Trial:
     scenario: Mapping[str, Any] | Path  #: scenario keys, or a scenario file
     method: str
     options: Mapping[str, Any] = field(default_factory=dict)
+    bound: bool = True  #: False leaves out the lower bound, as for a case that shares its scenario's
 
 
 @dataclass
@@ -86,7 +87,7 @@ def time_trials(trials: list[Trial], visits: int) -> list[Timing]:
 
 def time_trial(trial: Trial, code: Path = CHECKOUT) -> Timing:
     scenario = str(trial.scenario) if isinstance(trial.scenario, Path) else dict(trial.scenario)
-    job = {"scenario": scenario, "method": trial.method, "options": dict(trial.options)}
+    job = {"scenario": scenario, "method": trial.method, "options": dict(trial.options), "bound": trial.bound}
     return Timing(**run_script("visit.py", job, code))
 
 

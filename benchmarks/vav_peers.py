@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 import hvac
-from benchmarks.peers import AFTER_FAILING, AFTER_SAVING, TOLERANCE, TRUST, PeerRun
+from benchmarks.peers import TOLERANCE, TRUST, PeerRun
 from hvac.control.vav.comfort import attainable_comfort
 from hvac.control.vav.repair import into_band, no_further_outside
 from hvac.methods.centralized.polynomial import PolynomialProgram
@@ -20,6 +20,9 @@ from hvac.model.vav.scenario import VavScenario
 
 #: Of each QP: a tenth of that of the whole search.
 _QP_TOLERANCE = 1e-4
+#: The trust region shrinks by this after each QP. A slower fall takes longer to any accuracy, and a smaller first
+#: region ends far from the optimum.
+_SHRINKING = 0.5
 #: Far below any value that a fixed variable has.
 _MARK = -1000
 
@@ -57,8 +60,10 @@ def linear_piqp(scenario: VavScenario) -> PeerRun:
     return PeerRun(time.perf_counter() - started, program.objective(solver.result.x) if solved else np.nan)
 
 
-def sequential_piqp(scenario: VavScenario, time_limit: float) -> PeerRun:
+def sequential_piqp(scenario: VavScenario, optimum: float, time_limit: float) -> PeerRun:
     """Sequential QPs in a trust region on the temperatures. Our repair makes each step feasible, free of charge.
+
+    They are told the `optimum`, and stop once within the `TOLERANCE` of it, or after the `time_limit`.
 
     PIQP's default factorisation is its fastest here. The multistage one takes three times as long on a week of 18
     zones, with each step's temperatures and masses last among its variables. In other orders it does not converge.
@@ -67,7 +72,7 @@ def sequential_piqp(scenario: VavScenario, time_limit: float) -> PeerRun:
 
     controls = attainable_comfort(scenario, np.inf).controls
     cost, trust, seconds, multipliers = _objective(scenario, controls), TRUST, 0.0, None
-    while seconds < time_limit:
+    while seconds < time_limit and cost - optimum > TOLERANCE * abs(optimum):
         program, solver = build_program(scenario, controls), piqp.SparseSolver()
         problem = _quadratic(program, np.zeros(program.row_count) if multipliers is None else multipliers, trust)
         solver.settings.eps_abs = solver.settings.eps_duality_gap_rel = _QP_TOLERANCE
@@ -79,13 +84,10 @@ def sequential_piqp(scenario: VavScenario, time_limit: float) -> PeerRun:
         equal, multipliers = np.equal(*program.row_bounds()), np.zeros(program.row_count)
         multipliers[equal] = solver.result.y
         tried = _feasible(scenario, program.values(solver.result.x))
-        saving = cost - _objective(scenario, tried)
-        if saving > 0:
-            controls, cost = tried, cost - saving
-        if abs(saving) <= TOLERANCE * abs(cost):
-            return PeerRun(seconds, cost)
-        trust *= AFTER_SAVING if saving > 0 else AFTER_FAILING
-    return PeerRun(seconds, np.nan)
+        if (objective := _objective(scenario, tried)) < cost:
+            controls, cost = tried, objective
+        trust *= _SHRINKING
+    return PeerRun(seconds, cost)
 
 
 def _objective(scenario: VavScenario, controls: Controls) -> float:

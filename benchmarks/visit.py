@@ -7,16 +7,19 @@ from pathlib import Path
 from typing import Any
 
 import hvac
+from hvac.methods.bound import NO_BOUND
+from hvac.methods.solving import solve_case
 
 #: A process repeats its solve for about this long, so that a solve of milliseconds has many samples.
 _SECONDS_A_VISIT, _MOST_RUNS = 0.4, 100
 
 
-def visit(scenario: dict[str, Any] | str, method: str, options: dict[str, Any]) -> dict[str, Any]:
+def visit(scenario: dict[str, Any] | str, method: str, options: dict[str, Any], bound: bool) -> dict[str, Any]:
     seconds: list[float] = []
     while sum(seconds) < _SECONDS_A_VISIT and len(seconds) < _MOST_RUNS:
         building = hvac.read_scenario(scenario) if isinstance(scenario, str) else hvac.build_scenario(scenario)
-        scalars = hvac.solve(building, method, **options).scalars()
+        result = hvac.solve(building, method, **options) if bound else solve_case(building, method, options, NO_BOUND)
+        scalars = result.scalars()
         if scalars["status"] in ("unavailable", "failed"):
             raise RuntimeError(f"{method}: {scalars['message']}")
         seconds.append(scalars["solve_seconds"])
