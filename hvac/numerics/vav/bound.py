@@ -28,7 +28,7 @@ from hvac.numerics.vav.tight import tightened
 #: or when its last two looks raised it by less than half of this.
 _TOLERANCE, _TIGHT_TOLERANCE = 4e-3, 2e-4
 #: The rounds after which the bound is evaluated, besides those whose residuals are within the tolerance.
-_LOOKS = (3, 4, 6, 8, 11, 15, 20, 27, 36, 48, 64)
+_LOOKS = (9, 11, 13, 15, 20, 27, 36, 48, 64)
 _LEAST_WEIGHT = 0.5
 
 
