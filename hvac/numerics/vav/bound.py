@@ -29,7 +29,7 @@ from hvac.numerics.vav.tight import tightened
 _TOLERANCE, _TIGHT_TOLERANCE = 4e-3, 2e-4
 #: The rounds after which the bound is evaluated, besides those whose residuals are within the tolerance.
 _LOOKS = (9, 11, 13, 15, 20, 27, 36, 48, 64)
-_LEAST_WEIGHT = 0.5
+_LEAST_WEIGHT, _FIRST_WEIGHT = 0.5, 1.0
 
 
 def search_bound(
@@ -100,7 +100,7 @@ def relaxed_search(scenario: VavScenario, box: Band, money: float, controls: Con
     for first in range(relaxed.SHARED_VARIABLES, count, relaxed.END_VARIABLES):
         pack(zones, first + relaxed.TEMPERATURE, air, steps)
         pack(zones, first + relaxed.WARM_FLOW, controls.flow - scenario.flow_min, steps, scenario.air_heat_capacity)
-    return Search(problem, iterate, relaxed.PASSES, base_price(scenario, box, prices), _LEAST_WEIGHT)
+    return Search(problem, iterate, relaxed.PASSES, base_price(scenario, box, prices), _LEAST_WEIGHT, _FIRST_WEIGHT)
 
 
 def _multipliers(iterate: Iterate, steps: int, role: int = at.VALUE) -> Multipliers:

@@ -46,7 +46,7 @@ TEMPERATURE, WARM_FLOW, COOL_FLOW = range(END_VARIABLES := 3)
 MORE_HEAT, MORE_TEMPERATURE, HANDED_ON = at.FLOW, 3, 4
 MORE_FLOW, MORE_RETURNED, MORE_SUPPLIED = range(at.SUM_FIELDS, SUM_FIELDS := at.SUM_FIELDS + 3)
 #: The scales of a handler's share, of OPENING, and in K of ABOVE and BELOW.
-_SHARE_SCALE, _OPENING_SCALE, _OUTSIDE_SCALE = 0.15, 0.5, 0.45
+_SHARE_SCALE, _OPENING_SCALE, _OUTSIDE_SCALE = 0.3, 0.5, 0.45
 _LEAST_STEP = 1e-20
 
 
@@ -213,27 +213,29 @@ def size_steps(problem: Problem, iterate: Iterate, base: float, weight: float) -
             store(variables, at.WEIGHTED, first + OPENING, spread(_OPENING_SCALE))
             set_step(variables, first + OPENING, weight * heat_price)
             outside = load(variables, at.VALUE, first + ABOVE) + load(variables, at.VALUE, first + BELOW)
-            lift = through_air = spread(0.0)
+            lift = through_air = more_flow = spread(0.0)
             for end in range((count - SHARED_VARIABLES) // END_VARIABLES):
                 place = first + SHARED_VARIABLES + end * END_VARIABLES
                 supply = load(plant, handler, at.SUPPLY_MIN + end)
                 lift = greater(greater(high - supply, supply - low), step_sizes.LEAST_LIFT)
                 set_step(variables, place + TEMPERATURE, weight * (conducted + least * heat_price))
-                carried = least * load(variables, at.WEIGHTED, place + TEMPERATURE)
+                flows = spread(0.0)
                 for flow in (place + WARM_FLOW, place + COOL_FLOW):
-                    carried += lift * weighted(variables, flow, cooling / lift)
+                    flows += weighted(variables, flow, cooling / lift)
                     set_step(variables, flow, weight * (lift * heat_price + air_price))
-                through_air = greater(through_air, carried)
+                carried = lift * flows + least * load(variables, at.WEIGHTED, place + TEMPERATURE)
+                through_air, more_flow = greater(through_air, carried), greater(more_flow, flows)
 
             # What the share moves: the present difference between the ends, and some room for it to grow.
-            apart = size * (1.0 + magnitude(load(ahead, record, MORE_TEMPERATURE)))
+            apart = size * (0.5 + magnitude(load(ahead, record, MORE_TEMPERATURE)))
             apart = where_less(lowest, highest, apart + magnitude(load(ahead, record, MORE_HEAT)), 0.0)
-            through_air += most * _outside(variables, first) + load(iterate.supply, at.WEIGHTED, handler) * apart
+            by_share = load(iterate.supply, at.WEIGHTED, handler) * apart
+            through_air += most * _outside(variables, first) + by_share
             through_air += _OPENING_SCALE * (most - least) * outside
             row = 2.0 * diagonal * load(ahead, record, at.TEMPERATURE) - load(iterate.multiplier, at.STEP, record)
             row += through_air + reheat + step_sizes.size_local_steps(problem, iterate, zone, slab, weight)
             set_step(iterate.multiplier, record, row / weight)
-            add_to(sums, handler, at.SUPPLIED, where_less(least, most, through_air / lift, 0.0))
+            add_to(sums, handler, at.SUPPLIED, where_less(least, most, more_flow + by_share / lift, 0.0))
             add_to(sums, handler, at.RETURNED, through_air)
             add_to(sums, handler, at.TOTAL_REHEAT, reheat)
             add_to(sums, handler, at.SUPPLY_SLOPE, apart * heat_price)
