@@ -47,7 +47,7 @@ MORE_HEAT, MORE_TEMPERATURE, HANDED_ON = at.FLOW, 3, 4
 MORE_FLOW, MORE_RETURNED, MORE_SUPPLIED = range(at.SUM_FIELDS, SUM_FIELDS := at.SUM_FIELDS + 3)
 #: The scales of a handler's share, of OPENING, and in K of ABOVE and BELOW.
 _SHARE_SCALE, _OPENING_SCALE, _OUTSIDE_SCALE = 0.3, 0.5, 0.45
-_LEAST_STEP = 1e-20
+_LEAST_STEP = 1e-15  # its square must not underflow
 
 
 @kernel(**INLINED)
@@ -61,11 +61,12 @@ def _descend_on_hull(group: Packed, first: int, slopes: Any, low: Any, high: Any
 
     # The nearest point's temperature is the root of a piecewise linear function, with a kink for each flow's limit.
     per_kelvin = span / greater(width, 1e-4)
-    warm_drag, cool_drag = per_kelvin * step / warm_step, per_kelvin * step / cool_step
-    with_warm, warm_stiffness = air + warm_drag * warm, 1.0 + warm_drag * per_kelvin
-    from_cool, cool_stiffness = cool_drag * (span - cool), cool_drag * per_kelvin
-    both = (with_warm + from_cool) / (warm_stiffness + cool_stiffness)
-    air = lesser(greater(air, with_warm / warm_stiffness), greater((air + from_cool) / (1.0 + cool_stiffness), both))
+    drag = per_kelvin * step
+    stiffness, from_cool = drag * per_kelvin, drag * (span - cool)
+    with_warm, warm_weight = warm_step * air + drag * warm, warm_step + stiffness
+    with_cool = (cool_step * air + from_cool) / (cool_step + stiffness)
+    both = (cool_step * with_warm + warm_step * from_cool) / (cool_step * warm_weight + warm_step * stiffness)
+    air = lesser(greater(air, with_warm / warm_weight), greater(with_cool, both))
     air = clip(air, 0.0, width)
     warm, cool = clip(warm, 0.0, per_kelvin * air), clip(cool, 0.0, span - per_kelvin * air)
     return (
