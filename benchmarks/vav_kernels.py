@@ -18,7 +18,7 @@ from hvac.numerics.vav.packing import blank
 from hvac.numerics.vav.starts import search_from
 
 #: The vectors of a record that an iteration only reads, and those that it also writes. The relaxation has both ends.
-_VECTORS = {"exact": (17, 7), "relaxed": (23, 12)}
+_VECTORS = {"exact": (17, 7), "relaxed": (25, 13)}
 
 
 def _row(zones: int) -> list[str]:
