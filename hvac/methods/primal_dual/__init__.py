@@ -11,6 +11,6 @@ METHOD = Method(
     certifies=True,
     any_zone_order=True,
     thread_safe=True,
-    bytes_per_zone_step={"paper": 65, "vav": 400},
+    bytes_per_zone_step={"paper": 65, "vav": 420},
     check=lambda scenario, options: options.check_room(scenario, 16 * len(scenario.link_from) + 100 * scenario.zones),
 )
