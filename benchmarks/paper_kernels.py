@@ -45,7 +45,7 @@ def _row(zones: int) -> list[str]:
     envelope = relaxed.Envelope(pack(flow, 0, *flow.shape), pack(flow, 0, *flow.shape))
     repeats = max(1, 20_000 // zones)
     cells, steps = flow.size * repeats, (np.full(repeats, 0.05), np.empty((repeats, len(exact.HISTORY))))
-    on_p1 = nanoseconds(partial(exact.PASSES.repeat, building, handler, iterate, np.inf, *steps), cells)
+    on_p1 = nanoseconds(partial(exact.PASSES.repeat, building, handler, iterate, exact.Settings(), *steps), cells)
     on_p2 = nanoseconds(partial(relaxed.PASSES.repeat, boxed, handler, iterate, envelope, *steps), cells)
 
     arrays = [blank(WIDTH, flow.size // WIDTH) for _ in range(8)]

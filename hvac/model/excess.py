@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hvac.model.variables import Floats, for_kernel, rows
-from hvac.support.kernels import kernel
+from hvac.support.kernels import inlined, kernel
 
 
 class Excess(NamedTuple):
@@ -18,14 +18,19 @@ def excess_of(values: Floats, low: Floats, high: Floats) -> Excess:
     return Excess(*_excess(for_kernel(values), rows(low), rows(high)))
 
 
+@inlined
+def beyond(value: float, low: float, high: float) -> float:
+    """How far one value lies outside its limits."""
+    return max(value - high, low - value, 0.0) if np.isfinite(value) else np.inf
+
+
 @kernel()
 def _excess(values: Floats, low: Floats, high: Floats) -> tuple[Floats, float]:
     total, worst = np.zeros(values.shape[1]), 0.0
     for step in range(len(values)):
         floor, ceiling = low[step % len(low)], high[step % len(high)]
         for column in range(len(total)):
-            value = values[step, column]
-            excess = max(value - ceiling[column], floor[column] - value, 0.0) if np.isfinite(value) else np.inf
+            excess = beyond(values[step, column], floor[column], ceiling[column])
             total[column] += excess
             worst = max(worst, excess)
     return total, worst

@@ -103,6 +103,14 @@ def where_less(_: Any, left: Any, right: Any, if_less: Any, otherwise: Any) -> A
 
 
 @intrinsic
+def where_equal(_: Any, left: Any, right: Any, if_equal: Any, otherwise: Any) -> Any:
+    def emit(builder: Any, left: Any, right: Any, if_equal: Any, otherwise: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("==", left, right), if_equal, otherwise)
+
+    return _lanewise(emit, left, right, if_equal, otherwise)
+
+
+@intrinsic
 def lesser(_: Any, left: Any, right: Any) -> Any:
     return _lanewise(_lesser, left, right)
 
@@ -166,7 +174,8 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any, *, shar
     slab, zone = (context.cast(builder, arguments[place], signature.args[place], types.intp) for place in (1, 2))
     zones = builder.extract_value(array.shape, 1)
     if shared:
-        zone = builder.and_(zone, builder.ashr(builder.sub(zones.type(1), zones), zones.type(zones.type.width - 1)))
+        # Times 0 for a single zone and else 1, in a form that LLVM does not turn into five instructions.
+        zone = builder.mul(zone, builder.lshr(builder.add(zones, zones.type(2**30 - 2)), zones.type(30)))
     first = builder.gep(builder.bitcast(array.data, _VECTOR.as_pointer()), [builder.mul(slab, zones)])
     return builder.gep(first, [zone])
 

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from hvac.model.scenario import Scenario
+from hvac.model.scenario import Scenario, derived
 from hvac.model.variables import Floats
 
 #: The mean of the paper's tariff, per kWh.
 _PAPER_MEAN_PRICE = 13 / 15
 
 
+@derived
 def price_scale(scenario: Scenario) -> float:
     """The divisor that gives prices the mean magnitude of the paper's tariff, whatever their unit."""
     return float(np.abs(scenario.price).sum()) / scenario.steps / _PAPER_MEAN_PRICE or 1.0

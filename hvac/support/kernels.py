@@ -45,6 +45,12 @@ def kernel(**options: Any) -> Callable[[Function], Function]:
     return decorate
 
 
+# For kernels that allocate nothing. Counting references would take most of their time on small arrays, and much of the
+# compiler's.
+lean = kernel(_nrt=False)
+inlined = kernel(_nrt=False, forceinline=True)
+
+
 def python_or_kernel(**options: Any) -> Callable[[Function], Function]:
     """A function that Python runs as it is, and that is compiled into the kernels that call it."""
 

@@ -58,3 +58,11 @@ def test_repair_makes_any_flows_feasible_and_leaves_feasible_ones_alone(seed):
 def test_air_above_the_minima_is_shared_in_proportion():
     scenario = paper_like(3, 1, flow_min=0.1, total_flow_max=0.6)
     assert within_flow_limits(scenario, np.array([[0, 0.3, 9]]))[0] == pytest.approx([0.1, 0.2, 0.3])
+
+
+def test_writing_to_the_least_air_does_not_change_what_the_scenario_keeps():
+    scenario = paper_like()
+    first = least_air(scenario)
+    expected = first.flow.copy()
+    first.flow[:] = 0
+    assert np.array_equal(least_air(scenario).flow, expected)

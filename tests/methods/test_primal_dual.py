@@ -99,6 +99,43 @@ def test_it_records_every_iteration_and_counts_its_messages():
         np.testing.assert_allclose(dearer.history[name], factor * result.history[name])
 
 
+def by_window(scenario, **options):
+    """The result on a receding horizon, and the iterations of each window after the first."""
+    result = hvac.solve(scenario, "primal_dual", horizon=10, shrink_horizon=False, history="all", **options)
+    assert result.status == "solved"
+    return result, np.unique(result.history["window"], return_counts=True)[1][1:]
+
+
+def test_nearly_linear_windows_resume_and_still_match_ipopt():
+    pytest.importorskip("cyipopt")
+    scenario = paper_like(4, 24, fan_coefficient=0.01)
+    result, iterations = by_window(scenario)
+    reference = hvac.solve(scenario, "centralized", horizon=10, shrink_horizon=False)
+    assert iterations.min() < 48
+    assert result.cost == pytest.approx(reference.cost, rel=3e-4)
+
+
+@pytest.mark.parametrize(
+    ("changes", "options"),
+    [
+        ({"fan_coefficient": 50}, {}),
+        ({"return_air_fraction": 0.2}, {}),
+        ({"price": np.resize([1, 1, 1, -0.1], 12)}, {}),
+        ({}, {"packet_loss": 0.01}),
+    ],
+    ids=["large fan", "fresh air", "negative prices", "lost messages"],
+)
+def test_other_windows_take_three_full_rounds_or_more(changes, options):
+    assert by_window(paper_like(**changes), **options)[1].min() >= 48
+
+
+def test_a_window_that_resumes_at_a_fixed_point_ends_with_its_first_round():
+    scenario = paper_like(price=1, heat_gain=0.5, initial_temperature=26, fan_coefficient=0)
+    result, iterations = by_window(scenario)
+    assert (iterations == 4).all()
+    assert result.cost == pytest.approx(hvac.solve(scenario, "thermostat").cost)
+
+
 def test_a_window_takes_free_cooling_for_the_steps_beyond_it():
     # Each free step cools to the middle of the band, and the kelvin of room outlasts the dear step after it.
     scenario = paper_like(2, 12, price=np.resize([0, 1], 12), heat_gain=0.4, initial_temperature=26)

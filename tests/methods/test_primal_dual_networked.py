@@ -10,6 +10,7 @@ from hvac.control.plans import Context
 from hvac.control.vav.comfort import least_effort
 from hvac.methods.bound import NO_BOUND
 from hvac.methods.primal_dual import networked_paper, networked_vav, paper_search, vav
+from hvac.methods.primal_dual.paper_warm_start import COLD
 from hvac.methods.solving import solve_case
 from hvac.model.paper.physics import conditions_of
 from hvac.numerics.paper import exact
@@ -110,9 +111,8 @@ def test_a_vav_agent_that_hears_nothing_more_is_not_moved_by_the_others(disturbe
 def test_a_zone_of_the_papers_model_that_hears_nothing_more_is_not_moved_by_the_others():
     scenario, ends = paper_like(4), []
     for push in (0, 1):
-        cold = paper_search.WarmStart(np.empty((0, 0)), np.empty(0))
         costs, flow = costs_of(scenario, scenario.price.copy()), np.full((12, 4), 0.1)
-        problem = paper_search._start(conditions_of(scenario), costs, flow, cold, 1)[0]
+        problem = (*paper_search._start(conditions_of(scenario), costs, flow, COLD, 1)[:3], exact.Settings())
         runner, (_, handler, own, _) = networked_paper.NetworkedRunner(np.inf, Cut(), scenario), problem
         runner.run(exact.PASSES, problem, np.full(1, 0.1), np.empty((1, 3)))
         own.multiplier[:, 1] += push

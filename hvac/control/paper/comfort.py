@@ -12,7 +12,7 @@ from hvac.control.paper.repair import EXACT, Tracked, track
 from hvac.control.plans import Attainable
 from hvac.model.paper.physics import conditions_of
 from hvac.model.paper.scenario import PaperScenario
-from hvac.model.scenario import COMFORT_TOLERANCE, vary
+from hvac.model.scenario import COMFORT_TOLERANCE, derived, vary
 from hvac.model.state import Controls
 from hvac.model.variables import Floats
 from hvac.numerics.paper.air_handler import costs_of, make_air_handler, most_total_flow
@@ -20,6 +20,7 @@ from hvac.numerics.paper.annealing import anneal
 from hvac.numerics.paper.bound import best_bound
 from hvac.numerics.paper.boxes import own_flow_limits
 from hvac.numerics.paper.drivers import Runner
+from hvac.numerics.paper.exact import Settings
 from hvac.numerics.paper.iteration import fill_end_temperatures, first_round_length, start_iterate
 from hvac.numerics.paper.packing import pack_building
 from hvac.support.kernels import clock
@@ -31,11 +32,23 @@ _STALL = 2e-3
 _MOST_ROUNDS = 8
 #: A round's first and last dual step, over the zones' mean `cooling`.
 _DUAL_STEPS = (0.1, 30.0)
+#: Zone-steps up to which a scenario keeps its `least_air`, which both its plan and its bound ask for.
+_MOST_KEPT = 5_000
 
 
 def least_air(scenario: PaperScenario) -> Tracked:
     """Every zone as warm as it may be, cooled ahead only where air would run short."""
+    if scenario.heat_gain.size > _MOST_KEPT:
+        return _warmest(scenario)
+    flow, temperature, excess = _kept_warmest(scenario)
+    return Tracked(flow.copy(), temperature.copy(), excess)  # a result may hold them, and its user change them
+
+
+def _warmest(scenario: PaperScenario) -> Tracked:
     return track(scenario, np.full((1, scenario.zones), np.inf))
+
+
+_kept_warmest = derived(_warmest)
 
 
 def attainable_comfort(scenario: PaperScenario, deadline: float) -> Attainable:
@@ -64,7 +77,7 @@ def _least_discomfort(scenario: PaperScenario, best: Tracked, deadline: float) -
     for doublings in range(_MOST_ROUNDS):
         if clock() > deadline or stalled == 2:
             break
-        anneal((building, handler, iterate, 1.0), length << doublings, least, most, Runner(deadline))
+        anneal((building, handler, iterate, Settings(penalty=1.0)), length << doublings, least, most, Runner(deadline))
         fill_end_temperatures(iterate, target)
         before = discomfort
         # Aiming at the band finds an exact solution where there is one. Where there is none, it spoils the plan.

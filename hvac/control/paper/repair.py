@@ -5,17 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from hvac.model.excess import excess_of
-from hvac.model.paper.physics import Conditions, apply_flow, conditions_of, fill_response, simulate
+from hvac.model.paper.physics import Conditions, apply_flow, conditions_of, fill_response, row_of, simulate
 from hvac.model.paper.scenario import PaperScenario
 from hvac.model.variables import Floats, for_kernel, rows
 from hvac.numerics.paper.drivers import driver
-from hvac.numerics.paper.packing import lean
 from hvac.numerics.paper.totals import step_totals, temperatures_under
-from hvac.support.kernels import kernel
+from hvac.support.kernels import inlined, kernel, lean
 
 #: Kelvins outside the band that count as none. It is far below the scorer's tolerance.
 EXACT = 1e-6
 _MOST_PASSES = 30
+#: The rows that `follow` works in.
+ROOM = 4
 
 
 def within_flow_limits(scenario: PaperScenario, flow: Floats) -> Floats:
@@ -49,7 +50,8 @@ def _track(conditions: Conditions, target: Floats) -> Tracked:
     floor, ceiling = conditions.temperature_min.copy(), conditions.temperature_max.copy()
     shape = (len(conditions.supply_temperature), target.shape[1])
     flow, temperature, totals = np.empty(shape), np.empty(shape), np.empty((2, shape[0]))
-    best_total, worst, _ = follow(conditions, target, floor, ceiling, flow, temperature, totals)
+    room = np.empty((ROOM, shape[1]))
+    best_total, worst, _ = follow(conditions, target, floor, ceiling, flow, temperature, totals, room)
     best, stalled = Tracked(flow, temperature, worst), 0
     for passes in range(_MOST_PASSES - 1):
         if worst <= EXACT or stalled == 4:
@@ -58,7 +60,7 @@ def _track(conditions: Conditions, target: Floats) -> Tracked:
             floor, ceiling = _at_every_step(floor, shape[0]), _at_every_step(ceiling, shape[0])
         _narrow(conditions, floor, ceiling, flow, temperature, passes >= 2)
         flow, temperature = np.empty(shape), np.empty(shape)
-        total, worst, _ = follow(conditions, target, floor, ceiling, flow, temperature, totals)
+        total, worst, _ = follow(conditions, target, floor, ceiling, flow, temperature, totals, room)
         stalled = stalled + 1 if total > 0.9 * best_total else 0
         if total < best_total or worst <= EXACT:
             best, best_total = Tracked(flow, temperature, worst), total
@@ -70,7 +72,7 @@ def _at_every_step(table: Floats, steps: int) -> Floats:
     full = np.empty((steps, table.shape[1]))
     for step in range(steps):
         for zone in range(table.shape[1]):
-            full[step, zone] = table[step % len(table), zone]
+            full[step, zone] = table[row_of(table, step), zone]
     return full
 
 
@@ -117,10 +119,10 @@ def _keeps_every_limit(conditions: Conditions, flow: Floats) -> bool:
     for step in range(len(flow)):
         fill_response(conditions, step, now, drift, effect)
         apply_flow(drift, effect, flow[step], now)
-        low = conditions.temperature_min[step % len(conditions.temperature_min)]
-        high = conditions.temperature_max[step % len(conditions.temperature_max)]
-        least = conditions.flow_min[step % len(conditions.flow_min)]
-        most = conditions.flow_max[step % len(conditions.flow_max)]
+        low = conditions.temperature_min[row_of(conditions.temperature_min, step)]
+        high = conditions.temperature_max[row_of(conditions.temperature_max, step)]
+        least = conditions.flow_min[row_of(conditions.flow_min, step)]
+        most = conditions.flow_max[row_of(conditions.flow_max, step)]
         total, kept = 0.0, True
         for zone, own in enumerate(flow[step]):
             total += own
@@ -131,7 +133,7 @@ def _keeps_every_limit(conditions: Conditions, flow: Floats) -> bool:
     return True
 
 
-@kernel()
+@lean
 def follow(
     conditions: Conditions,
     target: Floats,
@@ -140,59 +142,80 @@ def follow(
     flow: Floats,
     temperature: Floats,
     totals: Floats,
+    room: Floats,
 ) -> tuple[float, float, float]:
     """One forward pass. Each zone gets its comfort minimum first, and the air left is shared out.
 
     It fills `flow`, which may be `target` itself, `temperature`, which may have a single row, and `totals` as
-    `totals_of` does. Returns the kelvins outside the band, in all and at worst, and the most kelvins from `target`.
+    `totals_of` does. It works in `room`, (`ROOM`, zone).
+    Returns the kelvins outside the band, in all and at worst, and the most kelvins from `target`.
     """
-    zones = target.shape[1]
-    now = conditions.initial_temperature.copy()
-    drift, effect, needed, aims = np.empty(zones), np.empty(zones), np.empty(zones), np.empty(zones)
+    now, drift, effect, aims = room[0], room[1], room[2], room[3]
+    for zone in range(len(now)):
+        now[zone] = conditions.initial_temperature[zone]
     total = worst = miss = 0.0
     for step in range(len(flow)):
-        floors, ceilings, flows = floor[step % len(floor)], ceiling[step % len(ceiling)], flow[step]
-        flow_min = conditions.flow_min[step % len(conditions.flow_min)]
-        flow_max = conditions.flow_max[step % len(conditions.flow_max)]
-        for zone, aim in enumerate(target[step % len(target)]):
-            aims[zone] = aim
+        floors, ceilings = floor[row_of(floor, step)], ceiling[row_of(ceiling, step)]
+        least = conditions.flow_min[row_of(conditions.flow_min, step)]
+        most = conditions.flow_max[row_of(conditions.flow_max, step)]
+        targets, flows, supply = target[row_of(target, step)], flow[step], conditions.supply_temperature[step]
         fill_response(conditions, step, now, drift, effect)
-        for zone in range(zones):
-            least, most = flow_min[zone], flow_max[zone]
-            # Supply air warms a zone that is colder than it, and then the floor is what needs air.
-            edge = ceilings[zone] if effect[zone] > 0 else floors[zone]
-            aim = min(max(aims[zone], floors[zone]), ceilings[zone])
-            for_edge = min(max((drift[zone] - edge) / effect[zone], least), most)
-            for_aim = min(max((drift[zone] - aim) / effect[zone], least), most)
-            needed[zone] = for_edge if effect[zone] != 0 else least
-            flows[zone] = for_aim if effect[zone] != 0 else least
-        least_total = needed_total = wanted_total = 0.0
-        for zone in range(zones):
-            least_total += flow_min[zone]
-            needed_total += needed[zone]
-            wanted_total += flows[zone]
+        for zone in range(len(now)):
+            aims[zone] = targets[zone]
+        for zone in range(len(now)):
+            kelvins = drift[zone] - min(max(aims[zone], floors[zone]), ceilings[zone])
+            flows[zone] = _flow_for(kelvins, effect[zone], least[zone], most[zone])
+        total_flow, cooling = step_totals(flows, now, supply)
+        if total_flow > conditions.total_flow_max[step]:
+            _share(conditions.total_flow_max[step], total_flow, drift, effect, floors, ceilings, least, most, flows)
+            total_flow, cooling = step_totals(flows, now, supply)
+        totals[0, step], totals[1, step] = total_flow, cooling
 
-        limit = max(conditions.total_flow_max[step], least_total)
-        if needed_total > limit:
-            share = (limit - least_total) / (needed_total - least_total)
-            for zone in range(zones):
-                flows[zone] = flow_min[zone] + share * (needed[zone] - flow_min[zone])
-        elif wanted_total > limit:
-            share = (limit - needed_total) / (wanted_total - needed_total)
-            for zone in range(zones):
-                flows[zone] = needed[zone] + share * (flows[zone] - needed[zone])
-
-        totals[0, step], totals[1, step] = step_totals(flows, now, conditions.supply_temperature[step])
-        low = conditions.temperature_min[step % len(conditions.temperature_min)]
-        high = conditions.temperature_max[step % len(conditions.temperature_max)]
-        now = temperature[step % len(temperature)]
-        apply_flow(drift, effect, flows, now)
-        for zone in range(zones):
-            excess = max(now[zone] - high[zone], low[zone] - now[zone], 0.0)
-            total += excess
-            worst = max(worst, excess)
-            miss = max(miss, abs(now[zone] - aims[zone]))
+        low = conditions.temperature_min[row_of(conditions.temperature_min, step)]
+        high = conditions.temperature_max[row_of(conditions.temperature_max, step)]
+        ends = temperature[row_of(temperature, step)]
+        for zone in range(len(now)):
+            now[zone] = ends[zone] = end = drift[zone] - effect[zone] * flows[zone]
+            if end > high[zone] or end < low[zone]:
+                excess = max(end - high[zone], low[zone] - end)
+                total, worst = total + excess, max(worst, excess)
+            miss = max(miss, abs(end - aims[zone]))
     return total, worst, miss
+
+
+@inlined
+def _flow_for(kelvins: float, effect: float, least: float, most: float) -> float:
+    """The flow nearest to removing `kelvins`, where each kg/s removes `effect`, which may be negative."""
+    flow = min(max(kelvins / effect, least), most)
+    return flow if effect != 0 else least
+
+
+@lean
+def _share(
+    limit: float,
+    wanted: float,
+    drift: Floats,
+    effect: Floats,
+    floor: Floats,
+    ceiling: Floats,
+    least: Floats,
+    most: Floats,
+    flow: Floats,
+) -> None:
+    """Cut `flow` from the `wanted` total to the `limit`: toward what comfort needs, and then toward `least`."""
+    least_total = needed_total = 0.0
+    for cutting in range(2):  # first the totals, and then the cut
+        for zone in range(len(flow)):
+            # Supply air warms a zone that is colder than it, and then the floor is what needs air.
+            edge = ceiling[zone] if effect[zone] > 0 else floor[zone]
+            needed = _flow_for(drift[zone] - edge, effect[zone], least[zone], most[zone])
+            if not cutting:
+                least_total, needed_total = least_total + least[zone], needed_total + needed
+            elif needed_total > limit:
+                flow[zone] = least[zone] + (limit - least_total) / (needed_total - least_total) * (needed - least[zone])
+            elif wanted > limit:
+                flow[zone] = needed + (limit - needed_total) / (wanted - needed_total) * (flow[zone] - needed)
+        limit = max(limit, least_total)
 
 
 @lean
@@ -205,8 +228,8 @@ def _narrow(
     """
     network = conditions.network
     for step in range(len(flow) - 1, 0, -1):
-        flow_min = conditions.flow_min[step % len(conditions.flow_min)]
-        flow_max = conditions.flow_max[step % len(conditions.flow_max)]
+        flow_min = conditions.flow_min[row_of(conditions.flow_min, step)]
+        flow_max = conditions.flow_max[row_of(conditions.flow_max, step)]
         supply = conditions.supply_temperature[step]
         spare_air = max(conditions.total_flow_max[step] - flow[step].sum(), 0.0)
         start, start_floor, start_ceiling = temperature[step - 1], floor[step - 1], ceiling[step - 1]

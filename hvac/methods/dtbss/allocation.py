@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hvac.model.variables import Floats
-from hvac.support.kernels import kernel
+from hvac.support.kernels import inlined, kernel, lean
 
 #: The share of the mean total flow below which a move is negligible.
 _TOLERANCE = 1e-7
@@ -65,12 +65,12 @@ def improve(allocation: Allocation) -> bool:
     return moved
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _is_full(allocation: Allocation, step: int) -> bool:
     return bool(allocation.limit[step] - allocation.total[step] <= allocation.negligible)
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _best_move(allocation: Allocation, source: int, sink: int) -> float:
     """The air that evens two steps' marginal costs or clears the source's excess, as far as the sink has room."""
     total, weight, limit = allocation.total, allocation.weight, allocation.limit
@@ -80,7 +80,7 @@ def _best_move(allocation: Allocation, source: int, sink: int) -> float:
     return min(max(evening, total[source] - limit[source]), limit[sink] - total[sink])
 
 
-@kernel(_nrt=False)
+@lean
 def _find_movable(allocation: Allocation, source: int, sink: int, movable: Floats) -> float:
     """Fill `movable` with the air that each zone could move, and return its sum."""
     flow, flow_min, flow_max, ahead = allocation.flow, allocation.flow_min, allocation.flow_max, allocation.ahead
@@ -96,7 +96,7 @@ def _find_movable(allocation: Allocation, source: int, sink: int, movable: Float
     return capacity
 
 
-@kernel(_nrt=False)
+@lean
 def _move(allocation: Allocation, source: int, sink: int, wanted: float, movable: Floats) -> bool:
     capacity = _find_movable(allocation, source, sink, movable)
     if capacity <= allocation.negligible:

@@ -12,7 +12,7 @@ import numpy as np
 from hvac.model.paper.physics import disturbance
 from hvac.model.paper.scenario import PaperScenario
 from hvac.model.variables import Floats, Indices, for_kernel
-from hvac.support.kernels import kernel
+from hvac.support.kernels import inlined, kernel, lean
 
 #: The price of a kelvin outside the band, in units of the dearest kelvin of cooling. It keeps every program feasible.
 _DISCOMFORT = 1e6
@@ -76,7 +76,7 @@ class _Step(NamedTuple):
     least_kept: float  #: the same at the greatest flow
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _step_of(programs: ZonePrograms, step: int, zone: int) -> _Step:
     retention, cooling, supply = programs.retention[zone], programs.cooling[zone], programs.supply_temperature[step]
     return _Step(
@@ -87,12 +87,12 @@ def _step_of(programs: ZonePrograms, step: int, zone: int) -> _Step:
     )
 
 
-@kernel(_nrt=False)
+@lean
 def _warmest(move: _Step, start: float) -> float:
     return move.settled + move.most_kept * (start - move.supply)
 
 
-@kernel(_nrt=False)
+@lean
 def _coldest(move: _Step, start: float) -> float:
     """Air cannot cool a zone that is colder than it, so such a zone takes its minimum."""
     return move.settled + (move.least_kept if start > move.supply else move.most_kept) * (start - move.supply)
@@ -121,7 +121,7 @@ def plan_zones(programs: ZonePrograms) -> tuple[Floats, Floats]:
     return flow, temperature
 
 
-@kernel(_nrt=False)
+@lean
 def _reach(move: _Step, low: float, high: float) -> tuple[float, float]:
     """The range of a step's end, from that of its start. Knots outside it need not be kept."""
     kink = min(max(move.supply, low), high)
@@ -129,7 +129,7 @@ def _reach(move: _Step, low: float, high: float) -> tuple[float, float]:
     return coldest, max(_warmest(move, low), _warmest(move, high))
 
 
-@kernel(_nrt=False)
+@lean
 def _find_targets(
     programs: ZonePrograms, zone: int, low: Floats, high: Floats, knots: Floats, slopes: Floats, target: Floats
 ) -> None:
@@ -168,7 +168,7 @@ def _find_targets(
         after, price_after, count_after = _step_of(programs, step, zone), programs.price[step], count
 
 
-@kernel(_nrt=False)
+@lean
 def _insert(knots: Floats, count: int, knot: float) -> int:
     """Add `knot` to the `count` sorted ones if it lies between their ends and is new. Returns their number."""
     if not knots[0] < knot < knots[count - 1]:
@@ -184,7 +184,7 @@ def _insert(knots: Floats, count: int, knot: float) -> int:
     return count + 1
 
 
-@kernel(_nrt=False)
+@lean
 def _slope_through(move: _Step, start: float, best: float, knots: Floats, slopes: Floats, count: int) -> float:
     """How the cost of ending a step changes with its `start`, when it ends as near to `best` as it can."""
     end, kept = _warmest(move, start), move.most_kept

@@ -16,8 +16,8 @@ from hvac.numerics.lanes import WIDTH
 from hvac.numerics.paper import exact
 from hvac.numerics.paper.air_handler import AirHandler
 from hvac.numerics.paper.drivers import Passes, Runner
-from hvac.numerics.paper.packing import Neighbours, Packed, lean
-from hvac.support.kernels import clock
+from hvac.numerics.paper.packing import Neighbours, Packed
+from hvac.support.kernels import clock, lean
 
 #: The series in a zone's message to the air handler, and in the answer.
 _UP, _DOWN = 3, 2
@@ -89,7 +89,7 @@ class _Zones:
     """One record for each zone, with its own column of every array of the problem."""
 
     def __init__(self, problem: tuple[Any, ...], count: int) -> None:
-        *parts, penalty = problem
+        *parts, settings = problem
         columns = [_by_zone(part, count) for part in parts]
         layout = [("", [(name, np.float32, values.shape[1:]) for name, values in part.items()]) for part in columns]
         records = np.zeros(count + 1, layout)  # the last is where the kernels work
@@ -103,7 +103,7 @@ class _Zones:
         )
         near, inflow, *_ = building.neighbours
         one = Neighbours(0 * near, 0 * inflow, np.arange(2, dtype="u4"), np.ones(1, "u4"), np.ones(1, "f4"))
-        self._problem = (building._replace(neighbours=one), handler, iterate, penalty)
+        self._problem = (building._replace(neighbours=one), handler, iterate, settings)
         self._memory = records.view(np.float32).reshape(count + 1, -1)
         self.handler, self.iterate = members[1][:-1], members[2][:-1]
 
@@ -125,14 +125,14 @@ def _by_zone(part: Any, zones: int) -> dict[str, Packed]:
 @lean
 def _each_zone(memory: Packed, problem: exact.Problem, dual_step: float, second: bool) -> None:
     """One pass for each row of `memory` but the last, in which the arrays of `problem` lie."""
-    building, handler, iterate, penalty = problem
+    building, handler, iterate, settings = problem
     first, end = 0, len(building.cooling)
     for zone in range(len(memory) - 1):
         for place in range(memory.shape[1]):
             memory[-1, place] = memory[zone, place]
         if second:
-            _SECOND_PASS(building, handler, iterate, penalty, dual_step, first, end)
+            _SECOND_PASS(building, handler, iterate, settings, dual_step, first, end)
         else:
-            _FIRST_PASS(building, handler, iterate, penalty, dual_step, first, end)
+            _FIRST_PASS(building, handler, iterate, settings, dual_step, first, end)
         for place in range(memory.shape[1]):
             memory[zone, place] = memory[-1, place]

@@ -1,18 +1,19 @@
 """The building's dynamics and the plant's power: equations (1) to (8)."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hvac.model.paper.network import Network
 from hvac.model.paper.scenario import PaperScenario
+from hvac.model.scenario import derived
 from hvac.model.state import State
 from hvac.model.variables import Floats, for_kernel, rows
-from hvac.support.kernels import kernel
+from hvac.support.kernels import inlined, lean, python_or_kernel
 
 
 class Conditions(NamedTuple):
-    """A scenario's arrays as a kernel takes them. Read step t of a table as `table[t % len(table)]`."""
+    """A scenario's arrays as a kernel takes them. A table may have one row for all steps: see `row_of`."""
 
     network: Network
     initial_temperature: Floats
@@ -26,6 +27,7 @@ class Conditions(NamedTuple):
     flow_max: Floats
 
 
+@derived
 def conditions_of(scenario: PaperScenario) -> Conditions:
     return Conditions(
         scenario.network,
@@ -39,6 +41,29 @@ def conditions_of(scenario: PaperScenario) -> Conditions:
         rows(scenario.flow_min),
         rows(scenario.flow_max),
     )
+
+
+@inlined
+def row_of(table: Floats, step: int) -> int:
+    """Where `step` is in a (step or 1, zone) table."""
+    return step if len(table) > 1 else 0
+
+
+class Plant(NamedTuple):
+    """What the air handler's power depends on, as a kernel takes it. The arrays are (step,)."""
+
+    return_air_fraction: Floats
+    outdoor_temperature: Floats
+    supply_temperature: Floats
+    air_heat_capacity: float
+    cop: float
+    fan_coefficient: float
+    step_seconds: float
+
+
+def plant_of(scenario: PaperScenario) -> Plant:
+    air = (scenario.return_air_fraction, scenario.outdoor_temperature, scenario.supply_temperature)
+    return Plant(*air, scenario.air_heat_capacity, scenario.cop, scenario.fan_coefficient, scenario.step_seconds)
 
 
 class CostTerms(NamedTuple):
@@ -56,16 +81,21 @@ class CostTerms(NamedTuple):
 
 def fresh_air_lift(scenario: PaperScenario) -> Floats:
     """Outdoor air's part in the kelvins by which mixed air, equation (4), lies above supply air: (step,)."""
-    return (1 - scenario.return_air_fraction) * (scenario.outdoor_temperature - scenario.supply_temperature)
+    return terms_at(plant_of(scenario), ..., 0.0)[3]
 
 
 def cost_terms(scenario: PaperScenario, price: Floats) -> CostTerms:
     """The coefficients of each step's cost at `price` (per kWh, (step,))."""
-    per_kilowatt = price * scenario.step_seconds / 3600
-    coil = per_kilowatt * scenario.air_heat_capacity / scenario.cop
-    return CostTerms(
-        coil * scenario.return_air_fraction, coil * fresh_air_lift(scenario), per_kilowatt * scenario.fan_coefficient
-    )
+    return CostTerms(*terms_at(plant_of(scenario), ..., price)[:3])
+
+
+@python_or_kernel(_nrt=False)
+def terms_at(plant: Plant, step: Any, price: Any) -> tuple[Any, Any, Any, Any]:
+    """`cost_terms` and then `fresh_air_lift`, of one `step` or of `...` for all."""
+    fraction, per_kilowatt = plant.return_air_fraction[step], price * plant.step_seconds / 3600
+    lift = (1 - fraction) * (plant.outdoor_temperature[step] - plant.supply_temperature[step])
+    coil = per_kilowatt * plant.air_heat_capacity / plant.cop
+    return coil * fraction, coil * lift, per_kilowatt * plant.fan_coefficient, lift
 
 
 def disturbance(scenario: PaperScenario) -> Floats:
@@ -87,39 +117,46 @@ def simulate(scenario: PaperScenario, flow: Floats, state: State | None = None) 
     return temperature
 
 
-@kernel()
+@lean
 def fill_temperatures(conditions: Conditions, first: int, now: Floats, flow: Floats, temperature: Floats) -> None:
     """`simulate` into `temperature`, from the zones at `now` before step `first`."""
-    drift, effect = np.empty(len(now)), np.empty(len(now))
+    network = conditions.network
     for row in range(len(flow)):
-        fill_response(conditions, first + row, now, drift, effect)
-        # effect·m, multiplied in the order that published costs rest on: IPOPT's path is sensitive to the last bit.
-        cooling, supply = conditions.network.cooling, conditions.supply_temperature[first + row]
+        gain = conditions.heat_gain[row_of(conditions.heat_gain, first + row)]
+        outdoor, supply = conditions.outdoor_temperature[first + row], conditions.supply_temperature[first + row]
         for zone in range(len(now)):
-            temperature[row, zone] = drift[zone] - cooling[zone] * flow[row, zone] * (now[zone] - supply)
+            # effect·m, multiplied in the order that published costs rest on: IPOPT's path is sensitive to the last bit.
+            cooled = network.cooling[zone] * flow[row, zone] * (now[zone] - supply)
+            temperature[row, zone] = drift_of(network, now, zone, outdoor, gain[zone]) - cooled
         now = temperature[row]
 
 
-@kernel()
-def fill_response(conditions: Conditions, step: int, now: Floats, drift: Floats, effect: Floats) -> None:
-    """The dynamics, the paper's equation (1), from the temperatures `now` (°C). All three arrays are (zone,).
+@inlined
+def drift_of(network: Network, now: Floats, zone: int, outdoor: float, gain: float) -> float:
+    """The dynamics, the paper's equation (1): °C at a step's end without air, from the temperatures `now`, (zone,).
 
-    drift = retention·T + outdoor_coupling·T_outdoor + Σ inflow·T_j + warming·gain: °C at the step's end without air
-    effect = cooling·(T − T_supply): the kelvins that each kg/s removes
+    drift = retention·T + outdoor_coupling·T_outdoor + Σ inflow·T_j + warming·gain
     """
-    network = conditions.network
-    gain = conditions.heat_gain[step % len(conditions.heat_gain)]
+    own = np.uint64(zone)  # unsigned indices spare Numba's test for negative ones
+    uncooled = network.retention[own] * now[own] + network.outdoor_coupling[own] * outdoor
+    entry, end = np.uint64(network.offsets[own]), np.uint64(network.offsets[own + np.uint64(1)])
+    while entry < end:
+        uncooled += network.inflow[entry] * now[np.uint64(network.neighbour[entry])]
+        entry += np.uint64(1)
+    return uncooled + network.warming[own] * gain
+
+
+@inlined
+def fill_response(conditions: Conditions, step: int, now: Floats, drift: Floats, effect: Floats) -> None:
+    """Each zone's `drift_of`, and effect = cooling·(T − T_supply): the kelvins that each kg/s removes."""
+    network, gain = conditions.network, conditions.heat_gain[row_of(conditions.heat_gain, step)]
     outdoor, supply = conditions.outdoor_temperature[step], conditions.supply_temperature[step]
     for zone in range(len(now)):
-        uncooled = network.retention[zone] * now[zone] + network.outdoor_coupling[zone] * outdoor
-        # Unsigned indices spare Numba's test for negative ones.
-        for entry in range(np.uint64(network.offsets[zone]), np.uint64(network.offsets[zone + 1])):
-            uncooled += network.inflow[entry] * now[np.uint64(network.neighbour[entry])]
-        drift[zone] = uncooled + network.warming[zone] * gain[zone]
+        drift[zone] = drift_of(network, now, zone, outdoor, gain[zone])
         effect[zone] = network.cooling[zone] * (now[zone] - supply)
 
 
-@kernel()
+@lean
 def apply_flow(drift: Floats, effect: Floats, flow: Floats, after: Floats) -> None:
     """T⁺ = drift − effect·m, into `after`. All are (zone,)."""
     for zone in range(len(after)):
@@ -140,11 +177,15 @@ def power(scenario: PaperScenario, flow: Floats, temperature: Floats) -> tuple[F
 
 def plant_power(scenario: PaperScenario, total_flow: Floats, returned: Floats) -> tuple[Floats, Floats]:
     """`power` from each step's Σ m and Σ m·T, both (step,)."""
-    fraction = scenario.return_air_fraction
-    lift = (
-        fraction * returned + ((1 - fraction) * scenario.outdoor_temperature - scenario.supply_temperature) * total_flow
-    )
-    return np.maximum(scenario.air_heat_capacity * lift / scenario.cop, 0), scenario.fan_coefficient * total_flow**3
+    return power_at(plant_of(scenario), ..., total_flow, returned)
+
+
+@python_or_kernel(_nrt=False)
+def power_at(plant: Plant, step: Any, total_flow: Any, returned: Any) -> tuple[Any, Any]:
+    """`plant_power` of one `step`, or of `...` for all."""
+    fraction, outdoor = plant.return_air_fraction[step], plant.outdoor_temperature[step]
+    lift = fraction * returned + ((1 - fraction) * outdoor - plant.supply_temperature[step]) * total_flow
+    return np.maximum(plant.air_heat_capacity * lift / plant.cop, 0.0), plant.fan_coefficient * total_flow**3
 
 
 def step_costs(scenario: PaperScenario, price: Floats, flow: Floats, temperature: Floats) -> Floats:
@@ -159,22 +200,23 @@ def temperature_box(scenario: PaperScenario) -> tuple[Floats, Floats]:
     Both are °C, (step + 1, zone). Row t bounds the temperature at the start of step t, so row 0 is a point.
     """
     low, high = np.empty((2, scenario.steps + 1, scenario.zones))
-    low[0] = high[0] = scenario.initial_temperature
     fill_temperature_box(conditions_of(scenario), low, high)
     return low, high
 
 
-@kernel()
+@lean
 def fill_temperature_box(conditions: Conditions, low: Floats, high: Floats) -> None:
-    """`temperature_box` into arrays whose first rows hold the start."""
+    """`temperature_box` into `low` and `high`."""
     network = conditions.network
     steps, zones = len(conditions.supply_temperature), len(conditions.initial_temperature)
+    for zone in range(zones):
+        low[0, zone] = high[0, zone] = conditions.initial_temperature[zone]
     for step in range(steps):
-        gain = conditions.heat_gain[step % len(conditions.heat_gain)]
-        floor = conditions.temperature_min[step % len(conditions.temperature_min)]
-        ceiling = conditions.temperature_max[step % len(conditions.temperature_max)]
-        flow_min = conditions.flow_min[step % len(conditions.flow_min)]
-        flow_max = conditions.flow_max[step % len(conditions.flow_max)]
+        gain = conditions.heat_gain[row_of(conditions.heat_gain, step)]
+        floor = conditions.temperature_min[row_of(conditions.temperature_min, step)]
+        ceiling = conditions.temperature_max[row_of(conditions.temperature_max, step)]
+        flow_min = conditions.flow_min[row_of(conditions.flow_min, step)]
+        flow_max = conditions.flow_max[row_of(conditions.flow_max, step)]
         outdoor, supply = conditions.outdoor_temperature[step], conditions.supply_temperature[step]
         for zone in range(zones):
             coldest = warmest = (

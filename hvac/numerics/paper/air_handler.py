@@ -4,13 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hvac.model.paper.physics import Conditions, cost_terms, fresh_air_lift
+from hvac.model.paper.physics import Conditions, Plant, plant_of, terms_at
 from hvac.model.paper.scenario import PaperScenario
 from hvac.model.variables import Floats
 from hvac.numerics.lanes import clip, greater, lesser, load, root, spread, store, where_less
 from hvac.numerics.paper.drivers import driver
-from hvac.numerics.paper.packing import BLOCK, Packed, blank, inlined, pack_series
-from hvac.support.kernels import kernel
+from hvac.numerics.paper.packing import Packed, blanks, blocks_of, place_of
+from hvac.support.kernels import inlined, kernel, lean
 
 #: The share of the coil's cost that one iteration drops, per kelvin that mixed air is below supply air.
 _FLOOR_RATE = 0.05
@@ -27,10 +27,18 @@ class Costs(NamedTuple):
 
 
 def costs_of(scenario: PaperScenario, price: Floats) -> Costs:
-    return Costs(*cost_terms(scenario, price), fresh_air_lift(scenario), scenario.return_air_fraction)
+    terms = np.empty((4, len(price)))
+    _fill_terms(plant_of(scenario), price, terms)
+    return Costs(terms[0], terms[1], terms[2], terms[3], scenario.return_air_fraction)
 
 
-@kernel()
+@lean
+def _fill_terms(plant: Plant, price: Floats, terms: Floats) -> None:
+    for step in range(len(price)):
+        terms[0, step], terms[1, step], terms[2, step], terms[3, step] = terms_at(plant, step, price[step])
+
+
+@lean
 def total_cost(costs: Costs, totals: Floats) -> tuple[float, float]:
     """The sums of the steps' costs and of their magnitudes. `totals` holds Σ m and Σ m·θ, (2, step)."""
     cost = magnitude = 0.0
@@ -81,33 +89,27 @@ class AirHandler(NamedTuple):
 @driver
 def make_air_handler(costs: Costs, limit: Floats, total_flow: Floats, zones: int) -> AirHandler:
     """With air priced at the marginal cost of `total_flow` (kg/s, (step,)), drawn halfway to its mean."""
-    steps, blocks, ones = len(limit), -(-zones // BLOCK), np.ones(len(limit))
-    return AirHandler(
-        pack_series(costs.per_cooling),
-        pack_series(costs.per_flow),
-        pack_series(costs.per_flow_cubed),
-        pack_series(costs.fresh_air_lift),
-        pack_series(costs.return_air_fraction.copy()),
-        pack_series(limit),
-        pack_series(_marginal_air_cost(costs, total_flow)),
-        pack_series(ones),
-        pack_series(ones),
-        blank(steps, blocks),
-        blank(steps, blocks),
-        blank(steps, blocks),
-        blank(steps, blocks),
-        blank(steps, blocks),
-    )
+    own, sums = blanks(9, len(limit), 1), blanks(5, len(limit), blocks_of(zones))
+    reported = (sums[0], sums[1], sums[2], sums[3], sums[4])
+    handler = AirHandler(own[0], own[1], own[2], own[3], own[4], own[5], own[6], own[7], own[8], *reported)
+    _fill_air_handler(costs, limit, total_flow, handler)
+    return handler
 
 
-@kernel()
-def _marginal_air_cost(costs: Costs, total_flow: Floats) -> Floats:
-    cost, mean = np.empty(len(total_flow)), 0.0
-    for flow in total_flow:
-        mean += flow / len(total_flow)
-    for step in range(len(cost)):
-        cost[step] = costs.per_flow[step] + 3 * costs.per_flow_cubed[step] * ((total_flow[step] + mean) / 2) ** 2
-    return cost
+@lean
+def _fill_air_handler(costs: Costs, limit: Floats, total_flow: Floats, handler: AirHandler) -> None:
+    mean = 0.0
+    for step in range(len(limit)):
+        mean += total_flow[step] / len(limit)
+    for step in range(len(limit)):
+        slab, lane = place_of(step, len(handler.limit))
+        at, per_flow, cubic = (slab, 0, lane), costs.per_flow[step], costs.per_flow_cubed[step]
+        handler.per_cooling[at] = costs.per_cooling[step]
+        handler.per_flow[at], handler.per_flow_cubed[at] = per_flow, cubic
+        handler.fresh_air_lift[at] = costs.fresh_air_lift[step]
+        handler.return_air_fraction[at] = costs.return_air_fraction[step]
+        handler.air_price[at] = per_flow + 3 * cubic * ((total_flow[step] + mean) / 2) ** 2
+        handler.limit[at], handler.coil_share[at], handler.has_floor[at] = limit[step], 1, 1
 
 
 @inlined

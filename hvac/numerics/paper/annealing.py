@@ -9,9 +9,9 @@ import numpy as np
 
 from hvac.model.variables import Floats
 from hvac.numerics.paper import exact
-from hvac.numerics.paper.drivers import Runner, driver
-from hvac.numerics.paper.packing import add_scaled, blank
-from hvac.support.kernels import kernel
+from hvac.numerics.paper.drivers import Runner, driver, lean_driver
+from hvac.numerics.paper.packing import Packed, add_scaled, blank
+from hvac.support.kernels import lean
 
 #: How often a round samples the multipliers, for their mean.
 _SAMPLES = 8
@@ -20,22 +20,35 @@ _SAMPLES = 8
 @driver
 def anneal(problem: exact.Problem, length: int, least: float, most: float, runner: Runner | None) -> Floats:
     """Run `length` iterations, or until the deadline, with dual steps from `least` to `most`. Returns their history."""
-    building, handler, iterate, _ = problem
-    dual_steps, history = _geometric(least, most, length), np.empty((length, len(exact.HISTORY)))
-    multiplier_sum, price_sum = blank(building.steps, len(building.cooling)), blank(building.steps, 1)
+    steps, zones = problem[0].steps, len(problem[0].cooling)
+    dual_steps, history = np.empty(length), np.empty((length, len(exact.HISTORY)))
+    _fill_geometric(least, most, dual_steps)
+    return history[: _run_to_mean(problem, dual_steps, history, blank(steps, zones), blank(steps, 1), runner)]
+
+
+@lean_driver
+def _run_to_mean(
+    problem: exact.Problem,
+    dual_steps: Floats,
+    history: Floats,
+    multiplier_sum: Packed,
+    price_sum: Packed,
+    runner: Runner | None,
+) -> int:
+    """As `Runner.run`, and then set the multipliers to their mean. The sums start at zero."""
+    multiplier, price, length = problem[2].multiplier, problem[1].air_price, len(dual_steps)
     samples, done = min(_SAMPLES, length), 0
     for sample in range(samples):
         first, end = length * sample // samples, length * (sample + 1) // samples
         done += exact.iterate_on(problem, dual_steps[first:end], history[first:end], runner)
         last = sample == samples - 1
-        for values, total in ((iterate.multiplier, multiplier_sum), (handler.air_price, price_sum)):
+        for values, total in ((multiplier, multiplier_sum), (price, price_sum)):
             add_scaled(values, total, 1.0, 1 / samples if last else 1.0, values if last else total)
-    return history[:done]
+    return done
 
 
-@kernel()
-def _geometric(least: float, most: float, length: int) -> Floats:
-    values, value, ratio = np.empty(length), least, (most / least) ** (1 / length)
-    for place in range(length):
+@lean
+def _fill_geometric(least: float, most: float, values: Floats) -> None:
+    value, ratio = least, (most / least) ** (1 / len(values))
+    for place in range(len(values)):
         value = values[place] = value * ratio
-    return values

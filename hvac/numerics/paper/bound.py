@@ -18,13 +18,13 @@ from hvac.numerics.lanes import clip, greater, load, load_shared, store
 from hvac.numerics.paper import lagrangian, relaxed
 from hvac.numerics.paper.air_handler import AirHandler, Costs, costs_of, make_air_handler, most_total_flow, total_cost
 from hvac.numerics.paper.boxes import fill_implied_flow_limits, pack_boxed, reachable
-from hvac.numerics.paper.drivers import Runner, driver, runner_for
+from hvac.numerics.paper.drivers import Runner, driver, lean_driver, runner_for
 from hvac.numerics.paper.iteration import Iterate, first_round_length, guess_multipliers, start_iterate
-from hvac.numerics.paper.packing import Packed, PackedBuilding, add_scaled, blank, lean, pack, unpacked
+from hvac.numerics.paper.packing import Packed, PackedBuilding, add_scaled, blank, pack, place_of, unpacked
 from hvac.numerics.paper.totals import temperatures_under, totals_of
 from hvac.numerics.paper.zone_paths import DualFunction, Multipliers, tightened
 from hvac.numerics.scaling import price_scale
-from hvac.support.kernels import kernel
+from hvac.support.kernels import kernel, lean
 
 #: The search ends when the last half of its iterations raised the bound by less than this share.
 _TOLERANCE = 1e-3
@@ -80,19 +80,12 @@ def _search(
     problem = (building, handler, iterate, envelope)
     cost, magnitude = total_cost(costs, totals)
 
-    latest = (iterate.multiplier, handler.air_price, handler.coil_share)
     means = (blank(*flow.shape), blank(len(flow), 1), blank(len(flow), 1))
     best, done = np.empty(_MOST_EVALUATIONS), 0
     for count in range(_MOST_EVALUATIONS):
-        first, wanted = done, int(first_length * 2 ** (count / 2 - 1) + 0.5)
+        wanted = int(first_length * 2 ** (count / 2 - 1) + 0.5)
         dual_step *= 2 if count == _LATE_EVALUATION else 1
-        # The multipliers oscillate, so their mean since the last evaluation gives a better bound than the last ones.
-        for sample in range(1, _SAMPLES + 1):
-            length = first + (wanted - first) * sample // _SAMPLES - done
-            done += relaxed.iterate_on(problem, np.full(length if dual_step > 0 else 0, dual_step), runner)
-            for place in range(len(means)):
-                factor = 1 / _SAMPLES if sample == _SAMPLES else 1.0
-                add_scaled(latest[place], means[place], 1.0 if sample > 1 else 0.0, factor, means[place])
+        done += _run_for_means(problem, np.full(wanted - done if dual_step > 0 else 0, dual_step), means, runner)
         value = lagrangian.minimum(conditions, costs, allowance, limit, building, *means)
         best[count] = max(best[count - 1], value) if count else value
         small = _TOLERANCE * max(abs(best[count]), 0.1 * magnitude)
@@ -102,6 +95,20 @@ def _search(
 
 
 _compiled_search = kernel()(_search)
+
+
+@lean_driver
+def _run_for_means(
+    problem: relaxed.Problem, dual_steps: Floats, means: tuple[Packed, Packed, Packed], runner: Runner | None
+) -> int:
+    """As `Runner.run`. The multipliers oscillate, so their `means` give a better bound than the last ones."""
+    latest, done = (problem[2].multiplier, problem[1].air_price, problem[1].coil_share), 0
+    for sample in range(1, _SAMPLES + 1):
+        done += relaxed.iterate_on(problem, dual_steps[done : len(dual_steps) * sample // _SAMPLES], runner)
+        factor = 1 / _SAMPLES if sample == _SAMPLES else 1.0
+        for place in range(len(means)):
+            add_scaled(latest[place], means[place], 1.0 if sample > 1 else 0.0, factor, means[place])
+    return done
 
 
 @driver
@@ -141,8 +148,9 @@ def _allow_for_the_floor(handler: AirHandler, per_load: Floats, deficit: Floats)
     allowance, slabs = np.empty(len(deficit)), len(handler.per_flow)
     for step in range(len(deficit)):
         allowance[step] = min(per_load[step], 0.0) * deficit[step]
-        handler.has_floor[step % slabs, 0, step // slabs] = deficit[step] > 0 and per_load[step] > 0
-        handler.per_flow[step % slabs, 0, step // slabs] += allowance[step]
+        slab, lane = place_of(step, slabs)
+        handler.has_floor[slab, 0, lane] = deficit[step] > 0 and per_load[step] > 0
+        handler.per_flow[slab, 0, lane] += allowance[step]
     return allowance
 
 
@@ -159,7 +167,7 @@ def _scale_to_box(building: PackedBuilding, envelope: relaxed.Envelope) -> None:
             store(envelope.product, slab, zone, opening)
 
 
-@kernel()
+@lean
 def _settled(best: Floats, latest: float, small: float) -> bool:
     """Whether little is left to gain. Gains that shrink slowly have a long tail, and must be smaller still."""
     if len(best) < 5:

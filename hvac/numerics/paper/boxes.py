@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from hvac.model.paper.physics import Conditions, fill_temperature_box
+from hvac.model.paper.physics import Conditions, fill_temperature_box, row_of
 from hvac.model.variables import Floats
 from hvac.numerics.paper.drivers import driver
-from hvac.numerics.paper.packing import Packed, PackedBuilding, lean, pack_building, pack_table
+from hvac.numerics.paper.packing import Packed, PackedBuilding, pack_building, pack_table
+from hvac.support.kernels import lean
 
 #: K. A zone that can be this close to the supply air's temperature, or colder, keeps its own flow limit.
 LEAST_LIFT = 0.01
@@ -16,16 +17,8 @@ def reachable(conditions: Conditions) -> tuple[Floats, Floats]:
     """`temperature_box`: the least and the most °C at each step's start and the last one's end, (step + 1, zone)."""
     shape = (len(conditions.supply_temperature) + 1, len(conditions.initial_temperature))
     low, high = np.empty(shape), np.empty(shape)
-    for edge in (low, high):
-        _copy(conditions.initial_temperature, edge[0])
     fill_temperature_box(conditions, low, high)
     return low, high
-
-
-@lean
-def _copy(source: Floats, copy: Floats) -> None:
-    for place in range(len(source)):
-        copy[place] = source[place]
 
 
 @driver
@@ -44,8 +37,8 @@ def pack_boxed(conditions: Conditions, low: Floats, high: Floats, flow_max: Pack
 def _band_will_do(conditions: Conditions, low: Floats, high: Floats) -> bool:
     band = box = 0.0
     for step in range(len(low)):
-        floor = conditions.temperature_min[step % len(conditions.temperature_min)]
-        ceiling = conditions.temperature_max[step % len(conditions.temperature_max)]
+        floor = conditions.temperature_min[row_of(conditions.temperature_min, step)]
+        ceiling = conditions.temperature_max[row_of(conditions.temperature_max, step)]
         band += (ceiling[0] - floor[0]) * len(floor)
         for zone in range(len(floor)):
             if floor[zone] != floor[0] or ceiling[zone] != ceiling[0]:
@@ -69,9 +62,9 @@ def fill_implied_flow_limits(conditions: Conditions, low: Floats, high: Floats, 
     """
     network = conditions.network
     for step in range(len(flow_max)):
-        gain = conditions.heat_gain[step % len(conditions.heat_gain)]
-        least = conditions.flow_min[step % len(conditions.flow_min)]
-        most = conditions.flow_max[step % len(conditions.flow_max)]
+        gain = conditions.heat_gain[row_of(conditions.heat_gain, step)]
+        least = conditions.flow_min[row_of(conditions.flow_min, step)]
+        most = conditions.flow_max[row_of(conditions.flow_max, step)]
         outdoor, supply = conditions.outdoor_temperature[step], conditions.supply_temperature[step]
         coldest, warmest, lowest_end, limit = low[step], high[step], low[step + 1], conditions.total_flow_max[step]
         for zone in range(len(gain)):

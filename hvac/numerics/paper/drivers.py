@@ -24,7 +24,9 @@ _WORK_PER_CALL = 10_000_000
 #: Below this many blocks of zones for each thread, handing work over costs more than it saves.
 _LEAST_BLOCKS_PER_THREAD = 8
 
-driver = python_or_kernel()
+driver = python_or_kernel(_nrt=True)
+#: For one that allocates nothing.
+lean_driver = python_or_kernel(_nrt=False)
 
 
 class Passes(NamedTuple):

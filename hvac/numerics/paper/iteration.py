@@ -10,7 +10,8 @@ from hvac.model.variables import Floats
 from hvac.numerics.lanes import greater, load, spread, store, summed
 from hvac.numerics.paper.air_handler import AirHandler
 from hvac.numerics.paper.drivers import driver
-from hvac.numerics.paper.packing import Packed, PackedBuilding, blank, lean, pack, single, unpack
+from hvac.numerics.paper.packing import Packed, PackedBuilding, blank, pack, single, unpack
+from hvac.support.kernels import lean
 
 
 class Iterate(NamedTuple):

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from hvac.model.paper.physics import Conditions
+from hvac.model.paper.physics import Conditions, row_of
 from hvac.model.variables import Floats
-from hvac.numerics.lanes import WIDTH
 from hvac.numerics.paper.air_handler import Costs
-from hvac.numerics.paper.packing import Packed, PackedBuilding, lean
-from hvac.support.kernels import kernel
+from hvac.numerics.paper.packing import Packed, PackedBuilding, blocks_of, place_of, zones_of
+from hvac.support.kernels import inlined, kernel, lean
 
 #: More than the relative error of rounding to single precision. A packed box is widened by it, to hold the true one.
 _SINGLE = 1e-7
@@ -30,9 +29,9 @@ def minimum(
     steps, slabs = building.steps, len(multiplier)
     air_price, share = np.empty(steps), np.empty(steps)
     for step in range(steps):
-        air_price[step] = packed_air_price[step % slabs, 0, step // slabs]
-        share[step] = coil_share[step % slabs, 0, step // slabs]
-    zones = _zones_minimum(conditions, building, multiplier, costs.per_cooling, share, air_price, np.empty(WIDTH))
+        slab, lane = place_of(step, slabs)
+        air_price[step], share[step] = packed_air_price[slab, 0, lane], coil_share[slab, 0, lane]
+    zones = _zones_minimum(conditions, building, multiplier, costs.per_cooling, share, air_price)
     plant = plant_minimum(costs, allowance, limit, share, air_price, np.empty(steps))
     return zones + plant - ROUNDING * (abs(zones) + abs(plant))
 
@@ -59,9 +58,19 @@ def plant_minimum(
     return total
 
 
-@kernel(inline="always")
-def _widened(edge: float, outward: float) -> float:
-    return edge + outward * _SINGLE * abs(edge)
+@inlined
+def _widened(low: np.float32, high: np.float32) -> tuple[float, float]:
+    least, most = np.float64(low), np.float64(high)
+    return least - _SINGLE * abs(least), most + _SINGLE * abs(most)
+
+
+@inlined
+def _box(low: Packed, high: Packed, slab: int, zone: int, lane: int) -> tuple[float, float]:
+    """A packed box, widened. Either edge may have one column for all zones."""
+    shared = np.uint64(0)
+    return _widened(
+        low[slab, zone if low.shape[1] > 1 else shared, lane], high[slab, zone if high.shape[1] > 1 else shared, lane]
+    )
 
 
 @lean
@@ -72,57 +81,38 @@ def _zones_minimum(
     per_cooling: Floats,
     share: Floats,
     air_price: Floats,
-    per_kelvin: Floats,
 ) -> float:
-    """The zones' part. Each term is bilinear in temperature and flow, so least at a corner.
-
-    `per_kelvin` is room for one value a lane.
-    """
+    """The zones' part. Each term is bilinear in temperature and flow, so least at a corner."""
     network, (slabs, zones, _), steps = conditions.network, multiplier.shape, building.steps
-    offsets, neighbour, inflow = network.offsets, network.neighbour, network.inflow
-    floor, ceiling, flow_min, flow_max = building.floor, building.ceiling, building.flow_min, building.flow_max
-    gain, supply, outdoor = conditions.heat_gain, conditions.supply_temperature, conditions.outdoor_temperature
     total = 0.0
-    for slab in range(slabs):
-        for zone in range(zones):
-            for lane in range(WIDTH):
-                per_kelvin[lane] = network.retention[zone] * multiplier[slab, zone, lane]
-            for entry in range(np.uint64(offsets[zone]), np.uint64(offsets[zone + 1])):
-                other, weight = np.uint64(neighbour[entry]), inflow[entry]
-                for lane in range(WIDTH):
-                    per_kelvin[lane] += weight * multiplier[slab, other, lane]
-            floors, ceilings = (
-                floor[slab, min(zone, floor.shape[1] - 1)],
-                ceiling[slab, min(zone, ceiling.shape[1] - 1)],
-            )
-            least, most = (
-                flow_min[slab, min(zone, flow_min.shape[1] - 1)],
-                flow_max[slab, min(zone, flow_max.shape[1] - 1)],
-            )
-            earlier, shift = multiplier[slab - 1, zone], 0 if slab else 1
-            cooling, zone_total = network.cooling[zone], 0.0
-            for lane, step in enumerate(range(slab, steps, slabs)):
+    for block in range(blocks_of(zones)):
+        for step in range(steps):
+            (slab, lane), (earlier_slab, earlier_lane) = place_of(step, slabs), place_of(max(step - 1, 0), slabs)
+            gain, supply = conditions.heat_gain[row_of(conditions.heat_gain, step)], conditions.supply_temperature[step]
+            cooling_price, per_flow, part = share[step] * per_cooling[step], air_price[step], 0.0
+            for zone in zones_of(block, block + 1, zones):
                 own = np.float64(multiplier[slab, zone, lane])
-                slope, low, high = (
-                    per_kelvin[lane],
-                    conditions.initial_temperature[zone],
-                    conditions.initial_temperature[zone],
-                )
+                slope = network.retention[zone] * own
+                entry, end = np.uint64(network.offsets[zone]), np.uint64(network.offsets[zone + np.uint64(1)])
+                while entry < end:
+                    slope += network.inflow[entry] * multiplier[slab, np.uint64(network.neighbour[entry]), lane]
+                    entry += np.uint64(1)
                 if step:
-                    slope -= earlier[lane - shift]
-                    low, high = _widened(np.float64(floors[lane]), -1.0), _widened(np.float64(ceilings[lane]), 1.0)
-                less, more = _widened(np.float64(least[lane]), -1.0), _widened(np.float64(most[lane]), 1.0)
-                net = share[step] * per_cooling[step] - own
-                cold, warm = air_price[step] + net * (low - supply[step]), air_price[step] + net * (high - supply[step])
-                zone_total += min(
+                    slope -= multiplier[earlier_slab, zone, earlier_lane]
+                    low, high = _box(building.floor, building.ceiling, slab, zone, lane)
+                else:
+                    low = high = conditions.initial_temperature[zone]
+                less, more = _box(building.flow_min, building.flow_max, slab, zone, lane)
+                net, cooling = cooling_price - own, network.cooling[zone]
+                cold, warm = per_flow + net * (low - supply), per_flow + net * (high - supply)
+                heat = network.warming[zone] * gain[zone]
+                value = own * (heat + network.outdoor_coupling[zone] * conditions.outdoor_temperature[step]) + min(
                     slope * low + cooling * min(cold * less, cold * more),
                     slope * high + cooling * min(warm * less, warm * more),
                 )
-                heat = gain[min(step, len(gain) - 1), zone]
-                zone_total += own * (network.warming[zone] * heat + network.outdoor_coupling[zone] * outdoor[step])
                 if step == steps - 1:
-                    low = _widened(np.float64(building.final_floor[zone]), -1.0)
-                    high = _widened(np.float64(building.final_ceiling[zone]), 1.0)
-                    zone_total -= max(own * low, own * high)
-            total += zone_total / cooling
+                    low, high = _widened(building.final_floor[zone], building.final_ceiling[zone])
+                    value -= max(own * low, own * high)
+                part += value / cooling
+            total += part
     return total

@@ -10,16 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hvac.model.paper.network import Network
-from hvac.model.paper.physics import Conditions
-from hvac.model.variables import Floats
-from hvac.numerics.lanes import WIDTH, from_next_lane, from_previous_lane, lesser, load, prefetch, spread, store
-from hvac.numerics.paper.drivers import driver
-from hvac.support.kernels import kernel
-
-# For kernels that allocate nothing. On few zones, counting references and passing arrays would take most of their time.
-lean = kernel(_nrt=False)
-inlined = kernel(_nrt=False, forceinline=True)
+from hvac.model.paper.physics import Conditions, row_of
+from hvac.model.variables import Floats, Indices
+from hvac.numerics.lanes import WIDTH, from_next_lane, from_previous_lane, lesser, load, prefetch, store
+from hvac.numerics.paper.drivers import driver, lean_driver
+from hvac.support.kernels import inlined, kernel, lean
 
 Packed = NDArray[np.float32]
 
@@ -29,6 +24,8 @@ BLOCK = 256
 _NEAR = 4
 #: How many zones ahead to fetch neighbours, to hide the memory's latency.
 _AHEAD = 12
+#: Up to so many zones, a slab stays in the cache, and nothing is fetched ahead.
+_CACHED_ZONES = 4_096
 
 
 class Neighbours(NamedTuple):
@@ -65,28 +62,26 @@ class PackedBuilding(NamedTuple):
 def pack_building(conditions: Conditions, floor: Floats, ceiling: Floats, flow_max: Packed) -> PackedBuilding:
     """`floor` and `ceiling` are °C at each step's end, (step or 1, zone). `flow_max` is cut to `total_flow_max`."""
     network, steps = conditions.network, len(conditions.supply_temperature)
-    disturbance, marks = blank(steps, len(network.cooling)), np.ones(steps)
+    disturbance, series = blank(steps, len(network.cooling)), blanks(5, steps, 1)
     _fill_disturbance(conditions, disturbance)
-    _cut(flow_max, pack_series(conditions.total_flow_max.copy()))
-    is_step, is_later_step, is_last_step = pack_series(marks), pack_series(marks), blank(steps, 1)
-    is_later_step[0, 0, 0] = 0
-    is_last_step[(steps - 1) % len(is_step), 0, (steps - 1) // len(is_step)] = 1
+    _fill_series(conditions.supply_temperature, conditions.total_flow_max, series)
+    _cut(flow_max, series[1])
     return PackedBuilding(
         steps,
-        _split_neighbours(network),
-        single(network.retention.copy()),
-        single(network.cooling.copy()),
+        _split_neighbours(network.offsets, network.neighbour, network.inflow),
+        single(network.retention),
+        single(network.cooling),
         disturbance,
-        pack_series(conditions.supply_temperature.copy()),
+        series[0],
         pack_table(conditions.flow_min.copy(), 0, steps),
         flow_max,
         pack_table(floor, -1, steps),
         pack_table(ceiling, -1, steps),
         single(floor[-1]),
         single(ceiling[-1]),
-        is_step,
-        is_later_step,
-        is_last_step,
+        series[2],
+        series[3],
+        series[4],
     )
 
 
@@ -94,11 +89,23 @@ def pack_building(conditions: Conditions, floor: Floats, ceiling: Floats, flow_m
 def _fill_disturbance(conditions: Conditions, packed: Packed) -> None:
     """`physics.disturbance`, without its array in double precision."""
     (slabs, zones, _), network = packed.shape, conditions.network
-    for first in range(0, zones, BLOCK):
-        for step, outdoor in enumerate(conditions.outdoor_temperature):
-            gain, slab, lane = conditions.heat_gain[step % len(conditions.heat_gain)], step % slabs, step // slabs
-            for zone in range(first, min(first + BLOCK, zones)):
+    for block in range(blocks_of(zones)):
+        for step in range(len(conditions.outdoor_temperature)):
+            gain = conditions.heat_gain[row_of(conditions.heat_gain, step)]
+            outdoor = conditions.outdoor_temperature[step]
+            slab, lane = place_of(step, slabs)
+            for zone in zones_of(block, block + 1, zones):
                 packed[slab, zone, lane] = network.outdoor_coupling[zone] * outdoor + network.warming[zone] * gain[zone]
+
+
+@lean
+def _fill_series(supply: Floats, limit: Floats, series: Packed) -> None:
+    """Those two, and then the three marks of `PackedBuilding`."""
+    for step in range(len(supply)):
+        slab, lane = place_of(step, series.shape[1])
+        column = series[:, slab, 0, lane]
+        column[0], column[1] = supply[step], limit[step]
+        column[2], column[3], column[4] = 1, step > 0, step == len(supply) - 1
 
 
 @lean
@@ -108,35 +115,48 @@ def _cut(packed: Packed, limit: Packed) -> None:
             store(packed, slab, zone, lesser(load(packed, slab, zone), load(limit, slab, 0)))
 
 
-@kernel()
-def _split_neighbours(network: Network) -> Neighbours:
-    zones = len(network.retention)
+@driver
+def _split_neighbours(offsets: Indices, neighbour: Indices, inflow: Floats) -> Neighbours:
+    zones, entries = len(offsets) - 1, len(inflow)
     near, near_inflow = np.zeros(_NEAR * (zones + _AHEAD), np.uint32), np.zeros(_NEAR * zones, np.float32)
-    far, far_inflow = np.empty(len(network.inflow), np.uint32), np.empty(len(network.inflow), np.float32)
-    offsets = np.zeros(zones + 1, np.uint32)
+    far, far_inflow = np.zeros(entries, np.uint32), np.zeros(entries, np.float32)
+    far_offsets = np.zeros(zones + 1, np.uint32)
+    count = _fill_neighbours(offsets, neighbour, inflow, Neighbours(near, near_inflow, far_offsets, far, far_inflow))
+    return Neighbours(near, near_inflow, far_offsets, far[:count], far_inflow[:count])
+
+
+@lean
+def _fill_neighbours(offsets: Indices, neighbour: Indices, inflow: Floats, split: Neighbours) -> int:
+    """Returns the number of far entries."""
     count = 0
-    for zone in range(zones):
-        for place in range(_NEAR):
-            near[_NEAR * zone + place] = zone
-        for place, entry in enumerate(range(network.offsets[zone], network.offsets[zone + 1])):
-            if place < _NEAR:
-                near[_NEAR * zone + place] = network.neighbour[entry]
-                near_inflow[_NEAR * zone + place] = network.inflow[entry]
-            else:
-                far[count], far_inflow[count] = network.neighbour[entry], network.inflow[entry]
+    for zone in range(len(offsets) - 1):
+        first, end = offsets[zone], offsets[zone + 1]
+        for place in range(max(end - first, _NEAR)):
+            if place >= _NEAR:
+                split.far[count], split.far_inflow[count] = neighbour[first + place], inflow[first + place]
                 count += 1
-        offsets[zone + 1] = count
-    return Neighbours(near, near_inflow, offsets, far, far_inflow)
+            elif first + place < end:
+                split.near[_NEAR * zone + place] = neighbour[first + place]
+                split.near_inflow[_NEAR * zone + place] = inflow[first + place]
+            else:
+                split.near[_NEAR * zone + place] = zone
+        split.offsets[zone + 1] = count
+    return count
+
+
+@driver
+def blanks(count: int, steps: int, zones: int) -> Packed:
+    """`count` arrays of packed zeros in one allocation, aligned to cache lines."""
+    slabs = -(-steps // WIDTH)
+    size = count * slabs * zones * WIDTH
+    memory = np.zeros(size + WIDTH, np.float32)
+    skipped = -np.int64(memory.ctypes.data) // 4 % WIDTH
+    return memory[skipped : skipped + size].reshape(count, slabs, zones, WIDTH)
 
 
 @driver
 def blank(steps: int, zones: int) -> Packed:
-    """Packed zeros, aligned to cache lines."""
-    slabs = -(-steps // WIDTH)
-    size = slabs * zones * WIDTH
-    memory = np.zeros(size + WIDTH, np.float32)
-    skipped = -np.int64(memory.ctypes.data) // 4 % WIDTH
-    return memory[skipped : skipped + size].reshape(slabs, zones, WIDTH)
+    return blanks(1, steps, zones)[0]
 
 
 @kernel()
@@ -148,20 +168,11 @@ def single(values: Floats) -> NDArray[np.float32]:
     return rounded
 
 
-@kernel()
-def pack_series(values: Floats) -> Packed:
-    """(step,) values, as one column."""
-    packed = blank(len(values), 1)
-    for step in range(len(values)):
-        packed[step % len(packed), 0, step // len(packed)] = values[step]
-    return packed
-
-
 @driver
 def pack(values: Floats, first_row: int, steps: int, zones: int) -> Packed:
     """The first `zones` columns of `steps` rows of (step, zone) values. A row beyond either end repeats that end."""
     packed = blank(steps, zones)
-    _fill_packed(values, first_row, steps, packed)
+    fill_packed(values, first_row, steps, packed)
     return packed
 
 
@@ -181,12 +192,13 @@ def _is_shared(values: Floats) -> bool:
 
 
 @lean
-def _fill_packed(values: Floats, first_row: int, steps: int, packed: Packed) -> None:
+def fill_packed(values: Floats, first_row: int, steps: int, packed: Packed) -> None:
+    """`pack` into the first `steps` of `packed`."""
     slabs, zones, _ = packed.shape
-    for first in range(0, zones, BLOCK):
+    for block in range(blocks_of(zones)):
         for step in range(steps):
-            source, slab, lane = values[min(max(first_row + step, 0), len(values) - 1)], step % slabs, step // slabs
-            for zone in range(first, min(first + BLOCK, zones)):
+            source, (slab, lane) = values[min(max(first_row + step, 0), len(values) - 1)], place_of(step, slabs)
+            for zone in zones_of(block, block + 1, zones):
                 packed[slab, zone, lane] = source[zone]
 
 
@@ -209,42 +221,55 @@ def unpacked(packed: Packed, steps: int) -> Floats:
 def unpack(packed: Packed, first_step: int, values: Floats) -> None:
     """Fill `values`, (step, zone), with the steps from `first_step` on."""
     slabs, zones, _ = packed.shape
-    for first in range(0, zones, BLOCK):
+    for block in range(blocks_of(zones)):
         for row in range(len(values)):
-            slab, lane = (first_step + row) % slabs, (first_step + row) // slabs
-            for zone in range(first, min(first + BLOCK, zones)):
+            slab, lane = place_of(first_step + row, slabs)
+            for zone in zones_of(block, block + 1, zones):
                 values[row, zone] = packed[slab, zone, lane]
 
 
-@kernel(inline="always")
+@inlined
+def place_of(step: int, slabs: int) -> tuple[Any, Any]:
+    """A step's slab and lane. Here and below, indices are unsigned, which spares Numba's test for negative ones."""
+    return np.uint32(step) % np.uint32(slabs), np.uint32(step) // np.uint32(slabs)
+
+
+@lean_driver
+def blocks_of(zones: int) -> int:
+    return (zones + BLOCK - 1) // BLOCK
+
+
+@inlined
+def zones_of(first_block: int, end_block: int, zones: int) -> range:
+    """The zones of some blocks."""
+    return range(np.uint64(first_block * BLOCK), np.uint64(min(end_block * BLOCK, zones)))
+
+
+@inlined
 def next_step(packed: Packed, slab: int, zone: int) -> Any:
     """The values one step later, with zero after the last."""
     return load(packed, slab + 1, zone) if slab + 1 < len(packed) else from_next_lane(load(packed, 0, zone))
 
 
-@kernel(inline="always")
+@inlined
 def previous_step(packed: Packed, slab: int, zone: int) -> Any:
     """The values one step earlier, with zero before the first."""
     return load(packed, slab - 1, zone) if slab > 0 else from_previous_lane(load(packed, len(packed) - 1, zone))
 
 
-@kernel(inline="always")
-def from_neighbours(neighbours: Neighbours, packed: Packed, slab: int, zone: int) -> Any:
-    """Σ A_ij·x_j over a zone's neighbours. Indices are unsigned, which spares Numba's test for negative ones."""
+@inlined
+def plus_neighbours(total: Any, neighbours: Neighbours, packed: Packed, slab: int, zone: int) -> Any:
+    """total + Σ A_ij·x_j over a zone's neighbours."""
     near, near_inflow, offsets, far, far_inflow = neighbours
-    total = spread(0)
+    if packed.shape[1] > _CACHED_ZONES:
+        for place in range(_NEAR):
+            prefetch(packed, slab, near[np.uint64(_NEAR * (zone + _AHEAD) + place)])
     for place in range(_NEAR):
         entry = np.uint64(_NEAR * zone + place)
-        prefetch(packed, slab, near[entry + np.uint64(_NEAR * _AHEAD)])
         total += near_inflow[entry] * load(packed, slab, near[entry])
-    entry, end = np.uint64(offsets[np.uint64(zone)]), np.uint64(offsets[np.uint64(zone + 1)])
-    while entry < end:
-        total += far_inflow[entry] * load(packed, slab, far[entry])
-        entry += np.uint64(1)
+    if len(far):
+        entry, end = np.uint64(offsets[np.uint64(zone)]), np.uint64(offsets[np.uint64(zone + 1)])
+        while entry < end:
+            total += far_inflow[entry] * load(packed, slab, far[entry])
+            entry += np.uint64(1)
     return total
-
-
-@kernel(inline="always")
-def zones_of(first_block: int, end_block: int, zones: int) -> range:
-    """The zones of some blocks. The compiler can tell that none is negative."""
-    return range(max(first_block * BLOCK, 0), min(end_block * BLOCK, zones))

@@ -6,23 +6,21 @@ envelopes (12) of their product are product ≤ min(warmth, opening).
 
 from typing import NamedTuple
 
-import numpy as np
-
 from hvac.model.variables import Floats
 from hvac.numerics.lanes import clip, greater, lesser, load, load_shared, spread, store, where_less
 from hvac.numerics.paper.air_handler import AirHandler, update_prices
-from hvac.numerics.paper.drivers import Passes, Runner, driver
+from hvac.numerics.paper.drivers import Passes, Runner, lean_driver
 from hvac.numerics.paper.iteration import Iterate
 from hvac.numerics.paper.packing import (
     Packed,
     PackedBuilding,
-    from_neighbours,
-    inlined,
-    lean,
     next_step,
+    place_of,
+    plus_neighbours,
     previous_step,
     zones_of,
 )
+from hvac.support.kernels import inlined, lean
 
 # Each primal step, for a change in kelvins, times the dual step.
 _WARMTH_STEP, _OPENING_STEP, _PRODUCT_STEP = 0.17, 0.18, 0.07
@@ -77,12 +75,9 @@ def _move_primal(
                 flow_span = load_shared(flow_max, slab, zone) - least_flow
                 own_multiplier = load(multiplier, slab, zone)
                 net_multiplier = own_multiplier - cooling_price
-                gradient = (
-                    retention[zone] * own_multiplier
-                    + from_neighbours(neighbours, multiplier, slab, zone)
-                    - previous_step(multiplier, slab, zone)
-                    - cooling[zone] * net_multiplier * least_flow
-                )
+                own = retention[zone] * own_multiplier - cooling[zone] * net_multiplier * least_flow
+                own -= previous_step(multiplier, slab, zone)
+                gradient = plus_neighbours(own, neighbours, multiplier, slab, zone)
 
                 # The kelvins by which each of the three moves the zone, over its whole range.
                 width, strength = greater(span, 1e-3), greater(cooling[zone] * flow_span, 1e-5)
@@ -134,7 +129,7 @@ def _move_primal(
 
     final, final_extrapolated = iterate.final_temperature, iterate.final_extrapolated
     final_floor, final_ceiling = building.final_floor, building.final_ceiling
-    last_lane, last_slab = divmod(building.steps - 1, len(multiplier))
+    last_slab, last_lane = place_of(building.steps - 1, len(multiplier))
     for zone in zones_of(first, end, len(cooling)):
         free_end = final[zone] + _WARMTH_STEP / dual_step * multiplier[last_slab, zone, last_lane]
         move = min(max(free_end, final_floor[zone]), final_ceiling[zone]) - final[zone]
@@ -158,11 +153,8 @@ def _move_dual(
         step = load(building.is_step, slab, 0) * (_OVER_RELAXATION * dual_step)
         is_last = load(building.is_last_step, slab, 0)
         for zone in zones_of(first, end, len(final)):
-            residual = (
-                load(own_term, slab, zone)
-                + from_neighbours(neighbours, extrapolated, slab, zone)
-                - (next_step(extrapolated, slab, zone) + is_last * final[zone])
-            )
+            own = load(own_term, slab, zone) - (next_step(extrapolated, slab, zone) + is_last * final[zone])
+            residual = plus_neighbours(own, neighbours, extrapolated, slab, zone)
             store(multiplier, slab, zone, load(multiplier, slab, zone) + step * residual)
 
 
@@ -185,11 +177,10 @@ def _repeat(
 PASSES = Passes(_move_primal, _move_dual, _finish, _repeat)
 
 
-@driver
+@lean_driver
 def iterate_on(problem: Problem, dual_steps: Floats, runner: Runner | None) -> int:
-    """As `Runner.run`. This iteration keeps no history."""
-    history = np.empty((len(dual_steps), 0))
+    """As `Runner.run`. This iteration keeps no history, and never touches what stands in for it."""
     if runner is None:
-        _repeat(*problem, dual_steps, history)
+        _repeat(*problem, dual_steps, dual_steps)
         return len(dual_steps)
-    return runner.run(PASSES, problem, dual_steps, history)
+    return runner.run(PASSES, problem, dual_steps, dual_steps)

@@ -5,7 +5,7 @@ import numpy as np
 from hvac.model.paper.physics import Conditions, fill_temperatures
 from hvac.model.variables import Floats
 from hvac.numerics.paper.drivers import driver
-from hvac.support.kernels import kernel
+from hvac.support.kernels import inlined, lean
 
 
 @driver
@@ -16,17 +16,22 @@ def temperatures_under(conditions: Conditions, flow: Floats) -> Floats:
     return temperature
 
 
-@kernel()
+@driver
 def totals_of(conditions: Conditions, flow: Floats, ends: Floats) -> Floats:
     """Each step's Σ m and Σ m·θ, (2, step). `ends` is `temperatures_under` the `flow`."""
-    totals, now = np.empty((2, len(flow))), conditions.initial_temperature.copy()
-    for step in range(len(flow)):
-        totals[0, step], totals[1, step] = step_totals(flow[step], now, conditions.supply_temperature[step])
-        now = ends[step]
+    totals = np.empty((2, len(flow)))
+    _fill_totals(conditions.initial_temperature.copy(), conditions.supply_temperature, flow, ends, totals)
     return totals
 
 
-@kernel()
+@lean
+def _fill_totals(now: Floats, supply: Floats, flow: Floats, ends: Floats, totals: Floats) -> None:
+    for step in range(len(flow)):
+        totals[0, step], totals[1, step] = step_totals(flow[step], now, supply[step])
+        now = ends[step]
+
+
+@inlined
 def step_totals(flow: Floats, start: Floats, supply: float) -> tuple[float, float]:
     """Σ m in kg/s, and Σ m·θ with θ = T − T_supply at the step's `start`."""
     total = cooling = 0.0

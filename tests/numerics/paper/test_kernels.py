@@ -59,7 +59,7 @@ def assert_same(problem, plain):
 def test_the_iteration_on_p1(scenario, penalty):
     problem, plain = start(scenario)
     history = np.empty((len(DUAL_STEPS), 3))
-    exact.PASSES.repeat(*problem, penalty, DUAL_STEPS, history)
+    exact.PASSES.repeat(*problem, exact.Settings(penalty), DUAL_STEPS, history)
     np.testing.assert_allclose(history, [plain.exact(dual_step, penalty) for dual_step in DUAL_STEPS], rtol=2e-3)
     assert_same(problem, plain)
 
