@@ -8,13 +8,14 @@ import ctypes
 import os
 import re
 import shutil
+import struct
 import sys
 import threading
 import time
 import traceback
 from array import array
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from multiprocessing.connection import Connection
 from typing import Any, NoReturn
 
@@ -22,22 +23,30 @@ from llvmlite import binding as llvm
 from pyenergyplus.api import EnergyPlusAPI, api_path
 
 _WEATHER_FILE_RUN = 3  # EnergyPlus's kind of simulation; the others are for sizing
-#: for i in range(count): values[i] = get(state, handles[i])
-_READ_ALL = """
-define void @read_all(ptr %get, ptr %state, ptr %handles, i64 %count, ptr %values) {
+#: for i in range(count): if handles[i] >= 0: sums[i] += weight * get(state, handles[i])
+_ADD_ALL = """
+define void @add_all(ptr %get, ptr %state, ptr %handles, i64 %count, ptr %sums, double %weight) {
 start:
   br label %test
 test:
-  %i = phi i64 [0, %start], [%next, %read]
+  %i = phi i64 [0, %start], [%later, %next]
   %more = icmp slt i64 %i, %count
-  br i1 %more, label %read, label %end
-read:
+  br i1 %more, label %look, label %end
+look:
   %from = getelementptr i32, ptr %handles, i64 %i
   %handle = load i32, ptr %from
+  %present = icmp sge i32 %handle, 0
+  br i1 %present, label %add, label %next
+add:
   %value = call double %get(ptr %state, i32 %handle)
-  %to = getelementptr double, ptr %values, i64 %i
-  store double %value, ptr %to
-  %next = add i64 %i, 1
+  %weighted = fmul double %weight, %value
+  %to = getelementptr double, ptr %sums, i64 %i
+  %before = load double, ptr %to
+  %after = fadd double %before, %weighted
+  store double %after, ptr %to
+  br label %next
+next:
+  %later = add i64 %i, 1
   br label %test
 end:
   ret void
@@ -50,31 +59,33 @@ def _compiled() -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     machine = llvm.Target.from_default_triple().create_target_machine(opt=0, jit=True)
-    return llvm.create_mcjit_compiler(llvm.parse_assembly(_READ_ALL), machine)
+    return llvm.create_mcjit_compiler(llvm.parse_assembly(_ADD_ALL), machine)
 
 
 class Sensors:
     """Many of EnergyPlus's values in one call. Its API gives one at a time, and a call from Python costs far more."""
 
     def __init__(self, get: Any, state: ctypes.c_void_p, handles: list[int]) -> None:
-        self._handles, self._values = array("i", handles), array("d", [0.0] * len(handles))
-        pointer = ctypes.c_void_p
-        signature = ctypes.PYFUNCTYPE(None, pointer, pointer, pointer, ctypes.c_int64, pointer)
-        self._read_all = signature(_compiled().get_function_address("read_all"))
-        handles_at, values_at = (one.buffer_info()[0] for one in (self._handles, self._values))
-        self._arguments = ctypes.cast(get, pointer), state, handles_at, len(handles), values_at
+        self._handles, self._zeros = array("i", handles), array("d", [0.0] * len(handles))
+        self._sums, pointer = array("d", self._zeros), ctypes.c_void_p
+        signature = ctypes.PYFUNCTYPE(None, pointer, pointer, pointer, ctypes.c_int64, pointer, ctypes.c_double)
+        places = [one.buffer_info()[0] for one in (self._handles, self._sums)]
+        add_all = signature(_compiled().get_function_address("add_all"))
+        #: Adds each present value to its sum, times a weight.
+        self.add = partial(add_all, ctypes.cast(get, pointer), state, places[0], len(handles), places[1])
 
-    def read(self) -> "array[float]":
-        self._read_all(*self._arguments)
-        return self._values
+    def take(self) -> bytes:
+        """The sums, which start again from zero."""
+        sums = self._sums.tobytes()
+        memoryview(self._sums)[:] = self._zeros
+        return sums
 
 
 class Exchange:
     """The callbacks that set actuators and read sensors in each timestep of the run period.
 
-    They only collect two tables. EnergyPlus shortens the HVAC's timestep as it needs, and `by_system` has a row for
-    each: its timestep in the block, its hours, and the means. Some models force zone timesteps shorter than ours, and
-    `by_zone` has a row for each: the ends, and the meters.
+    A timestep's row has the means times their hours, the ends, the meters, and the hours. EnergyPlus shortens the
+    HVAC's timestep as it needs, and some models force zone timesteps shorter than ours.
     """
 
     def __init__(self, api: EnergyPlusAPI, state: int, job: dict[str, Any], parent: Connection) -> None:
@@ -84,9 +95,8 @@ class Exchange:
         self.library.systemTimeStep.restype = ctypes.c_double
         self.actuators: list[int] = []
         self.sensors: dict[str, Sensors] = {}
-        self.present: list[int] = []
         self.block: list[list[float]] = parent.recv()  # before sizing, so that the parent can time that
-        self.by_system, self.by_zone = array("d"), array("d")
+        self.rows, self.hours = bytearray(), 0.0
         self.running = False
         self.parts, self.done = 1, 0  # zone timesteps in one of ours, and so far in the block
 
@@ -108,19 +118,22 @@ class Exchange:
 
     def end_system_timestep(self, _: int) -> None:
         if self.running:
-            self.by_system.extend((self.done // self.parts, self.library.systemTimeStep(self.state)))
-            self.by_system.extend(self.sensors["means"].read())
+            self.sensors["means"].add(hours := self.library.systemTimeStep(self.state))
+            self.hours += hours
 
     def end_timestep(self, state: int) -> None:
         if not self.running:
             return
-        self.by_zone.extend(self.sensors["ends"].read())
-        self.by_zone.extend(self.sensors["meters"].read())
+        self.sensors["meters"].add(1.0)
         self.done += 1
+        if self.done % self.parts:
+            return
+        self.sensors["ends"].add(1.0)
+        self.rows += b"".join(one.take() for one in self.sensors.values()) + struct.pack("d", self.hours)
+        self.hours = 0.0
         if self.done == self.parts * len(self.block):
-            reached = self.api.month(state), self.api.day_of_month(state)
-            self.parent.send(("readings", (reached, self.present, self.by_system.tobytes(), self.by_zone.tobytes())))
-            self.by_system, self.by_zone, self.done = array("d"), array("d"), 0
+            self.parent.send(("readings", ((self.api.month(state), self.api.day_of_month(state)), self.rows)))
+            self.rows, self.done = bytearray(), 0
             self.block = self.parent.recv()
 
     def _find_handles(self, state: int) -> None:
@@ -138,8 +151,7 @@ class Exchange:
             0 if first and first[1].upper() == name.upper().encode() else self.api.get_meter_handle(state, name)
             for name in self.job["meters"]
         ]
-        self.present = [position for position, handle in enumerate(meters) if handle >= 0]
-        self.sensors["meters"] = Sensors(self.library.getMeterValue, self.state, [meters[at] for at in self.present])
+        self.sensors["meters"] = Sensors(self.library.getMeterValue, self.state, meters)
 
 
 def _last_word(parent: Connection, *answer: object) -> NoReturn:

@@ -78,8 +78,9 @@ class Process:
             raise EnergyPlusError(f"EnergyPlus has no {answer} in {self.label}. Check that object in the model.")
         if kind != "readings":
             raise self._failure("stopped")
-        reached, present, *tables = answer
-        return reached, _rows(self._probes, len(actuated), present, *map(np.frombuffer, tables))
+        reached, rows = answer[0], np.frombuffer(answer[1]).reshape(len(actuated), -1)
+        rows[:, : len(self._probes.means)] /= rows[:, -1:]
+        return reached, rows[:, :-1]
 
     def finish(self, expected_errors: int = 0) -> Path:
         """Wait for a run without probes to end. Returns the folder of its outputs, which lasts until `close`."""
@@ -174,17 +175,6 @@ class Process:
         if len(kept) > _MOST_ERROR_LINES:
             kept[_MOST_ERROR_LINES // 2 : -_MOST_ERROR_LINES // 2] = ["  …"]
         return "".join(f"\n{line}" for line in kept)
-
-
-def _rows(probes: Probes, timesteps: int, present: list[int], by_system: Floats, by_zone: Floats) -> Floats:
-    """By timestep, from the tables of the child's `Exchange`. `present` are the meters that the model has."""
-    by_system, ends = by_system.reshape(-1, 2 + len(probes.means)), len(probes.ends)
-    starts, hours = by_system[:, 0].searchsorted(np.arange(timesteps)), by_system[:, 1:2]
-    means = np.add.reduceat(hours * by_system[:, 2:], starts) / np.add.reduceat(hours, starts)
-    by_zone = by_zone.reshape(timesteps, -1, ends + len(present))
-    joules = np.zeros((timesteps, len(probes.meters)))
-    joules[:, present] = np.add.reduce(by_zone[:, :, ends:], 1)
-    return np.concatenate([means, by_zone[:, -1, :ends], joules], 1)
 
 
 @contextmanager

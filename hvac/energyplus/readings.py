@@ -42,14 +42,22 @@ class Instruments:
                             starts.append(len(means) + len(ends))
         self.probes = Probes(means, ends, METER_NAMES)
         self._width, self._read = len(starts) - 1, np.flatnonzero(np.diff(starts))
+        self._lacking: dict[tuple[int, int], Readings] = {}
         self._starts = np.array(starts, int)[self._read]
 
     def readings(self, rows: Floats) -> Readings:
         """From the rows that `Process.exchange` gives."""
         table = np.zeros((len(rows), self._width))
         table[:, self._read] = np.add.reduceat(rows[:, : -len(METER_NAMES)], self._starts, axis=1)
-        series = self._equipment.merged(
-            part.observed({name: table[:, own] for name, own in columns.items()})
-            for part, columns in zip(self._equipment.parts, self._columns, strict=True)
-        )
+        series = self._equipment.merged(self._observed(part, table) for part in range(len(self._columns)))
         return series | {"metered": metered(rows[:, -len(METER_NAMES) :])}
+
+    def _observed(self, part: int, table: Floats) -> Readings:
+        """A kind of system that the model lacks reads nothing, and so gives the same in every step."""
+        system, key = self._equipment.parts[part], (part, len(table))
+        if key in self._lacking:
+            return self._lacking[key]
+        observed = system.observed({name: table[:, own] for name, own in self._columns[part].items()})
+        if not any(values.size for values in observed.values()):
+            self._lacking[key] = observed
+        return observed
