@@ -18,7 +18,12 @@ from hvac.support.locks import Lock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SETTINGS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_SETTINGS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "pipeline_class": numba_hooks.BorrowingCompiler,
+}
 
 
 def kernel(**options: Any) -> Callable[[Function], Function]:

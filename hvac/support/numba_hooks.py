@@ -1,15 +1,19 @@
 """Every use of Numba's private interface. pyproject.toml bounds the version, and the tests cover each hook."""
 
 import time
+from collections import Counter
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import Any
 
 import numba
-from numba.core import compiler, event, types, typing
+from numba.core import compiler, event, ir, types, typing
 from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.compiler_machinery import register_pass
+from numba.core.lowering import Lower
+from numba.core.typed_passes import NativeLowering
 
 from hvac.support.kernel_keys import cache_key
 
@@ -45,6 +49,49 @@ def compile_under(dispatcher: Any, lock: Callable[[], AbstractContextManager[Any
     for name in ("typeof_pyval", "_compile_for_args"):
         if hasattr(dispatcher, name):
             setattr(dispatcher, name, global_compiler_lock(getattr(dispatcher, name)))
+
+
+class _Borrowing(Lower):
+    """Uses an argument that is never assigned to as it came, since the caller holds it until the call returns.
+
+    Numba would count a reference to each array in it, and copy all of a named tuple to read one member.
+    """
+
+    def init(self) -> None:
+        super().init()
+        assigned = [line for block in self.func_ir.blocks.values() for line in block.find_insts(ir.Assign)]
+        times = Counter(line.target.name for line in assigned)
+        self._borrowed = {
+            line.target.name: line.value.index
+            for line in assigned
+            if isinstance(line.value, ir.Arg) and times[line.target.name] == 1 and not self.func_ir.is_generator
+            if isinstance(kind := self.typeof(line.target.name), types.Array | types.BaseTuple)
+            if kind == self.typeof(f"arg.{line.value.name}")
+        }
+
+    def lower_inst(self, inst: Any) -> None:
+        name = inst.target.name if isinstance(inst, ir.Assign) else inst.value if isinstance(inst, ir.Del) else None
+        if name not in self._borrowed:
+            super().lower_inst(inst)
+
+    def loadvar(self, name: str) -> Any:
+        return self.fnargs[self._borrowed[name]] if name in self._borrowed else super().loadvar(name)
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _BorrowingPass(NativeLowering):
+    _name = "borrowing_lowering"
+    lowering_class = _Borrowing
+
+
+class BorrowingCompiler(compiler.CompilerBase):
+    """Numba's own, with `_Borrowing`."""
+
+    def define_pipelines(self) -> list[Any]:
+        pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        pipeline.passes = [(_BorrowingPass if one is NativeLowering else one, text) for one, text in pipeline.passes]
+        pipeline.finalize()
+        return [pipeline]
 
 
 class _Fragment(JITCodeLibrary):
@@ -87,8 +134,9 @@ def _compile_fragment(dispatcher: Any, arguments: tuple[Any, ...], prune_counts:
     flags.no_cpython_wrapper = flags.no_compile = True
     library = _Fragment(target.codegen(), function.__qualname__)
     library.optimised_alone = prune_counts and flags.nrt
+    pipeline = BorrowingCompiler(dispatcher.typingctx, target, library, arguments, None, flags, {})
     with event.trigger_event("numba:compile", data={"dispatcher": dispatcher, "args": arguments, "return_type": None}):
-        result = compiler.compile_extra(dispatcher.typingctx, target, function, arguments, None, flags, {}, library)
+        result = pipeline.compile_extra(function)
     target.insert_user_function(library, result.fndesc, [library])
     return result
 

@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -115,3 +116,24 @@ def test_a_called_kernel_is_compiled_once_for_all_literals_and_only_into_its_cal
     assert not padded.signatures
     assert [len(zeros) for zeros in both()] == [2, 3]  # Python runs it, and so calls the kernel
     assert len(padded.signatures) == 1
+
+
+def test_a_borrowed_argument_outlives_the_call_and_is_then_freed():
+    @kernels.kernel()
+    def pick(pair, other, count):
+        for _ in range(count):
+            other = pair.first  # this argument is assigned to, and so is not borrowed
+        return other, pair.second
+
+    @kernels.kernel()
+    def twice(pair, other):
+        return pick(Pair(pick(pair, other, 2)[0], pair.second), other, 1)
+
+    arrays = [np.zeros(3), np.ones(3), np.ones(3)]
+    twice(Pair(*arrays[:2]), arrays[2])
+    gc.collect()  # the compiler's garbage refers to them
+    before = [sys.getrefcount(array) for array in arrays]
+    first, second = twice(Pair(*arrays[:2]), arrays[2])
+    assert first is arrays[0] and second is arrays[1]
+    del first, second
+    assert [sys.getrefcount(array) for array in arrays] == before

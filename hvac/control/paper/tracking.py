@@ -13,7 +13,7 @@ from hvac.model.result import Score
 from hvac.model.scenario import Scenario
 from hvac.model.state import Controls
 from hvac.model.variables import Floats, rows
-from hvac.support.kernels import kernel
+from hvac.support.kernels import kernel, lean
 
 
 def setpoints_of(scenario: PaperScenario, controls: Controls, temperature: Floats) -> Setpoints:
@@ -65,13 +65,13 @@ def hold_setpoints(conditions: Conditions, setpoint: Floats, ramp: int, flow: Fl
         apply_flow(drift, effect, flow[step], now)
 
 
-@kernel()
+@lean
 def flow_for(kelvins: float, effect: float, least: float, most: float) -> float:
     """The flow nearest to removing `kelvins`, where each kg/s removes `effect`."""
     return min(max(kelvins / effect, least), most) if effect > 0 else least
 
 
-@kernel()
+@lean
 def share_air(limit: float, least: Floats, urgent: Floats, flow: Floats) -> None:
     """Cut `flow` to the air handler's `limit`: in proportion toward `urgent`, and if need be on toward `least`."""
     least_total = urgent_total = total = 0.0
