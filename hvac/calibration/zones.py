@@ -16,7 +16,7 @@ from hvac.calibration.observations import AIR_HEAT_CAPACITY, controls_of, has_lo
 from hvac.calibration.regression import nonnegative_fit
 from hvac.model.variables import Floats
 from hvac.model.vav.balance import supplied_heat
-from hvac.support.kernels import kernel
+from hvac.support.kernels import lean
 
 _TIME_CONSTANT_HOURS = np.geomspace(1, 64, 13)
 #: An office's C (kJ/K), G_outdoor and G_mass (kW/K) for each kg/s of design flow, for a zone that the runs left still.
@@ -107,7 +107,7 @@ def filtered(values: Floats, time_constant: float, step_seconds: float) -> Float
     return lagged
 
 
-@kernel(_nrt=False)
+@lean
 def _lag(values: Floats, retention: float) -> None:
     """In place, on (step, column). SciPy's `lfilter` takes longer to import than a fit does."""
     for step in range(len(values)):

@@ -1,7 +1,7 @@
 """The gradual start from setback: a setpoint that ramps to each tighter edge of the band."""
 
 from hvac.model.variables import Floats
-from hvac.support.kernels import kernel
+from hvac.support.kernels import inlined
 
 #: The sign of each direction, which makes a tighter edge the larger.
 HEATING, COOLING = 1.0, -1.0
@@ -12,7 +12,7 @@ def ramp_steps(hours: float, step_seconds: float) -> int:
     return round(hours * 3600 / step_seconds)
 
 
-@kernel(_nrt=False, forceinline=True, no_cpython_wrapper=True)
+@inlined
 def ramp_setpoint(edges: Floats, sign: float, step: int, zone: int, now: float, steps: int) -> float:
     """This step's edge, or the next point of a straight line from `now` to an edge that it misses within `steps`. °C.
 

@@ -14,7 +14,7 @@ from hvac.model.vav.objective import Charges, charges_of, raise_peaks
 from hvac.model.vav.physics import row_of, simulate
 from hvac.model.vav.plant import meters
 from hvac.model.vav.scenario import VavScenario
-from hvac.support.kernels import kernel
+from hvac.support.kernels import lean
 
 #: Halvings of the way back to the band's edges, in the search for the setpoints that keep a ceiling.
 _BISECTIONS = 5
@@ -45,7 +45,7 @@ class DemandShares:
         return vary(window, demand_rate=rate)
 
 
-@kernel(_nrt=False)
+@lean
 def _share_rates(charges: Charges, is_cap: Floats, steps: int, left: Indices, rate: Floats) -> None:
     owner, shares, whole_rate, _ = charges
     for step in range(steps):  # `rate` first counts each charge's steps
@@ -77,7 +77,7 @@ def peak_ceiling(forecast: VavScenario, planned: Floats) -> Floats:
     return ceiling
 
 
-@kernel(_nrt=False)
+@lean
 def _fill_ceiling(charges: Charges, planned: Floats, peaks: Floats, ceiling: Floats) -> None:
     raise_peaks(charges, 0, planned, peaks)
     for step in range(len(ceiling)):

@@ -14,7 +14,7 @@ from hvac.model.vav.balance import missing_gain
 from hvac.model.vav.objective import peaks_after
 from hvac.model.vav.plant import meters
 from hvac.model.vav.scenario import AUXILIARY, VavScenario
-from hvac.support.kernels import kernel
+from hvac.support.kernels import lean
 
 #: The variables whose bias the meters show.
 _METERED = (*AUXILIARY.values(), "other_power")
@@ -64,7 +64,7 @@ class Estimator:
         )
 
 
-@kernel(_nrt=False)
+@lean
 def _filter(
     rate: float,
     informative: NDArray[np.bool_],

@@ -8,11 +8,11 @@ from hvac.control.vav.tracking import Tracked, track
 from hvac.model.result import Score
 from hvac.model.state import Controls
 from hvac.model.variables import Floats, for_kernel, rows
-from hvac.model.vav.physics import INLINED, VavConditions, conditions_of, row_of
+from hvac.model.vav.physics import VavConditions, conditions_of, row_of
 from hvac.model.vav.plant import meters
 from hvac.model.vav.scenario import VavScenario
 from hvac.model.vav.scoring import score_metered
-from hvac.support.kernels import kernel
+from hvac.support.kernels import inlined, kernel
 
 #: The share of its limit within which an air handler counts as being at it.
 _FLAT_OUT = 2e-3
@@ -86,7 +86,7 @@ def _fill_setpoints(
                 setpoints.supply[row, own] = np.nan
 
 
-@kernel(**INLINED)
+@inlined
 def _use(used: float, span: float) -> int:
     """The flags of a control that is `used` so far above its lower limit, and has this `span`."""
     return (

@@ -7,7 +7,6 @@ import numpy as np
 from hvac.model.state import Controls
 from hvac.model.variables import Floats, rows
 from hvac.model.vav.physics import (
-    INLINED,
     VavConditions,
     advance_mass,
     conditions_of,
@@ -17,7 +16,7 @@ from hvac.model.vav.physics import (
     solve_air,
 )
 from hvac.model.vav.scenario import VavScenario
-from hvac.support.kernels import kernel
+from hvac.support.kernels import inlined, lean
 
 #: K: the largest change in a sweep at which the zones have settled.
 _SETTLED = 1e-8
@@ -102,7 +101,7 @@ def _tracked(scenario: VavScenario, controls: Controls, setpoints: tuple[Floats,
     return Tracked(Controls(flow, reheat, supply, heating, cooling), temperature)
 
 
-@kernel(_nrt=False)
+@lean
 def _track(
     conditions: VavConditions,
     asked: tuple[Floats, ...],
@@ -131,7 +130,7 @@ def _track(
             temperature[step, zone] = air[zone]
 
 
-@kernel(**INLINED)
+@inlined
 def hold_setpoints(
     conditions: VavConditions,
     step: int,
@@ -147,7 +146,7 @@ def hold_setpoints(
     _settle(conditions, setpoints, none, step, work.source, supply, work.shares, air, given)
 
 
-@kernel(**INLINED)
+@inlined
 def solve_given(conditions: VavConditions, work: Workspace, given: Given, supply: Floats, air: Floats) -> None:
     """`solve_air`, for what `hold_setpoints` gave."""
     flow, reheat, local = given
@@ -161,7 +160,7 @@ def solve_given(conditions: VavConditions, work: Workspace, given: Given, supply
 _LEAST, _NEEDED, _WANTED, _NEEDED_SHARE, _WANTED_SHARE = range(5)
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
+@lean
 def _settle(
     conditions: VavConditions,
     setpoints: tuple[Floats, ...],
@@ -257,7 +256,7 @@ def _settle(
     return False
 
 
-@kernel(**INLINED)
+@inlined
 def _let_float(
     conditions: VavConditions,
     heating: Floats,
@@ -288,12 +287,12 @@ def _let_float(
             return
 
 
-@kernel(**INLINED)
+@inlined
 def _share(available: float, asked: float) -> float:
     return 1.0 if asked <= max(available, 0.0) else max(available, 0.0) / asked
 
 
-@kernel(**INLINED)
+@inlined
 def _share_out(limit: Floats, shares: Floats) -> float:
     """Fit the shares to each handler's limit. Returns the largest change in a handler's flow, in kg/s."""
     change = 0.0

@@ -8,9 +8,9 @@ from hvac.metering import ELECTRICITY
 from hvac.methods.guideline36.supply_reset import SupplyReset, air_gain, mixed_air
 from hvac.methods.thermostat.vav import RuleRun
 from hvac.model.variables import Floats, rows
-from hvac.model.vav.physics import INLINED, row_of
+from hvac.model.vav.physics import row_of
 from hvac.model.vav.scenario import VavScenario
-from hvac.support.kernels import kernel
+from hvac.support.kernels import inlined
 
 
 class Meter(NamedTuple):
@@ -40,7 +40,7 @@ def meter_of(scenario: VavScenario) -> Meter:
     )
 
 
-@kernel(**INLINED)
+@inlined
 def metered(run: RuleRun, reset: SupplyReset, meter: Meter, step: int) -> float:
     """kW in the step just controlled."""
     power = row_of(meter.rest, step)

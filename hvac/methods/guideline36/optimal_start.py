@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from hvac.metering import CARRIERS, ELECTRICITY
 from hvac.model.variables import Floats, Indices
 from hvac.model.vav.scenario import VavScenario
-from hvac.support.kernels import kernel
+from hvac.support.kernels import lean
 
 #: The weight that earlier starts keep at each new one. It averages over about three.
 _MEMORY = 2 / 3
@@ -62,7 +62,7 @@ def learned_rate(recovery: Recovery, step_seconds: float) -> Floats:
     return np.divide(np.maximum(recovery.by_zone[_KELVINS], 0), hours, out=np.zeros(len(hours)), where=hours > 0)
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
+@lean
 def delay_start(
     recovery: Recovery,
     sign: float,

@@ -24,9 +24,9 @@ from hvac.methods.guideline36.supply_reset import SupplyReset, hold_with_reset, 
 from hvac.methods.guideline36.timetable import STEEPEST, Timetable, steady_timetable
 from hvac.methods.thermostat.vav import RuleRun, applied_steps, fill_setpoints, plan_of, rule_run, solve
 from hvac.model.variables import Floats, Indices
-from hvac.model.vav.physics import INLINED, advance_mass, fill_source, row_of
+from hvac.model.vav.physics import advance_mass, fill_source, row_of
 from hvac.model.vav.scenario import VavScenario
-from hvac.support.kernels import kernel
+from hvac.support.kernels import inlined, lean
 
 _ELECTRICITY = CARRIERS.index(ELECTRICITY)
 _UNWANTED = np.empty((0, 0))
@@ -153,7 +153,7 @@ def next_start(scenario: VavScenario) -> dict[str, Floats]:
     }
 
 
-@kernel(_nrt=False)
+@lean
 def _control(
     run: RuleRun,
     reset: SupplyReset,
@@ -187,7 +187,7 @@ def _control(
             temperature[step, zone] = run.air[zone]
 
 
-@kernel(**INLINED)
+@inlined
 def _ramp(run: RuleRun, start: _Start, warm_up: Recovery, cool_down: Recovery, step: int) -> None:
     """The optimal start: fill its `work`, and which groups cool down."""
     conditions, air, work, group = run.conditions, run.air, start.work, start.group
@@ -216,7 +216,7 @@ def _ramp(run: RuleRun, start: _Start, warm_up: Recovery, cool_down: Recovery, s
             cooling_down[group[zone]] = 0.0
 
 
-@kernel(**INLINED)
+@inlined
 def _shift(run: RuleRun, work: Floats, shifts: _Shifts, step: int, give: float) -> bool:
     """Fill the run's setpoints from the ramped ones, and let them `give` K. Returns whether they could give more."""
     warmest, coolest, heating, cooling = (
@@ -238,7 +238,7 @@ def _shift(run: RuleRun, work: Floats, shifts: _Shifts, step: int, give: float) 
     return is_shifted or not shifts.keeps_band
 
 
-@kernel(**INLINED)
+@inlined
 def _note_output(run: RuleRun, work: Floats, warm_up: Floats, cool_down: Floats, step: int) -> None:
     """Each zone's share of its full output in a start, and 0 outside one."""
     conditions, low, high = run.conditions, row_of(run.temperature_min, step), row_of(run.temperature_max, step)

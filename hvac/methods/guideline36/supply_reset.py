@@ -18,10 +18,10 @@ from hvac.methods.guideline36.options import Season
 from hvac.methods.guideline36.timetable import Timetable
 from hvac.methods.thermostat.vav import RuleRun, hold
 from hvac.model.variables import Floats
-from hvac.model.vav.physics import INLINED, row_of
+from hvac.model.vav.physics import row_of
 from hvac.model.vav.plant import Plant, plant_of
 from hvac.model.vav.scenario import VavScenario
-from hvac.support.kernels import kernel
+from hvac.support.kernels import inlined, kernel
 
 #: K/s: 0.1 K every two minutes.
 TRIM_RATE = 0.1 / 120
@@ -79,7 +79,7 @@ def supply_reset(scenario: VavScenario, table: Timetable, response: Floats) -> S
     )
 
 
-@kernel(**INLINED)
+@inlined
 def hold_with_reset(run: RuleRun, reset: SupplyReset, step: int, cooling_down: Floats) -> None:
     """Fill one step's controls, as `hold` does, with each handler's supply temperature reset.
 
@@ -96,7 +96,7 @@ def hold_with_reset(run: RuleRun, reset: SupplyReset, step: int, cooling_down: F
         _spare_the_coil(run, reset, step, share)
 
 
-@kernel(**INLINED)
+@inlined
 def _trim_and_respond(run: RuleRun, reset: SupplyReset, step: int, cooling_down: Floats) -> None:
     supply, response, work = run.supply[step], reset.response, reset.work
     lowest, too_little, enough, requests = work[_LOWEST], work[_TOO_LITTLE], work[_ENOUGH], work[_COUNTED]
@@ -127,7 +127,7 @@ def _trim_and_respond(run: RuleRun, reset: SupplyReset, step: int, cooling_down:
             return
 
 
-@kernel(**INLINED)
+@inlined
 def _span(reset: SupplyReset, step: int, handler: int) -> float:
     """K from the lowest supply temperature to the highest T-max, or 0 where the timetable fixes the supply."""
     if not np.isnan(row_of(row_of(reset.supply, step), handler)):
@@ -136,7 +136,7 @@ def _span(reset: SupplyReset, step: int, handler: int) -> float:
     return max(highest - row_of(reset.plant.supply_temperature, step)[handler], 0.0)
 
 
-@kernel(**INLINED)
+@inlined
 def _count_requests(run: RuleRun, step: int, requests: Floats) -> None:
     """Each handler's cooling requests, from the zones whose flow can vary."""
     least, most = row_of(run.conditions.flow_min, step), row_of(run.conditions.flow_max, step)
@@ -151,7 +151,7 @@ def _count_requests(run: RuleRun, step: int, requests: Floats) -> None:
             requests[run.conditions.network.handler[zone]] += sent
 
 
-@kernel(**INLINED)
+@inlined
 def _spare_the_coil(run: RuleRun, reset: SupplyReset, step: int, share: float) -> None:
     """Lower the supply air toward that with both coils off, as far as no more than `share` of it is reheated."""
     supply, work, heat_capacity = run.supply[step], reset.work, run.conditions.air_heat_capacity
@@ -178,7 +178,7 @@ def _spare_the_coil(run: RuleRun, reset: SupplyReset, step: int, share: float) -
             supply[own] = heated[own] if attempt == _BISECTIONS else (too_cold[own] + heated[own]) / 2
 
 
-@kernel(**INLINED)
+@inlined
 def _fill_heat_wanted(run: RuleRun, step: int, share: float, wanted: Floats) -> None:
     """Above 0 for a handler with a cold zone, or with over that `share` of its air reheated."""
     for own in range(len(wanted)):
@@ -189,7 +189,7 @@ def _fill_heat_wanted(run: RuleRun, step: int, share: float, wanted: Floats) -> 
             wanted[own] += np.inf if is_cold else run.flow[step, zone] * ((run.reheat[step, zone] > 0) - share)
 
 
-@kernel(**INLINED)
+@inlined
 def air_gain(reset: SupplyReset, step: int, handler: int, flow: float) -> float:
     """kW that the fan and `coil_gain` give to a `flow` in kg/s."""
     plant = reset.plant

@@ -9,9 +9,9 @@ from hvac.control.ramp import COOLING, HEATING, ramp_setpoint, ramp_steps
 from hvac.control.vav.tracking import Workspace, hold_setpoints, local_controls, local_heat, solve_given, workspace
 from hvac.methods.thermostat.options import ThermostatOptions
 from hvac.model.variables import Floats, rows
-from hvac.model.vav.physics import INLINED, VavConditions, advance_mass, conditions_of, fill_source, row_of
+from hvac.model.vav.physics import VavConditions, advance_mass, conditions_of, fill_source, row_of
 from hvac.model.vav.scenario import VavScenario
-from hvac.support.kernels import kernel
+from hvac.support.kernels import inlined, lean
 
 _RAMP_HOURS = 3.0
 
@@ -65,7 +65,7 @@ def plan(scenario: VavScenario, options: ThermostatOptions, context: Context) ->
     return plan_of(run)
 
 
-@kernel(_nrt=False)
+@lean
 def _control(run: RuleRun, steps: int, ramp: int) -> None:
     for step in range(steps):
         fill_setpoints(run, step, ramp, run.heating, run.cooling)
@@ -75,21 +75,21 @@ def _control(run: RuleRun, steps: int, ramp: int) -> None:
         advance_mass(run.conditions, step, run.air, run.mass)
 
 
-@kernel(**INLINED)
+@inlined
 def hold(run: RuleRun, step: int) -> None:
     """`hold_setpoints`, at the step's supply temperatures."""
     given = run.flow[step], run.reheat[step], run.local[step]
     hold_setpoints(run.conditions, step, run.work, run.heating, run.cooling, run.supply[step], run.air, given)
 
 
-@kernel(**INLINED)
+@inlined
 def solve(run: RuleRun, step: int) -> None:
     """`solve_given`, after the step's last `hold`."""
     given = run.flow[step], run.reheat[step], run.local[step]
     solve_given(run.conditions, run.work, given, run.supply[step], run.air)
 
 
-@kernel(**INLINED)
+@inlined
 def fill_setpoints(run: RuleRun, step: int, ramp: int, heating: Floats, cooling: Floats) -> None:
     """Each zone's ramped setpoints, within this step's band and in order. °C, (zone,)."""
     low, high = run.temperature_min, run.temperature_max

@@ -10,7 +10,7 @@ from hvac.model.scenario import derived_from
 from hvac.model.variables import Floats, rows
 from hvac.model.vav.physics import row_of
 from hvac.model.vav.scenario import VavScenario
-from hvac.support.kernels import kernel
+from hvac.support.kernels import kernel, lean
 
 _ELECTRICITY = CARRIERS.index(ELECTRICITY)
 
@@ -44,7 +44,7 @@ def peaks_after(scenario: VavScenario, metered: Meters, before: Floats, first: i
     return peaks
 
 
-@kernel(_nrt=False)
+@lean
 def raise_peaks(charges: Charges, first: int, power: Floats, peaks: Floats) -> None:
     for row in range(len(power)):
         for layer, share in enumerate(row_of(charges.share, first + row)):

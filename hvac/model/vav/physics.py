@@ -10,10 +10,8 @@ from hvac.model.state import Controls, State
 from hvac.model.variables import Floats, for_kernel, rows
 from hvac.model.vav.network import VavNetwork
 from hvac.model.vav.scenario import VavScenario
-from hvac.support.kernels import kernel
+from hvac.support.kernels import inlined, kernel, lean
 
-#: For a kernel that only kernels call. A call that is not inlined copies every member of its named tuples.
-INLINED: dict[str, Any] = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
 #: K: the largest Jacobi correction at which a step's heat balance counts as solved.
 _SOLVED = 1e-11
 
@@ -70,7 +68,7 @@ def simulate(scenario: VavScenario, controls: Controls, state: State | None = No
     return temperature, mass
 
 
-@kernel(_nrt=False)
+@lean
 def _simulate(
     conditions: VavConditions,
     first: int,
@@ -91,7 +89,7 @@ def _simulate(
             temperature[row, zone] = air[zone]
 
 
-@kernel(**INLINED)
+@inlined
 def fill_source(conditions: VavConditions, step: int, air: Floats, mass: Floats, source: Floats) -> None:
     """The part of each air node's heat balance that is known before the step: kW, (zone,).
 
@@ -106,7 +104,7 @@ def fill_source(conditions: VavConditions, step: int, air: Floats, mass: Floats,
         source[zone] += network.to_mass[zone] * free_mass
 
 
-@kernel(**INLINED)
+@inlined
 def advance_mass(conditions: VavConditions, step: int, air: Floats, mass: Floats) -> None:
     """M⁺ = mass_retention·M + mass_response·(to_mass·T⁺ + mass_gain), in place. `air` is T⁺."""
     network = conditions.network
@@ -116,7 +114,7 @@ def advance_mass(conditions: VavConditions, step: int, air: Floats, mass: Floats
         mass[zone] = network.mass_retention[zone] * mass[zone] + network.mass_response[zone] * heat
 
 
-@kernel(**INLINED)
+@inlined
 def from_neighbours(network: VavNetwork, zone: int, values: Floats) -> float:
     """Σ conductance·values_j. Indices are unsigned, which spares Numba's test for negative ones."""
     total, entry, end = 0.0, np.uint64(network.offsets[zone]), np.uint64(network.offsets[zone + 1])
@@ -126,7 +124,7 @@ def from_neighbours(network: VavNetwork, zone: int, values: Floats) -> float:
     return total
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
+@lean
 def solve_air(
     conditions: VavConditions,
     source: Floats,

@@ -11,7 +11,7 @@ from hvac.model.state import LOCAL, Controls
 from hvac.model.variables import Floats, Indices, for_kernel, rows
 from hvac.model.vav.physics import conditions_of, row_of
 from hvac.model.vav.scenario import AUXILIARY, CARRIER_VARIABLES, VavScenario, carrier_positions
-from hvac.support.kernels import kernel
+from hvac.support.kernels import lean
 
 
 class HandlerLoads(NamedTuple):
@@ -102,7 +102,7 @@ def _loads_and_use(scenario: VavScenario, controls: Controls, temperature: Float
     return loads, use
 
 
-@kernel(_nrt=False)
+@lean
 def _draw(
     handler: Indices,
     heat_capacity: float,
@@ -161,7 +161,7 @@ def _local_units(scenario: VavScenario) -> dict[str, tuple[Floats, Floats, Float
     }
 
 
-@kernel(_nrt=False)
+@lean
 def _draw_locally(heat: Floats, first: int, carrier: Floats, efficiency: Floats, fuel: Floats, use: Floats) -> None:
     """Add to `use`, (carrier, step), what the zones' own units buy for `heat` (kW, (step, zone)) from step `first`."""
     for row in range(len(heat)):

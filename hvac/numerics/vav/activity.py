@@ -12,16 +12,16 @@ from typing import Any
 
 from hvac.numerics.lanes import lesser, load, spread, store, summed, where_less
 from hvac.numerics.vav import layout as at
-from hvac.numerics.vav.dynamics import INLINED, LEAN, magnitude
+from hvac.numerics.vav.dynamics import magnitude
 from hvac.numerics.vav.layout import Iterate, Packed
-from hvac.support.kernels import kernel
+from hvac.support.kernels import inlined, lean
 
 _PRIMAL_RESTING, _DUAL_RESTING, _MOST = 0.8, 0.4, 3.0
 #: Moves this far below their scale are rounding. Where all are, as before the first round, every activity is 1.
 _STILL = 1e-9
 
 
-@kernel(**LEAN)
+@lean
 def mark_activity(iterate: Iterate) -> None:
     """Replace each anchor, which is the value before the last iteration, by the variable's activity."""
     zones, supply, multiplier, prices, demand, local = iterate[:6]
@@ -36,7 +36,7 @@ def mark_activity(iterate: Iterate) -> None:
         _compare(group, moved / max(count, 1.0), _DUAL_RESTING)
 
 
-@kernel(**INLINED)
+@inlined
 def weighted(group: Packed, place: int, scale: Any) -> Any:
     """Set a variable's scale, once a round. Returns that times its activity, which `set_step` will use."""
     store(group, at.SCALE, place, scale)
@@ -44,7 +44,7 @@ def weighted(group: Packed, place: int, scale: Any) -> Any:
     return load(group, at.WEIGHTED, place)
 
 
-@kernel(**LEAN)
+@lean
 def _mark_moves(group: Packed) -> tuple[float, float]:
     """Returns their sum, and the number of variables that have a scale."""
     total, count = spread(0.0), spread(0.0)
@@ -57,7 +57,7 @@ def _mark_moves(group: Packed) -> tuple[float, float]:
     return summed(total), summed(count)
 
 
-@kernel(**INLINED)
+@inlined
 def _compare(group: Packed, mean: float, resting: float) -> None:
     least, per_move = resting / (resting + 1), 1 / ((mean + _STILL) * (resting + 1))
     for place in range(group.shape[1]):

@@ -7,7 +7,7 @@ import numpy as np
 from hvac.model.variables import Floats, rows
 from hvac.model.vav.physics import VavConditions, advance_mass, conditions_of, fill_source, from_neighbours, row_of
 from hvac.model.vav.scenario import VavScenario
-from hvac.support.kernels import kernel
+from hvac.support.kernels import lean
 
 #: K. Every sweep's result is valid, and further ones only tighten it.
 _SETTLED, _MOST_SWEEPS = 1e-2, 200
@@ -37,7 +37,7 @@ def temperature_box(scenario: VavScenario) -> tuple[Floats, Floats]:
     return np.minimum(*box), np.maximum(*box)
 
 
-@kernel(_nrt=False)
+@lean
 def _extreme(
     conditions: VavConditions,
     sign: float,

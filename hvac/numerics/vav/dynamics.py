@@ -12,21 +12,18 @@ import numpy as np
 from hvac.numerics.lanes import clip, from_next_lane, from_previous_lane, greater, load, spread, store
 from hvac.numerics.vav import layout as at
 from hvac.numerics.vav.layout import Iterate, Packed, Problem
-from hvac.support.kernels import kernel
+from hvac.support.kernels import inlined, lean
 
-#: For kernels that allocate nothing. Without reference counts they compile and run faster.
-LEAN: dict[str, Any] = {"_nrt": False}
-INLINED: dict[str, Any] = LEAN | {"forceinline": True, "no_cpython_wrapper": True}
 #: 1 would be the full reflection, which is stable only on a convex problem.
 _REFLECTION = 0.9
 
 
-@kernel(**INLINED)
+@inlined
 def magnitude(lanes: Any) -> Any:
     return greater(lanes, 0.0 - lanes)
 
 
-@kernel(**INLINED)
+@inlined
 def advance(group: Packed, place: int, old: Any, proposed: Any, pull: float) -> Any:
     """Store the Halpern step x ← (1 − pull)·(x̂ + reflection·(x̂ − x)) + pull·anchor, and return 2·x̂ − x.
 
@@ -39,12 +36,12 @@ def advance(group: Packed, place: int, old: Any, proposed: Any, pull: float) -> 
     return reflected
 
 
-@kernel(**INLINED)
+@inlined
 def add_to(sums: Packed, record: int, field: int, lanes: Any) -> None:
     store(sums, record, field, load(sums, record, field) + lanes)
 
 
-@kernel(**INLINED)
+@inlined
 def descend(group: Packed, place: int, slope: Any, least: Any, most: Any, pull: float) -> tuple[Any, Any]:
     """A projected gradient step. Returns x̂ and 2·x̂ − x."""
     old = load(group, at.VALUE, place)
@@ -52,13 +49,13 @@ def descend(group: Packed, place: int, slope: Any, least: Any, most: Any, pull: 
     return proposed, advance(group, place, old, proposed, pull)
 
 
-@kernel(**INLINED)
+@inlined
 def zones_of(part: int, parts: int, zones: int) -> range:
     """The compiler can tell that none is negative."""
     return range(max(part * zones // parts, 0), (part + 1) * zones // parts)
 
 
-@kernel(**INLINED)
+@inlined
 def _from_neighbours(problem: Problem, zone: int, values: Packed, first: int, stride: int) -> Any:
     """Σ conductance·x_j, where a record's x is vector `first + stride·record` of `values`."""
     total, entry, end = spread(0.0), problem.offsets[zone], problem.offsets[zone + 1]
@@ -68,7 +65,7 @@ def _from_neighbours(problem: Problem, zone: int, values: Packed, first: int, st
     return total
 
 
-@kernel(**INLINED)
+@inlined
 def _from_earlier_lanes(ends: Any, retention: Any) -> Any:
     """The filter's state before each lane, from what each lane alone would leave at its end: a parallel scan."""
     for distance in (1, 2, 4, 8):
@@ -79,7 +76,7 @@ def _from_earlier_lanes(ends: Any, retention: Any) -> Any:
     return from_previous_lane(ends)
 
 
-@kernel(**INLINED)
+@inlined
 def _from_later_lanes(starts: Any, retention: Any) -> Any:
     """`_from_earlier_lanes` with time reversed."""
     for distance in (1, 2, 4, 8):
@@ -90,7 +87,7 @@ def _from_later_lanes(starts: Any, retention: Any) -> Any:
     return from_next_lane(starts)
 
 
-@kernel(**INLINED)
+@inlined
 def transpose_product(problem: Problem, group: Packed, role: int, zone: int, out: Packed, part: int) -> None:
     """Write one zone's slabs of Kᵀ·`group[role]` to `out[part]`."""
     slabs, coefficients = problem.slabs, problem.zone
@@ -110,7 +107,7 @@ def transpose_product(problem: Problem, group: Packed, role: int, zone: int, out
         later, filtered = own, retention * filtered + own
 
 
-@kernel(**INLINED)
+@inlined
 def product(problem: Problem, values: Packed, first: int, stride: int, zone: int, out: Packed, to: int) -> None:
     """Write one zone's slabs of K·x to `out`, from its vector `to` on.
 
@@ -131,7 +128,7 @@ def product(problem: Problem, values: Packed, first: int, stride: int, zone: int
         earlier, filtered = own, retention * filtered + own
 
 
-@kernel(**LEAN)
+@lean
 def update_multipliers(problem: Problem, iterate: Iterate, pull: float, part: int) -> None:
     """The dual step of one part of the zones: y ← y + σ·(g − K·T − c·(T − T_supply) + reheat), all extrapolated."""
     slabs, ahead, multiplier = problem.slabs, iterate.extrapolated, iterate.multiplier

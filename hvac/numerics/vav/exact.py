@@ -2,14 +2,14 @@
 
 from hvac.numerics.lanes import clip, load, store
 from hvac.numerics.vav import layout as at
-from hvac.numerics.vav.dynamics import LEAN, add_to, advance, descend, transpose_product, update_multipliers, zones_of
+from hvac.numerics.vav.dynamics import add_to, advance, descend, transpose_product, update_multipliers, zones_of
 from hvac.numerics.vav.layout import Iterate, Packed, Problem
 from hvac.numerics.vav.local import update_local
 from hvac.numerics.vav.prices import clear_sums, gather_sums, update_prices
-from hvac.support.kernels import kernel
+from hvac.support.kernels import lean
 
 
-@kernel(**LEAN)
+@lean
 def update_zones(problem: Problem, iterate: Iterate, pull: float, part: int) -> None:
     """The primal step of one part of the zones, and their sums for the handlers."""
     slabs, limits, variables = problem.slabs, problem.limits, iterate.zones
@@ -53,7 +53,7 @@ def update_zones(problem: Problem, iterate: Iterate, pull: float, part: int) -> 
         update_local(problem, iterate, pull, part)
 
 
-@kernel(**LEAN)
+@lean
 def update_handlers(problem: Problem, iterate: Iterate, pull: float) -> None:
     """The primal step of the supply temperatures, and then the prices."""
     plant, sums = problem.plant, iterate.sums
@@ -66,7 +66,7 @@ def update_handlers(problem: Problem, iterate: Iterate, pull: float) -> None:
     update_prices(problem, iterate, pull)
 
 
-@kernel(**LEAN)
+@lean
 def repeat(problem: Problem, iterate: Iterate, pulls: Packed) -> None:
     """One whole iteration for each of `pulls`, on one thread."""
     for index in range(len(pulls)):

@@ -2,13 +2,13 @@
 
 from hvac.numerics.lanes import load
 from hvac.numerics.vav import layout as at
-from hvac.numerics.vav.dynamics import LEAN, add_to, descend, zones_of
+from hvac.numerics.vav.dynamics import add_to, descend, zones_of
 from hvac.numerics.vav.layout import Iterate, Problem
 from hvac.numerics.vav.prices import clear_sums
-from hvac.support.kernels import kernel
+from hvac.support.kernels import lean
 
 
-@kernel(**LEAN)
+@lean
 def update_local(problem: Problem, iterate: Iterate, pull: float, part: int) -> None:
     """For one part of the zones, after their own step: add the units' heat to OWN_HEAT, and sum what they buy."""
     slabs, units, sums = problem.slabs, problem.local, iterate.local_sums

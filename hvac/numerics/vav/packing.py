@@ -14,10 +14,10 @@ from hvac.model.vav.plant import Plant, plant_of
 from hvac.model.vav.scenario import VavScenario
 from hvac.numerics.lanes import WIDTH, load, spread, store
 from hvac.numerics.vav import layout as at
-from hvac.numerics.vav.dynamics import INLINED, LEAN, add_to
+from hvac.numerics.vav.dynamics import add_to
 from hvac.numerics.vav.layout import Iterate, Packed, Problem
 from hvac.numerics.vav.tariffs import StepPrices
-from hvac.support.kernels import kernel
+from hvac.support.kernels import inlined, lean
 
 #: The zones are split into parts for threads. Each has its own sums, so the result is the same on any number of them.
 _RECORDS_PER_PART, _MOST_PARTS = 4096, 8
@@ -62,7 +62,7 @@ def pack(packed: Packed, field: int, values: Floats, steps: int, factor: float =
     _pack(packed, field, rows(values), steps, factor)
 
 
-@kernel(**LEAN)
+@lean
 def _pack(packed: Packed, field: int, values: Floats, steps: int, factor: float) -> None:
     slabs, varies = -(-steps // WIDTH), len(values) > 1
     for item in range(values.shape[1]):
@@ -97,7 +97,7 @@ def free_heat(scenario: VavScenario) -> Floats:
     return gain
 
 
-@kernel(**LEAN)
+@lean
 def _free_heat(conditions: VavConditions, air: Floats, mass: Floats, gain: Floats) -> None:
     for step in range(len(gain)):
         fill_source(conditions, step, air, mass, gain[step])
@@ -148,7 +148,7 @@ def pack_problem(scenario: VavScenario, band: Band, prices: StepPrices, spare: P
     return Problem(problem.slabs, prices.fixed + on_floors, *problem[2:])
 
 
-@kernel(**LEAN)
+@lean
 def _pack_scenario(
     conditions: VavConditions,
     plant: Plant,
@@ -195,7 +195,7 @@ def _pack_scenario(
     return _pack_charges(charges, prices, problem.windows, problem.charges)
 
 
-@kernel(**INLINED)
+@inlined
 def _pack_zones(network: VavNetwork, problem: Problem) -> None:
     packed, slabs = problem.zone, problem.slabs
     for zone in range(len(packed)):
@@ -216,7 +216,7 @@ def _pack_zones(network: VavNetwork, problem: Problem) -> None:
         )
 
 
-@kernel(**INLINED)
+@inlined
 def _add_ventilation_gain(problem: Problem) -> None:
     """Each handler's Σ c_ventilation·T_outdoor."""
     for record in range(len(problem.plant)):
@@ -228,7 +228,7 @@ def _add_ventilation_gain(problem: Problem) -> None:
             add_to(problem.plant, problem.handler[zone] + slab, at.VENTILATION_GAIN, gain)
 
 
-@kernel(**INLINED)
+@inlined
 def _pack_charges(stated: tuple[Floats, ...], prices: StepPrices, windows: Packed, charges: Packed) -> float:
     """Fill `Problem.windows`, and place each charge in it. Returns what the charges cost at their floors."""
     (owner, shares, rate, floor), kink, on_floors = stated, prices.kink, 0.0

@@ -4,14 +4,14 @@ from typing import Any
 
 from hvac.numerics.lanes import clip, greater, lesser, load, spread, store, summed, where_less
 from hvac.numerics.vav import layout as at
-from hvac.numerics.vav.dynamics import INLINED, LEAN, advance, magnitude
+from hvac.numerics.vav.dynamics import advance, magnitude
 from hvac.numerics.vav.layout import Iterate, Packed, Problem
-from hvac.support.kernels import kernel
+from hvac.support.kernels import inlined, lean
 
 _MOST_NEWTON_STEPS = 30
 
 
-@kernel(**INLINED)
+@inlined
 def fan_curve(plant: Packed, record: int, flow: Any) -> tuple[Any, Any, Any]:
     """The fan's power and its first two derivatives."""
     linear, quadratic = load(plant, record, at.FAN_LINEAR), load(plant, record, at.FAN_QUADRATIC)
@@ -20,14 +20,14 @@ def fan_curve(plant: Packed, record: int, flow: Any) -> tuple[Any, Any, Any]:
     return power, linear + flow * (2.0 * quadratic + 3.0 * cubic), 2.0 * quadratic + 6.0 * cubic
 
 
-@kernel(**INLINED)
+@inlined
 def clear_sums(sums: Packed, records: int, part: int) -> None:
     for record in range(part * records, (part + 1) * records):
         for field in range(sums.shape[1]):
             store(sums, record, field, spread(0.0))
 
 
-@kernel(**INLINED)
+@inlined
 def gather_sums(sums: Packed, records: int) -> None:
     """Add every part's sums to the first part's."""
     for first in range(records, len(sums), records):
@@ -36,7 +36,7 @@ def gather_sums(sums: Packed, records: int) -> None:
                 store(sums, record, field, load(sums, record, field) + load(sums, first + record, field))
 
 
-@kernel(**LEAN)
+@lean
 def publish(problem: Problem, iterate: Iterate) -> None:
     """Turn the multipliers into the signals that the zones read."""
     slabs, tariff, signals = problem.slabs, problem.tariff, iterate.signals
@@ -58,7 +58,7 @@ def publish(problem: Problem, iterate: Iterate) -> None:
             store(signals, record, at.REHEAT_PRICE, reheat_price)
 
 
-@kernel(**LEAN)
+@lean
 def meter_loads(problem: Problem, iterate: Iterate) -> None:
     """The loads and the power that follow from the zones' sums, as in `hvac.model.vav.plant`."""
     slabs, plant, tariff, sums = problem.slabs, problem.plant, problem.tariff, iterate.sums
@@ -92,13 +92,13 @@ def meter_loads(problem: Problem, iterate: Iterate) -> None:
         store(iterate.meter, slab, at.POWER_PRICE, load(tariff, slab, at.PRICE))
 
 
-@kernel(**INLINED)
+@inlined
 def _demand_at(iterate: Iterate, record: int, slab: int, level: Any) -> Any:
     above = load(iterate.meter, slab, at.POWER) - level
     return load(iterate.demand, at.VALUE, record) + load(iterate.demand, at.STEP, record) * above
 
 
-@kernel(**INLINED)
+@inlined
 def _stretch_of(windows: Packed, record: int, charge: int) -> Any:
     """STRETCH in the lanes of `charge`, and 0 in the others."""
     return where_less(
@@ -106,7 +106,7 @@ def _stretch_of(windows: Packed, record: int, charge: int) -> Any:
     )
 
 
-@kernel(**INLINED)
+@inlined
 def _find_peak(problem: Problem, iterate: Iterate, charge: int) -> None:
     """Set a charge's LEVEL. The peak is the multiplier of the projection onto {ν ≥ 0, Σ STRETCH·ν ≤ rate}."""
     slabs, windows, charges = problem.slabs, problem.windows, problem.charges
@@ -131,7 +131,7 @@ def _find_peak(problem: Problem, iterate: Iterate, charge: int) -> None:
         store(windows, record, at.LEVEL, where_less(0.0, stretch, peak * stretch, load(windows, record, at.LEVEL)))
 
 
-@kernel(**INLINED)
+@inlined
 def _update_demand(problem: Problem, iterate: Iterate, pull: float) -> None:
     """The dual step of the peaks and of the kink between buying and selling. A concave kink is linearised."""
     slabs, windows, demand, meter = problem.slabs, problem.windows, iterate.demand, iterate.meter
@@ -146,7 +146,7 @@ def _update_demand(problem: Problem, iterate: Iterate, pull: float) -> None:
             store(meter, slab, at.POWER_PRICE, load(meter, slab, at.POWER_PRICE) + proposed)
 
 
-@kernel(**INLINED)
+@inlined
 def _update_load_price(prices: Packed, place: int, kilowatts: Any, linear: Any, quadratic: Any, pull: float) -> Any:
     """The proximal dual step for the cost linear·Q + quadratic·Q², with Q = max(0, load).
 
@@ -163,7 +163,7 @@ def _update_load_price(prices: Packed, place: int, kilowatts: Any, linear: Any, 
     return proposed
 
 
-@kernel(**LEAN)
+@lean
 def update_prices(problem: Problem, iterate: Iterate, pull: float) -> None:
     """The dual step of the meter and of every handler, from the first part's sums."""
     slabs, plant, tariff, prices = problem.slabs, problem.plant, problem.tariff, iterate.prices

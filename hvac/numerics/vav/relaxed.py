@@ -19,8 +19,6 @@ from hvac.numerics.vav import layout as at
 from hvac.numerics.vav import step_sizes
 from hvac.numerics.vav.activity import weighted
 from hvac.numerics.vav.dynamics import (
-    INLINED,
-    LEAN,
     add_to,
     advance,
     descend,
@@ -35,7 +33,7 @@ from hvac.numerics.vav.local import update_local
 from hvac.numerics.vav.prices import clear_sums, gather_sums, update_prices
 from hvac.numerics.vav.search import Passes
 from hvac.numerics.vav.step_sizes import set_step
-from hvac.support.kernels import kernel
+from hvac.support.kernels import inlined, lean
 
 # Iterate.zones: four variables, and three more for each end of the supply temperatures' range. If no supply
 # temperature is free, there is one end.
@@ -50,7 +48,7 @@ _SHARE_SCALE, _OPENING_SCALE, _OUTSIDE_SCALE = 0.3, 0.5, 0.45
 _LEAST_STEP = 1e-15  # its square must not underflow
 
 
-@kernel(**INLINED)
+@inlined
 def _descend_on_hull(group: Packed, first: int, slopes: Any, low: Any, high: Any, span: Any, pull: float) -> Any:
     """A projected gradient step of one end's variables. Returns slopes·x̂, and 2·x̂ − x of each."""
     old, step = load(group, at.VALUE, first + TEMPERATURE), load(group, at.STEP, first + TEMPERATURE)
@@ -77,7 +75,7 @@ def _descend_on_hull(group: Packed, first: int, slopes: Any, low: Any, high: Any
     )
 
 
-@kernel(**LEAN)
+@lean
 def update_zones(problem: Problem, iterate: Iterate, pull: float, part: int) -> None:
     """The primal step of one part of the zones, and their sums for the handlers."""
     slabs, limits, variables = problem.slabs, problem.limits, iterate.zones
@@ -139,7 +137,7 @@ def update_zones(problem: Problem, iterate: Iterate, pull: float, part: int) -> 
         update_local(problem, iterate, pull, part)
 
 
-@kernel(**LEAN)
+@lean
 def update_handlers(problem: Problem, iterate: Iterate, pull: float) -> None:
     """The primal step of the shares, and then the prices."""
     sums = iterate.sums
@@ -153,7 +151,7 @@ def update_handlers(problem: Problem, iterate: Iterate, pull: float) -> None:
     update_prices(problem, iterate, pull)
 
 
-@kernel(**LEAN)
+@lean
 def mix_ends(problem: Problem, iterate: Iterate, _pull: float, part: int) -> None:
     """Each zone's mean temperature over the two ends, for its neighbours."""
     slabs, ahead = problem.slabs, iterate.extrapolated
@@ -165,7 +163,7 @@ def mix_ends(problem: Problem, iterate: Iterate, _pull: float, part: int) -> Non
             )
 
 
-@kernel(**LEAN)
+@lean
 def repeat(problem: Problem, iterate: Iterate, pulls: Packed) -> None:
     """One whole iteration for each of `pulls`, on one thread."""
     for index in range(len(pulls)):
@@ -178,7 +176,7 @@ def repeat(problem: Problem, iterate: Iterate, pulls: Packed) -> None:
             update_multipliers(problem, iterate, pulls[index], part)
 
 
-@kernel(**LEAN)
+@lean
 def size_steps(problem: Problem, iterate: Iterate, base: float, weight: float) -> None:
     """Every step size, as in `step_sizes`."""
     slabs, limits, plant, variables, sums = problem.slabs, problem.limits, problem.plant, iterate.zones, iterate.sums
@@ -245,7 +243,7 @@ def size_steps(problem: Problem, iterate: Iterate, base: float, weight: float) -
     step_sizes.size_plant_steps(problem, iterate, weight)
 
 
-@kernel(**INLINED)
+@inlined
 def _weigh_temperatures(problem: Problem, iterate: Iterate) -> None:
     """Set their scales. Each zone hands on the K by which they move its mean temperature, in the place of that."""
     variables, slabs = iterate.zones, problem.slabs
@@ -262,7 +260,7 @@ def _weigh_temperatures(problem: Problem, iterate: Iterate) -> None:
             store(iterate.extrapolated, record, at.TEMPERATURE, kelvins + _outside(variables, first))
 
 
-@kernel(**INLINED)
+@inlined
 def _outside(variables: Packed, first: int) -> Any:
     """The weighted scale of the K outside the band, on whichever side they are."""
     return greater(load(variables, at.WEIGHTED, first + ABOVE), load(variables, at.WEIGHTED, first + BELOW))

@@ -12,10 +12,10 @@ import numpy as np
 
 from hvac.numerics.lanes import WIDTH, clip, load, spread, store, summed, where_less
 from hvac.numerics.vav import layout as at
-from hvac.numerics.vav.dynamics import INLINED, LEAN, magnitude
+from hvac.numerics.vav.dynamics import magnitude
 from hvac.numerics.vav.layout import Iterate, Packed, Problem
 from hvac.numerics.vav.prices import publish
-from hvac.support.kernels import clock, kernel
+from hvac.support.kernels import clock, inlined, lean
 
 #: Iterations from one restart to the next, where a search wants rounds of one length.
 ROUND = 48
@@ -147,7 +147,7 @@ def _pulls(length: int) -> Packed:
     return (1 / np.arange(2, length + 1)).astype(np.float32)
 
 
-@kernel(**LEAN)
+@lean
 def _begin(problem: Problem, iterate: Iterate) -> tuple[int, float]:
     """Publish the prices. Returns the number of steps, and the sum of the zones' sizes."""
     publish(problem, iterate)
@@ -159,7 +159,7 @@ def _begin(problem: Problem, iterate: Iterate) -> tuple[int, float]:
     return int(steps), size
 
 
-@kernel(**LEAN)
+@lean
 def restart(iterate: Iterate) -> None:
     """Make the values the anchors."""
     for group in iterate[:6]:
@@ -167,7 +167,7 @@ def restart(iterate: Iterate) -> None:
             store(group, at.ANCHOR, place, load(group, at.VALUE, place))
 
 
-@kernel(**LEAN)
+@lean
 def _moved(group: Packed) -> float:
     """Σ scale·|value − anchor|/step."""
     moved = spread(0.0)
@@ -178,7 +178,7 @@ def _moved(group: Packed) -> float:
     return summed(moved)
 
 
-@kernel(**LEAN)
+@lean
 def measure(problem: Problem, iterate: Iterate) -> Measures:
     """After a restart and one plain iteration."""
     violation = _moved(iterate.multiplier) + _moved(iterate.prices) + _moved(iterate.demand)
@@ -187,7 +187,7 @@ def measure(problem: Problem, iterate: Iterate) -> Measures:
     return violation, slope, objective, turnover
 
 
-@kernel(**INLINED)
+@inlined
 def _planned_objective(problem: Problem, iterate: Iterate) -> tuple[float, float]:
     """The objective at the extrapolated point, and the sum of the magnitudes of the terms that the controls move.
 

@@ -12,13 +12,13 @@ from hvac.model.vav.scenario import VavScenario
 from hvac.numerics.lanes import WIDTH, clip, load, spread, store, where_less
 from hvac.numerics.vav import exact
 from hvac.numerics.vav import layout as at
-from hvac.numerics.vav.dynamics import INLINED, LEAN, update_multipliers
+from hvac.numerics.vav.dynamics import update_multipliers
 from hvac.numerics.vav.layout import Iterate, Packed, Problem
 from hvac.numerics.vav.packing import Band, base_price, blank_iterate, pack, pack_problem, values_of
 from hvac.numerics.vav.search import Measures, Passes, Search, measure, restart
 from hvac.numerics.vav.step_sizes import size_steps
 from hvac.numerics.vav.tariffs import step_prices
-from hvac.support.kernels import kernel
+from hvac.support.kernels import inlined, lean
 
 #: A lower primal weight would leave the bilinear terms undamped.
 _LEAST_WEIGHT = 0.3
@@ -26,7 +26,7 @@ _LEAST_WEIGHT = 0.3
 _IDLE = 1e-3
 
 
-@kernel(**LEAN)
+@lean
 def _round(problem: Problem, iterate: Iterate, base: float, weight: float, pulls: Packed, plain: Packed) -> Measures:
     size_steps(problem, iterate, base, weight)
     for some in (pulls, plain):
@@ -79,7 +79,7 @@ def _origins(old_steps: int, steps: int, elapsed: int) -> Indices:
     return np.array(np.divmod(np.minimum(np.arange(steps) + elapsed, old_steps - 1), -(-old_steps // WIDTH)))
 
 
-@kernel(**LEAN)
+@lean
 def _carry(old: tuple[Packed, ...], old_slabs: int, origin: Indices, problem: Problem, iterate: Iterate) -> None:
     groups = (iterate.zones, iterate.supply, iterate.multiplier, iterate.prices, iterate.demand, iterate.local)
     for place, variables in enumerate((at.ZONE_VARIABLES, 1, 1, at.PRICE_VARIABLES, 1, at.LOCAL_VARIABLES)):
@@ -94,7 +94,7 @@ def _carry(old: tuple[Packed, ...], old_slabs: int, origin: Indices, problem: Pr
         store(iterate.demand, at.VALUE, record, where_less(0.0, typical, price, 0.0))
 
 
-@kernel(**INLINED)
+@inlined
 def _carry_group(old: Packed, old_slabs: int, origin: Indices, variables: int, new: Packed) -> None:
     """The values go by way of the anchors, so `new` may be `old`."""
     steps = origin.shape[1]
@@ -124,7 +124,7 @@ def planned(search: Search, scenario: VavScenario) -> tuple[Controls, Floats]:
     return Controls(flow, reheat, supply, *local), temperature
 
 
-@kernel(**LEAN)
+@lean
 def _fill_planned(
     groups: tuple[Packed, ...], heat_capacity: float, limits: tuple[Floats, ...], by_zone: Floats, supply: Floats
 ) -> None:

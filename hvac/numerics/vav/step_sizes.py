@@ -15,10 +15,10 @@ from typing import Any
 from hvac.numerics.lanes import greater, lesser, load, spread, store, where_less
 from hvac.numerics.vav import layout as at
 from hvac.numerics.vav.activity import mark_activity, weighted
-from hvac.numerics.vav.dynamics import INLINED, LEAN, add_to, magnitude, product, transpose_product
+from hvac.numerics.vav.dynamics import add_to, magnitude, product, transpose_product
 from hvac.numerics.vav.layout import Iterate, Packed, Problem
 from hvac.numerics.vav.prices import fan_curve
-from hvac.support.kernels import kernel
+from hvac.support.kernels import inlined, lean
 
 #: K: the lift T − T_supply by which a flow is turned into heat, at least.
 LEAST_LIFT = 5.0
@@ -36,20 +36,20 @@ _MEMORY = 0.5
 _TINY = 1e-20
 
 
-@kernel(**INLINED)
+@inlined
 def set_step(group: Packed, place: int, denominator: Any) -> None:
     """A variable that enters no constraint, or lies past the last step, stands still."""
     store(group, at.STEP, place, where_less(_TINY, denominator, load(group, at.WEIGHTED, place) / denominator, 0.0))
 
 
-@kernel(**INLINED)
+@inlined
 def _follow(group: Packed, place: int, base: Any, share: float, most: float = math.inf) -> Any:
     """A price scale. It falls slowly, so that a multiplier that swings through zero keeps its step."""
     size = lesser(magnitude(load(group, at.VALUE, place)), most)
     return weighted(group, place, greater(share * (base + size), _MEMORY * load(group, at.SCALE, place)))
 
 
-@kernel(**LEAN)
+@lean
 def scale_prices(problem: Problem, iterate: Iterate, base: float) -> None:
     """Mark the activities and set each p_i. The handlers' and the meter's part of a column go to `loads`, `meter`."""
     slabs, tariff, prices = problem.slabs, problem.tariff, iterate.prices
@@ -75,7 +75,7 @@ def scale_prices(problem: Problem, iterate: Iterate, base: float) -> None:
             store(iterate.loads, record, at.HEATING_LOAD, air + power * _fan_slope(problem, iterate, record))
 
 
-@kernel(**INLINED)
+@inlined
 def _heating_power(problem: Problem, iterate: Iterate, record: int, slab: int) -> Any:
     """The electricity for a kW of central heat, where a handler heats or may begin to within the round."""
     heats = load(iterate.prices, at.VALUE, record * at.PRICE_VARIABLES + at.HEATING_PRICE)
@@ -83,7 +83,7 @@ def _heating_power(problem: Problem, iterate: Iterate, record: int, slab: int) -
     return where_less(0.0, greater(heats, may_heat), load(problem.tariff, slab, at.HEATING_POWER), 0.0)
 
 
-@kernel(**INLINED)
+@inlined
 def _per_kilowatt(problem: Problem, iterate: Iterate, record: int, slab: int) -> Any:
     """The electricity for one more kW of a handler's present load."""
     cooling = load(problem.plant, record, at.COOLING_LINEAR)
@@ -91,12 +91,12 @@ def _per_kilowatt(problem: Problem, iterate: Iterate, record: int, slab: int) ->
     return greater(cooling, _heating_power(problem, iterate, record, slab))
 
 
-@kernel(**INLINED)
+@inlined
 def _fan_slope(problem: Problem, iterate: Iterate, record: int) -> Any:
     return fan_curve(problem.plant, record, greater(load(iterate.sums, record, at.TOTAL_FLOW), 0.0))[1]
 
 
-@kernel(**LEAN)
+@lean
 def size_plant_steps(problem: Problem, iterate: Iterate, weight: float) -> None:
     """σ of the handlers and the meter. The zones have left their Σ |A_ij|·s_j in the sums that they enter."""
     slabs, sums, prices, demand = problem.slabs, iterate.sums, iterate.prices, iterate.demand
@@ -114,7 +114,7 @@ def size_plant_steps(problem: Problem, iterate: Iterate, weight: float) -> None:
             set_step(demand, record, greater(power, 1e-3) / weight)
 
 
-@kernel(**INLINED)
+@inlined
 def control_scales(problem: Problem, zone: int, record: int) -> tuple[Any, Any]:
     """The scales of a zone's cooling and reheat, in kW. A control that cannot move has none."""
     size, limits = problem.zone[zone, at.SIZE], problem.limits
@@ -124,7 +124,7 @@ def control_scales(problem: Problem, zone: int, record: int) -> tuple[Any, Any]:
     )
 
 
-@kernel(**INLINED)
+@inlined
 def size_local_steps(problem: Problem, iterate: Iterate, zone: int, slab: int, weight: float) -> Any:
     """τ of a zone's own heating and cooling. Returns their Σ s_j for its heat balance, and adds to the meter's."""
     record, total = zone * problem.slabs + slab, spread(0.0)
@@ -140,7 +140,7 @@ def size_local_steps(problem: Problem, iterate: Iterate, zone: int, slab: int, w
     return total
 
 
-@kernel(**INLINED)
+@inlined
 def clear_rows(iterate: Iterate, records: int) -> None:
     """Clear the first part's sums, but for the flows, at which the fans' slopes are taken."""
     for record in range(records):
@@ -150,7 +150,7 @@ def clear_rows(iterate: Iterate, records: int) -> None:
         store(iterate.local_sums, record, at.UNIT_POWER, spread(0.0))
 
 
-@kernel(**LEAN)
+@lean
 def size_steps(problem: Problem, iterate: Iterate, base: float, weight: float) -> None:
     """Every step size of the iteration on the problem itself."""
     slabs, limits, plant, variables, sums = problem.slabs, problem.limits, problem.plant, iterate.zones, iterate.sums

@@ -10,8 +10,7 @@ from hvac.model.variables import Floats, rows
 from hvac.model.vav.physics import row_of
 from hvac.model.vav.scenario import VavScenario, carrier_positions
 from hvac.numerics.vav import layout as at
-from hvac.numerics.vav.dynamics import INLINED, LEAN
-from hvac.support.kernels import kernel
+from hvac.support.kernels import inlined, lean
 
 _ELECTRICITY, _FUEL = CARRIERS.index("electricity"), CARRIERS.index("fuel")
 _USE_FIELDS = (
@@ -48,7 +47,7 @@ def step_prices(scenario: VavScenario, money: float) -> StepPrices:
     return StepPrices(money, table, kink, *sums)
 
 
-@kernel(**LEAN)
+@lean
 def _fill_prices(
     tariff: Tariff,
     auxiliary: tuple[Floats, ...],
@@ -89,7 +88,7 @@ def _fill_prices(
     return fixed, typical, dearest
 
 
-@kernel(**INLINED)
+@inlined
 def _fill_marginal(tariff: Tariff, factor: float, marginal: Floats) -> None:
     """`factor` × `Tariff.marginal`, (carrier, step)."""
     prices = (tariff.price, tariff.fuel_price, tariff.district_heating_price, tariff.district_cooling_price)
@@ -105,7 +104,7 @@ def _fill_marginal(tariff: Tariff, factor: float, marginal: Floats) -> None:
             marginal[carrier, step] = factor * (price[step] + tariff.carbon_price * emitted[step])
 
 
-@kernel(**INLINED)
+@inlined
 def _magnitudes(tariff: Tariff, marginal: Floats, cooling: int, money: float) -> tuple[float, float]:
     """`StepPrices.typical` and `dearest`."""
     energy = demand = highest = dearest = 0.0

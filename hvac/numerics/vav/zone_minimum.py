@@ -12,8 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hvac.numerics.vav.dynamics import INLINED, LEAN
-from hvac.support.kernels import kernel
+from hvac.support.kernels import inlined
 
 #: kW: an excess this small lies on the edge.
 _ON_EDGE = 1e-9
@@ -48,7 +47,7 @@ class Zone(NamedTuple):
     supply: float
 
 
-@kernel(**LEAN, forceinline=True)
+@inlined
 def zone_minimum(terms: Terms, zone: Zone) -> Choice:
     best = _cheaper(_at_temperature(terms, zone, zone.floor), _at_temperature(terms, zone, zone.ceiling))
     best = _cheaper(best, _cheaper(_on_edge(terms, zone, zone.least), _on_edge(terms, zone, zone.most)))
@@ -60,12 +59,12 @@ def zone_minimum(terms: Terms, zone: Zone) -> Choice:
     return best
 
 
-@kernel(**INLINED)
+@inlined
 def excess_at(zone: Zone, air: float, flow: float) -> float:
     return zone.diagonal * air + flow * (air - zone.supply) - zone.inflow
 
 
-@kernel(**LEAN, forceinline=True)
+@inlined
 def inflow_worth(terms: Terms, zone: Zone, air: float, flow: float) -> float:
     """What one more kW of inflow takes off the minimum, which lies at `air` and `flow`."""
     excess = excess_at(zone, air, flow)
@@ -80,7 +79,7 @@ def inflow_worth(terms: Terms, zone: Zone, air: float, flow: float) -> float:
     return min(max(worth, 0.0), terms.penalty)
 
 
-@kernel(**INLINED)
+@inlined
 def _at(terms: Terms, zone: Zone, air: float, flow: float) -> Choice:
     value = terms.per_kelvin * air + terms.discomfort_price * max(air - zone.high, zone.low - air, 0.0)
     value -= terms.reward * max(air - zone.reference, 0.0)
@@ -88,12 +87,12 @@ def _at(terms: Terms, zone: Zone, air: float, flow: float) -> Choice:
     return value, air, flow
 
 
-@kernel(**INLINED)
+@inlined
 def _cheaper(one: Choice, other: Choice) -> Choice:
     return other if other[0] < one[0] else one
 
 
-@kernel(**INLINED)
+@inlined
 def _at_temperature(terms: Terms, zone: Zone, air: float) -> Choice:
     edge = (zone.inflow - zone.diagonal * air) / (air - zone.supply)
     edge = min(edge, zone.most) if edge > zone.least else zone.least  # also where it is 0/0
@@ -101,13 +100,13 @@ def _at_temperature(terms: Terms, zone: Zone, air: float) -> Choice:
     return _cheaper(ends, _at(terms, zone, air, edge))
 
 
-@kernel(**INLINED)
+@inlined
 def _on_edge(terms: Terms, zone: Zone, flow: float) -> Choice:
     air = (zone.inflow + flow * zone.supply) / (zone.diagonal + flow)
     return _at(terms, zone, min(max(air, zone.floor), zone.ceiling), flow)
 
 
-@kernel(**INLINED)
+@inlined
 def _or_stationary(best: Choice, terms: Terms, zone: Zone, per_kelvin: float) -> Choice:
     """`best`, or where the value is level along the edge. `per_kelvin` includes the discomfort's slope."""
     ratio = (zone.inflow - zone.diagonal * zone.supply) / (terms.per_flow + terms.margin * zone.supply)
