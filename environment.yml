@@ -7,7 +7,7 @@ dependencies:
   - python=3.12
   - numpy>=1.26.4
   - scipy>=1.15
-  - numba>=0.60,<0.69
+  - numba>=0.68,<0.69
   - osqp>=1
   - cyipopt
   - xarray>=2024.7

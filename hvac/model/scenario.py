@@ -28,6 +28,8 @@ TWINS = ("forecast", "without_measures")
 FORECAST_VARIABLES = ("weather_spread", "load_spread", "from_past")
 #: K by which a band may be wider than its narrowest, and still be that of occupied hours.
 _LEAST_SETBACK = 2.0
+#: Variables that no `check` reads.
+_UNRELATED = frozenset({"heat_gain", "outdoor_temperature"})
 #: Variables that are checked against each other, and so must come from the same day in a step past the last.
 _TIED = (
     {"temperature_min", "temperature_max"},
@@ -330,7 +332,8 @@ def reseeded(scenario: AnyScenario, seed: int, drawn: Mapping[str, Any]) -> AnyS
     copy = changed(scenario, **values, seed=validation.checked_seed(seed), _derived={})
     if any("step" not in entries[name].dims for name in drawn):
         vars(copy).pop("network", None)
-    _check_with_lookahead(copy)
+    if not _UNRELATED.issuperset(drawn):
+        _check_with_lookahead(copy)
     return copy
 
 

@@ -50,7 +50,7 @@ def _checked(scenario: Scenario, name: str, values: ArrayLike, dim: str) -> Floa
     array, columns = as_numbers(name, values), scenario.sizes[dim]
     if array.shape != (scenario.steps, columns):
         raise InputError(f"{name} has the shape {array.shape}. Give {scenario.steps} steps × {columns} {dim}s.")
-    if not np.isfinite(array).all():
+    if np.count_nonzero(np.isfinite(array)) < array.size:
         step, column = np.argwhere(~np.isfinite(array))[0]
         place = label(scenario.names, dim, column)
         raise InputError(f"{name} is {array[step, column]} at step {step}, {place}. Give a number.")

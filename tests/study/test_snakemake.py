@@ -3,6 +3,7 @@
 import re
 import shlex
 import shutil
+import subprocess
 import sys
 
 import pandas as pd
@@ -133,3 +134,14 @@ def test_an_override_ends_a_sweep_and_null_drops_an_entry(tmp_path):
 def test_a_wrong_override_is_refused(assignment, message):
     with pytest.raises(hvac.InputError, match=message):
         configured([], assignment)
+
+
+def test_a_finished_run_does_not_wait_for_the_rate_limiters_timer(tmp_path):
+    """With this limit, the timer would keep the process for an hour."""
+    hook = "from hvac.study.workflow.snakemake_hooks import stop_rate_limiter"
+    (tmp_path / "Snakefile").write_text(
+        f'{hook}\n\nrule one:\n    output: touch("done")\n\nonsuccess:\n    stop_rate_limiter()\n'
+    )
+    command = [sys.executable, "-m", "snakemake", "--cores", "1", "--max-jobs-per-timespan", "100/1h"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=300)
+    assert (tmp_path / "done").exists()

@@ -14,8 +14,8 @@ BATCH_SECONDS = 0.5
 _MOST_ITEMS = 1000
 
 _LONG_SECONDS = 1.0
-#: None is the bound. An item that opens a study takes no longer than compiling does.
-_SLOWEST_TO_COMPILE, _OPENER_SECONDS = (None, "primal_dual"), 5.0
+#: From the slowest on. None is the bound. An item that opens a study takes no longer than compiling does.
+_SLOW_TO_COMPILE, _OPENER_SECONDS = ("primal_dual", None, "adal", "dtbss"), 5.0
 #: An item on a scenario that is fitted to EnergyPlus runs alone.
 _FITTED_SECONDS = 10.0
 #: Beyond twice its `time_limit`, a case has this long for imports, compiling and its scenario.
@@ -125,7 +125,7 @@ class Batcher:
             eligible = not (item.scenario.is_fitted or method in known)
             if eligible and (method not in smallest or item.scenario.zones < smallest[method].scenario.zones):
                 smallest[method] = item
-        ordered = (smallest[method] for method in sorted(smallest, key=lambda one: one not in _SLOWEST_TO_COMPILE))
+        ordered = (smallest[method] for method in dict.fromkeys([*_SLOW_TO_COMPILE, *smallest]) if method in smallest)
         return {item.id: item for item in ordered if _expected_seconds(item) <= _OPENER_SECONDS}
 
     def _may_wait(self, group: tuple[float | None, list[Item]]) -> bool:

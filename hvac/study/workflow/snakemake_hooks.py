@@ -1,8 +1,11 @@
-"""All use of Snakemake's `workflow` object, which is not public. pyproject.toml bounds the version."""
+"""All use of Snakemake's `workflow` object and scheduler, which are not public. pyproject.toml bounds the version."""
 
+import threading
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
+
+_SCHEDULER = "snakemake.scheduling.job_scheduler"
 
 
 class Invocation(NamedTuple):
@@ -43,3 +46,10 @@ def _keys_to(part: object, whole: object) -> tuple[str, ...] | None:
         if (keys := _keys_to(part, inner)) is not None:
             return key, *keys
     return None
+
+
+def stop_rate_limiter() -> None:
+    """After the last job. Its timer for one more round of scheduling would keep the process for another second."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer) and getattr(thread.function, "__module__", "") == _SCHEDULER:
+            thread.cancel()

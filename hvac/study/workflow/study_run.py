@@ -1,5 +1,6 @@
 """What the Snakefile does besides its rules: check the study, see what is left to do, and claim the results."""
 
+import gc
 import logging
 import math
 import os
@@ -30,7 +31,7 @@ from hvac.study.workflow.config import read_config
 from hvac.study.workflow.handover import Handover
 from hvac.study.workflow.job import collect_garbage_rarely
 from hvac.study.workflow.launch import closing_words, workflow_folder
-from hvac.study.workflow.snakemake_hooks import invocation_of
+from hvac.study.workflow.snakemake_hooks import invocation_of, stop_rate_limiter
 from hvac.support.atomic import PARTIAL_SUFFIX
 from hvac.support.code_hashes import code_hash
 from hvac.support.errors import InputError
@@ -144,6 +145,8 @@ class StudyRun:
             leftover.unlink()
 
     def finish(self) -> None:
+        stop_rate_limiter()
+        gc.freeze()  # or exiting would search every case
         if not self._handover.study:
             never_fail_on_text()
             print(closing_words(self._results), flush=True)
