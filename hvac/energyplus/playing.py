@@ -79,6 +79,7 @@ class Player:
         self.timestep, self._sent = 0, sent or {}
         #: The blocks of setpoints that it has played.
         self.played: list[Setpoints] = []
+        #: The setpoints and the rows of each `begin` since the last `play`.
         self._unread: list[tuple[dict[str, Floats], Floats]] = []
         model = source.model_for(days)
         self._actuation = Actuation(source, days, model, baseline, sent or {}, measures) if baseline else None
@@ -120,13 +121,10 @@ class Player:
         equipment = self._source.equipment
         for name, dim in (("heating", "zone"), ("cooling", "zone"), ("supply", "handler")):
             reported = run[f"{name}_setpoint"]
-            differs = np.abs(reported - sent[name]) > _TOLERANCE + (
-                equipment.thermostats.cutout if dim == "zone" else 0
-            )
-            if (
-                np.count_nonzero(differs)
-                and (differs := differs & np.isfinite(reported) & self._sent.get(name, True)).any()
-            ):
+            allowed = _TOLERANCE + (equipment.thermostats.cutout if dim == "zone" else 0)
+            if not np.count_nonzero(differs := np.abs(reported - sent[name]) > allowed):
+                continue
+            if (differs := differs & np.isfinite(reported) & self._sent.get(name, True)).any():
                 row, column = np.argwhere(differs)[0]
                 kinds = [kind for kind in self._source.content if kind.startswith(_OVERRULING)]
                 raise EnergyPlusError(

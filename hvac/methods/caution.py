@@ -102,10 +102,8 @@ class Cautious:
             low, high = np.minimum(low, rule.temperature), np.maximum(high, rule.temperature)
         if not self._rations_comfort:
             choice = has_choice(forecast)
-            low, high = (
-                np.where(choice, forecast.temperature_min, low),
-                np.where(choice, forecast.temperature_max, high),
-            )
+            low = np.where(choice, forecast.temperature_min, low)
+            high = np.where(choice, forecast.temperature_max, high)
         return vary(forecast, temperature_min=low, temperature_max=high)
 
     def _planned(self, forecast: VavScenario, context: Context) -> tuple[VavScenario, Plan, _Course]:

@@ -367,7 +367,7 @@ def vary(scenario: AnyScenario, **changes: Any) -> AnyScenario:
 
 
 def _copy(scenario: AnyScenario, changes: dict[str, Any]) -> AnyScenario:
-    known = scenario._derived
+    known = scenario._derived.copy()  # another thread may be adding to it
     kept = {key: known[key] for key in known if key in _INPUTS and _INPUTS[key].isdisjoint(changes)}
     copy = changed(scenario, network=scenario.network, has_local_equipment=scenario.has_local_equipment, _derived=kept)
     vars(copy).update(changes)

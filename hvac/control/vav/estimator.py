@@ -43,16 +43,10 @@ class Estimator:
         """
         state, rate = self.state, forecast.step_seconds / (forecast.step_seconds + BIAS_SECONDS)
         lacking, mass = missing_gain(forecast, forecast.initial_state(), controls, temperature)
-        modelled, gain, power = (
-            meters(forecast, controls, temperature),
-            np.zeros(forecast.zones),
-            np.zeros(len(_METERED)),
-        )
+        modelled, informative = meters(forecast, controls, temperature), has_choice(forecast)
         errors = lacking, metered.use - modelled.use, metered.other_power - modelled.other_power
-        overshoot = metered.main_meter - plan.power
-        square = _filter(
-            rate, has_choice(forecast), *errors, overshoot, plan.ceiling, gain, power, state.meter_error**2
-        )
+        overshoot, gain, power = metered.main_meter - plan.power, np.zeros(forecast.zones), np.zeros(len(_METERED))
+        square = _filter(rate, informative, *errors, overshoot, plan.ceiling, gain, power, state.meter_error**2)
         changes: dict[str, Floats | float] = {"heat_gain": gain, **dict(zip(_METERED, power.tolist(), strict=True))}
         self.state = State(
             state.step + controls.steps,

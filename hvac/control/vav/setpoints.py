@@ -34,10 +34,8 @@ def setpoints_of(scenario: VavScenario, controls: Controls, temperature: Floats,
     units = (controls.local_heating, controls.local_cooling) if scenario.has_local_equipment else (_NONE, _NONE)
     used = tuple(map(for_kernel, (controls.flow, controls.reheat, *units)))
     setpoints = Setpoints(np.empty(temperature.shape), np.empty(temperature.shape), supply)
-    band, rules = (
-        (rows(scenario.temperature_min), rows(scenario.temperature_max)),
-        (has_own_controls, scenario.comfort_is_priced),
-    )
+    band = rows(scenario.temperature_min), rows(scenario.temperature_max)
+    rules = has_own_controls, scenario.comfort_is_priced
     _fill_setpoints(conditions_of(scenario), band, *rules, first, used, for_kernel(temperature), setpoints)
     return commanded(scenario, controls, setpoints, temperature, steps) if has_own_controls else setpoints
 
@@ -89,9 +87,8 @@ def _fill_setpoints(
 @inlined
 def _use(used: float, span: float) -> int:
     """The flags of a control that is `used` so far above its lower limit, and has this `span`."""
-    return (
-        _POSSIBLE * (span > 0) | _ACTIVE * (span > 0 and used > IN_USE * span) | _SPARE * (used < (1 - IN_USE) * span)
-    )
+    flags = _POSSIBLE | _ACTIVE * (used > IN_USE * span) if span > 0 else 0
+    return flags | _SPARE * (used < (1 - IN_USE) * span)
 
 
 def follow(scenario: VavScenario, setpoints: Setpoints) -> tuple[Controls, Score]:
