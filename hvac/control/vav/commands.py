@@ -23,11 +23,8 @@ def commanded(
     It then gets one only if the plan needs it, and only the zones that the plan heats or cools get setpoints.
     """
     assert scenario.as_built_supply_temperature is not None
-    read, lowest, highest = (
-        scenario.as_built_supply_temperature[steps],
-        scenario.supply_temperature[steps],
-        scenario.supply_temperature_max[steps],
-    )
+    read = scenario.as_built_supply_temperature[steps]
+    lowest, highest = scenario.supply_temperature[steps], scenario.supply_temperature_max[steps]
     is_reading = np.maximum(highest - read, read - lowest) < _SAME
     supply = np.where(is_reading, np.nan, setpoints.supply)
     if not scenario.handlers or not scenario.metadata.get("measures", {}).keys() & {"free_hours", "occupied"}:

@@ -219,12 +219,8 @@ def _ramp(run: RuleRun, start: _Start, warm_up: Recovery, cool_down: Recovery, s
 @inlined
 def _shift(run: RuleRun, work: Floats, shifts: _Shifts, step: int, give: float) -> bool:
     """Fill the run's setpoints from the ramped ones, and let them `give` K. Returns whether they could give more."""
-    warmest, coolest, heating, cooling = (
-        row_of(shifts.heating, step),
-        row_of(shifts.cooling, step),
-        run.heating,
-        run.cooling,
-    )
+    warmest, coolest = row_of(shifts.heating, step), row_of(shifts.cooling, step)
+    heating, cooling = run.heating, run.cooling
     outward, is_shifted = 0.0 if shifts.keeps_band else give, False
     for zone in range(len(heating)):
         heating[zone], cooling[zone] = work[_RAMPED_HEATING, zone] - outward, work[_RAMPED_COOLING, zone] + outward
