@@ -118,10 +118,10 @@ def test_editing_code_changes_the_ids_of_the_cases_that_it_computes(tmp_path):
     script = """
 import sys
 from pathlib import Path
-from hvac.study.definition import case_list, identity, study_file
+from hvac.study.definition import identity, listing, study_file
 assert Path(identity.__file__).is_relative_to(Path.cwd())
 def ids():
-    cases = case_list.list_cases(study_file.read_study("study.yaml")).cases
+    cases = listing.list_cases(study_file.read_study("study.yaml")).cases
     return [*(case.id for case in cases), identity.CodeHashes().of_inputs(True)]
 after = ids()
 for edited in sys.argv[1:]:
