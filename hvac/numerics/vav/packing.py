@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hvac.metering import ELECTRICITY
 from hvac.model.state import LOCAL
 from hvac.model.variables import Floats, rows
 from hvac.model.vav.network import VavNetwork
@@ -271,9 +272,9 @@ def local_units(scenario: VavScenario, money: float) -> list[LocalUnit]:
     units, per_kilowatt = [], money * scenario.step_seconds / 3600
     for control in LOCAL if scenario.has_local_equipment else ():
         price, power = scenario.local_marginal(control)
-        units.append(
-            LocalUnit(power, np.where(power > 0, 0, per_kilowatt * price), getattr(scenario, f"{control}_max"))
-        )
+        # The meter prices the electricity. A heat pump may burn fuel besides.
+        fuel = price - power * scenario.marginal_of(ELECTRICITY).price[:, None]
+        units.append(LocalUnit(power, per_kilowatt * fuel, getattr(scenario, f"{control}_max")))
     return units
 
 
