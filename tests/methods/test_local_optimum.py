@@ -17,6 +17,7 @@ def equipment(random, steps, zones):
         "local_cooling_efficiency": random.uniform(2, 5, zones) * random.uniform(0.8, 1.2, (steps, 1)),
         "local_heating_carrier": random.choice([0, 0, 1, 2], zones),
         "local_cooling_carrier": random.choice([0, 0, 0, 3], zones),
+        "local_heating_fuel": np.resize([0.6, 0, 0.2], (1, zones)),
         "district_heating_price": 0.07,
         "district_cooling_price": 0.05,
     }
@@ -78,6 +79,7 @@ def highs_optimum(s):
     for heat, name in ((heating, "local_heating"), (cooling, "local_cooling")):
         for zone, carrier in enumerate(getattr(s, f"{name}_carrier").astype(int)):
             drawn[carrier] += heat[:, zone] / getattr(s, f"{name}_efficiency")[:, zone, None]
+    drawn[1] += np.einsum("sz,szv->sv", s.local_heating_fuel, heating)
     rest, (step, charge) = s.other_power - s.generation, np.nonzero(s.demand_window)
     limits = [
         ((air - outside).reshape(size, -1), s.temperature_max.ravel()),
@@ -108,7 +110,8 @@ def test_without_air_handlers_both_optimisers_find_the_linear_programs_optimum(s
     ours, ipopt = hvac.solve(scenario, "primal_dual"), hvac.solve(scenario, "centralized", tolerance=1e-7, repair=False)
     assert (ours.status, ipopt.status) == ("solved", "solved")
     assert ours.control_excess < 1e-7
-    assert ipopt.objective == pytest.approx(optimum, rel=1e-5, abs=3e-4)
+    # IPOPT relaxes its bounds by some 4e-7 K, which the scorer bills as discomfort.
+    assert ipopt.objective == pytest.approx(optimum, rel=1e-5, abs=5e-4)
     assert optimum - 1e-6 <= ours.objective <= optimum + 1e-3 * abs(optimum)
     assert optimum - 0.01 * abs(optimum) <= ours.lower_bound <= optimum
     assert optimum - 4e-3 * abs(optimum) <= hvac.lower_bound(scenario, tight=True) <= optimum
@@ -154,3 +157,15 @@ def test_a_band_that_only_pre_cooling_keeps_is_found():
     assert result.status == "solved"
     # The last step leaves 2.5 kW, or 2.5 K in the step before, for 1.25 kW/K of storage and wall.
     assert result.cost == pytest.approx(2 * 0.2 * (5 + 2.5 * 1.25) / 3, rel=2e-3)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_peak_that_the_controls_cannot_move_does_not_hold_up_convergence(seed):
+    other_power = np.random.default_rng(seed).uniform(80, 260, 24)
+    gas = {"local_heating_carrier": [1, 1], "local_cooling_max": 0}
+    result = hvac.solve(
+        units(steps=24, other_power=other_power, demand_rate=[5], outdoor_temperature=0, **gas), "primal_dual"
+    )
+    assert (result.status, result.iterations < 1000) == ("solved", True)
+    # Each room loses 21/4 kW and gains 1, and starts with 1 kWh in hand.
+    assert result.cost == pytest.approx(0.04 * (24 * 4.25 - 1) * (1 / 2.5 + 1 / 0.8), rel=1e-4)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hvac.control.plans import Context
-from hvac.control.vav.repair import NEARLY, driven_outside, into_band, no_further_outside
+from hvac.control.vav.repair import NEARLY, driven_outside, into_band, no_further_outside, within_limits
 from hvac.control.vav.tracking import Tracked
 from hvac.methods.primal_dual.options import PrimalDualOptions
 from hvac.methods.primal_dual.termination import Outcome, Termination
@@ -32,6 +32,8 @@ _PASSES = 2
 _WITHOUT_HANDLERS = 0.25
 #: °C. An iterate beyond this has diverged.
 _ABSURD = 1e4
+#: K from the plan, beyond which its correction may have done more harm than good.
+_ASTRAY = 0.1
 
 
 class ScoredSchedule(NamedTuple):
@@ -84,7 +86,7 @@ class Run:
         schedules: list[ScoredSchedule] = []
 
         def realise() -> float:
-            latest = _scored(self.scenario, _realise(self.scenario, self.search))
+            latest = _realise(self.scenario, self.search)
             best = min([*schedules, latest], key=lambda schedule: schedule.objective)
             schedules[:] = best, latest
             return latest.objective / self.context.price_scale
@@ -96,18 +98,22 @@ class Run:
         return (Outcome.DIVERGED, []) if self.search.diverged else (outcome or Outcome.INTERRUPTED, schedules)
 
 
-def _realise(scenario: VavScenario, search: Search) -> Tracked:
+def _realise(scenario: VavScenario, search: Search) -> ScoredSchedule:
     """The iterate as exact controls."""
     controls, temperature = planned(search, scenario)
     # Residuals are shares of the iterate's own objective, so they do not show this.
     search.diverged = not np.maximum.reduce(np.abs(temperature), None) < _ABSURD
     if math.isinf(scenario.discomfort_price):
-        return into_band(scenario, controls, temperature, _PASSES)
+        return _scored(scenario, into_band(scenario, controls, temperature, _PASSES))
     driven = driven_outside(scenario, controls, temperature)
     tracked = no_further_outside(scenario, controls, temperature, driven)
     if driven:
         _forbid(scenario, search, *(np.where(side, tracked.temperature, np.nan) for side in driven))
-    return tracked
+    elif np.maximum.reduce(np.abs(tracked.temperature - temperature), None) > _ASTRAY:
+        # At a full handler the correction cuts the air that pre-cools, and later steps then lack it.
+        uncorrected = simulated(scenario, within_limits(scenario, controls))
+        return min(_scored(scenario, tracked), uncorrected, key=lambda schedule: schedule.objective)
+    return _scored(scenario, tracked)
 
 
 def _forbid(scenario: VavScenario, search: Search, warm: Floats, cold: Floats) -> None:

@@ -191,7 +191,8 @@ def measure(problem: Problem, iterate: Iterate) -> Measures:
 def _planned_objective(problem: Problem, iterate: Iterate) -> tuple[float, float]:
     """The objective at the extrapolated point, and the sum of the magnitudes of the terms that the controls move.
 
-    A peak is the mean of the steps that share its rate.
+    A peak is the mean of the steps that share its rate. It is taken from its LEVEL, because the shares add up to the
+    rate only roughly where the controls hardly move the meter.
     """
     slabs, meter = problem.slabs, iterate.meter
     objective = spread(0.0)
@@ -206,6 +207,7 @@ def _planned_objective(problem: Problem, iterate: Iterate) -> tuple[float, float
         objective += power * load(problem.tariff, slab, at.PRICE) + load(meter, slab, at.FUEL_COST)
         turnover += magnitude(power * load(meter, slab, at.POWER_PRICE)) + magnitude(load(meter, slab, at.FUEL_COST))
         for record in range(slab, len(problem.windows), slabs):
-            above = load(meter, slab, at.POWER) - load(problem.windows, record, at.LEAST_LEVEL)
-            objective += load(iterate.demand, at.VALUE, record) * above
+            level, least = load(problem.windows, record, at.LEVEL), load(problem.windows, record, at.LEAST_LEVEL)
+            objective += load(problem.windows, record, at.TYPICAL_PRICE) * (level - least)
+            objective += load(iterate.demand, at.VALUE, record) * (load(meter, slab, at.POWER) - level)
     return problem.constant + summed(objective), summed(turnover)
