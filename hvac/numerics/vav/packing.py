@@ -10,6 +10,7 @@ from hvac.metering import ELECTRICITY
 from hvac.model.state import LOCAL
 from hvac.model.variables import Floats, rows
 from hvac.model.vav.network import VavNetwork
+from hvac.model.vav.objective import Charges, charges_of
 from hvac.model.vav.physics import VavConditions, advance_mass, conditions_of, fill_source, row_of
 from hvac.model.vav.plant import Plant, plant_of
 from hvac.model.vav.scenario import VavScenario
@@ -142,7 +143,7 @@ def pack_problem(scenario: VavScenario, band: Band, prices: StepPrices, spare: P
     problem = blank_problem(scenario, prices, spare)
     problem.zone[:, at.DISCOMFORT] = band.price
     tables = (*map(rows, band[:4]), free_heat(scenario))
-    charges = rows(scenario.demand_charge), rows(scenario.demand_share), scenario.demand_rate, scenario.demand_floor
+    charges = charges_of(scenario)
     on_floors = _pack_scenario(conditions_of(scenario), plant_of(scenario), tables, prices, charges, problem)
     for field, values in enumerate(values for unit in local_units(scenario, prices.money) for values in unit):
         pack(problem.local, field, values, scenario.steps)
@@ -155,7 +156,7 @@ def _pack_scenario(
     plant: Plant,
     band_and_gain: tuple[Floats, ...],
     prices: StepPrices,
-    charges: tuple[Floats, ...],
+    charges: Charges,
     problem: Problem,
 ) -> float:
     """Returns what the charges cost at their floors."""
@@ -230,7 +231,7 @@ def _add_ventilation_gain(problem: Problem) -> None:
 
 
 @inlined
-def _pack_charges(stated: tuple[Floats, ...], prices: StepPrices, windows: Packed, charges: Packed) -> float:
+def _pack_charges(stated: Charges, prices: StepPrices, windows: Packed, charges: Packed) -> float:
     """Fill `Problem.windows`, and place each charge in it. Returns what the charges cost at their floors."""
     (owner, shares, rate, floor), kink, on_floors = stated, prices.kink, 0.0
     slabs, layers = -(-len(kink) // WIDTH), shares.shape[1]
