@@ -21,15 +21,21 @@ _CONFIG = {
     **{f"distributed.worker.memory.{action}": False for action in ("target", "spill", "pause", "terminate")},
 }
 
+_LOGGERS = (
+    *("distributed", "dask_jobqueue", "tornado"),
+    *("distributed.client", "distributed.gc", "tornado.application"),  # Dask gives these levels of their own
+    "asyncio",  # where Tornado reports a TLS handshake that stopping the run has cut short
+)
+
 _CERTIFICATE, _KEY = "certificate.pem", "key.pem"
 
 
 @contextmanager
 def dask_settings(log_level: int) -> Iterator[None]:
-    loggers = [logging.getLogger(name) for name in ("distributed", "dask_jobqueue", "tornado.application")]
+    loggers = [logging.getLogger(name) for name in _LOGGERS]
     levels = [logger.level for logger in loggers]
     for logger in loggers:
-        logger.setLevel(log_level)
+        logger.setLevel(max(logger.level, log_level))
     try:
         with dask.config.set(_CONFIG):
             yield
