@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hvac.control.paper.tracking import share_air
 from hvac.model.excess import excess_of
 from hvac.model.paper.physics import Conditions, apply_flow, conditions_of, fill_response, row_of, simulate
 from hvac.model.paper.scenario import PaperScenario
@@ -16,7 +17,7 @@ from hvac.support.kernels import inlined, kernel, lean
 EXACT = 1e-6
 _MOST_PASSES = 30
 #: The rows that `follow` works in.
-ROOM = 4
+ROOM = 5
 
 
 def within_flow_limits(scenario: PaperScenario, flow: Floats) -> Floats:
@@ -150,7 +151,7 @@ def follow(
     `totals_of` does. It works in `room`, (`ROOM`, zone).
     Returns the kelvins outside the band, in all and at worst, and the most kelvins from `target`.
     """
-    now, drift, effect, aims = room[0], room[1], room[2], room[3]
+    now, drift, effect, aims, needed = room[0], room[1], room[2], room[3], room[4]
     for zone in range(len(now)):
         now[zone] = conditions.initial_temperature[zone]
     total = worst = miss = 0.0
@@ -167,7 +168,11 @@ def follow(
             flows[zone] = _flow_for(kelvins, effect[zone], least[zone], most[zone])
         total_flow, cooling = step_totals(flows, now, supply)
         if total_flow > conditions.total_flow_max[step]:
-            _share(conditions.total_flow_max[step], total_flow, drift, effect, floors, ceilings, least, most, flows)
+            for zone in range(len(now)):
+                # Supply air warms a zone that is colder than it, and then the floor is what needs air.
+                edge = ceilings[zone] if effect[zone] > 0 else floors[zone]
+                needed[zone] = _flow_for(drift[zone] - edge, effect[zone], least[zone], most[zone])
+            share_air(conditions.total_flow_max[step], least, needed, flows)
             total_flow, cooling = step_totals(flows, now, supply)
         totals[0, step], totals[1, step] = total_flow, cooling
 
@@ -188,34 +193,6 @@ def _flow_for(kelvins: float, effect: float, least: float, most: float) -> float
     """The flow nearest to removing `kelvins`, where each kg/s removes `effect`, which may be negative."""
     flow = min(max(kelvins / effect, least), most)
     return flow if effect != 0 else least
-
-
-@lean
-def _share(
-    limit: float,
-    wanted: float,
-    drift: Floats,
-    effect: Floats,
-    floor: Floats,
-    ceiling: Floats,
-    least: Floats,
-    most: Floats,
-    flow: Floats,
-) -> None:
-    """Cut `flow` from the `wanted` total to the `limit`: toward what comfort needs, and then toward `least`."""
-    least_total = needed_total = 0.0
-    for cutting in range(2):  # first the totals, and then the cut
-        for zone in range(len(flow)):
-            # Supply air warms a zone that is colder than it, and then the floor is what needs air.
-            edge = ceiling[zone] if effect[zone] > 0 else floor[zone]
-            needed = _flow_for(drift[zone] - edge, effect[zone], least[zone], most[zone])
-            if not cutting:
-                least_total, needed_total = least_total + least[zone], needed_total + needed
-            elif needed_total > limit:
-                flow[zone] = least[zone] + (limit - least_total) / (needed_total - least_total) * (needed - least[zone])
-            elif wanted > limit:
-                flow[zone] = needed + (limit - needed_total) / (wanted - needed_total) * (flow[zone] - needed)
-        limit = max(limit, least_total)
 
 
 @lean
