@@ -73,7 +73,7 @@ def variables_of(holder: type) -> dict[str, Variable]:
 def rows(values: Floats) -> Floats:
     """A (step, …) variable without its repeats: one row if every step shares it. C-contiguous and read-only.
 
-    A kernel reads step t as `values[t % len(values)]`.
+    A kernel reads a step with `row_of`.
     """
     compact = values if values.strides[0] else values[:1]
     if (flags := compact.flags).writeable or not flags.c_contiguous:

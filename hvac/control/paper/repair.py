@@ -6,8 +6,9 @@ import numpy as np
 
 from hvac.control.paper.tracking import share_air
 from hvac.model.excess import excess_of
-from hvac.model.paper.physics import Conditions, apply_flow, conditions_of, fill_response, row_of, simulate
+from hvac.model.paper.physics import Conditions, apply_flow, conditions_of, fill_response, simulate
 from hvac.model.paper.scenario import PaperScenario
+from hvac.model.step_tables import row_of
 from hvac.model.variables import Floats, for_kernel, rows
 from hvac.numerics.paper.drivers import driver
 from hvac.numerics.paper.totals import step_totals, temperatures_under
@@ -73,7 +74,7 @@ def _at_every_step(table: Floats, steps: int) -> Floats:
     full = np.empty((steps, table.shape[1]))
     for step in range(steps):
         for zone in range(table.shape[1]):
-            full[step, zone] = table[row_of(table, step), zone]
+            full[step, zone] = row_of(table, step)[zone]
     return full
 
 
@@ -120,10 +121,10 @@ def _keeps_every_limit(conditions: Conditions, flow: Floats) -> bool:
     for step in range(len(flow)):
         fill_response(conditions, step, now, drift, effect)
         apply_flow(drift, effect, flow[step], now)
-        low = conditions.temperature_min[row_of(conditions.temperature_min, step)]
-        high = conditions.temperature_max[row_of(conditions.temperature_max, step)]
-        least = conditions.flow_min[row_of(conditions.flow_min, step)]
-        most = conditions.flow_max[row_of(conditions.flow_max, step)]
+        low = row_of(conditions.temperature_min, step)
+        high = row_of(conditions.temperature_max, step)
+        least = row_of(conditions.flow_min, step)
+        most = row_of(conditions.flow_max, step)
         total, kept = 0.0, True
         for zone, own in enumerate(flow[step]):
             total += own
@@ -156,10 +157,10 @@ def follow(
         now[zone] = conditions.initial_temperature[zone]
     total = worst = miss = 0.0
     for step in range(len(flow)):
-        floors, ceilings = floor[row_of(floor, step)], ceiling[row_of(ceiling, step)]
-        least = conditions.flow_min[row_of(conditions.flow_min, step)]
-        most = conditions.flow_max[row_of(conditions.flow_max, step)]
-        targets, flows, supply = target[row_of(target, step)], flow[step], conditions.supply_temperature[step]
+        floors, ceilings = row_of(floor, step), row_of(ceiling, step)
+        least = row_of(conditions.flow_min, step)
+        most = row_of(conditions.flow_max, step)
+        targets, flows, supply = row_of(target, step), flow[step], conditions.supply_temperature[step]
         fill_response(conditions, step, now, drift, effect)
         for zone in range(len(now)):
             aims[zone] = targets[zone]
@@ -176,9 +177,9 @@ def follow(
             total_flow, cooling = step_totals(flows, now, supply)
         totals[0, step], totals[1, step] = total_flow, cooling
 
-        low = conditions.temperature_min[row_of(conditions.temperature_min, step)]
-        high = conditions.temperature_max[row_of(conditions.temperature_max, step)]
-        ends = temperature[row_of(temperature, step)]
+        low = row_of(conditions.temperature_min, step)
+        high = row_of(conditions.temperature_max, step)
+        ends = row_of(temperature, step)
         for zone in range(len(now)):
             now[zone] = ends[zone] = end = drift[zone] - effect[zone] * flows[zone]
             if end > high[zone] or end < low[zone]:
@@ -205,8 +206,8 @@ def _narrow(
     """
     network = conditions.network
     for step in range(len(flow) - 1, 0, -1):
-        flow_min = conditions.flow_min[row_of(conditions.flow_min, step)]
-        flow_max = conditions.flow_max[row_of(conditions.flow_max, step)]
+        flow_min = row_of(conditions.flow_min, step)
+        flow_max = row_of(conditions.flow_max, step)
         supply = conditions.supply_temperature[step]
         spare_air = max(conditions.total_flow_max[step] - flow[step].sum(), 0.0)
         start, start_floor, start_ceiling = temperature[step - 1], floor[step - 1], ceiling[step - 1]

@@ -12,6 +12,7 @@ from hvac.model.paper.scoring import score_controls
 from hvac.model.result import Score
 from hvac.model.scenario import Scenario
 from hvac.model.state import Controls
+from hvac.model.step_tables import row_of
 from hvac.model.variables import Floats, rows
 from hvac.support.kernels import kernel, lean
 
@@ -49,10 +50,10 @@ def hold_setpoints(conditions: Conditions, setpoint: Floats, ramp: int, flow: Fl
     now = conditions.initial_temperature.copy()
     drift, effect, urgent = np.empty(len(now)), np.empty(len(now)), np.empty(len(now))
     for step in range(len(flow)):
-        ceiling = conditions.temperature_max[step % len(conditions.temperature_max)]
-        floor = conditions.temperature_min[step % len(conditions.temperature_min)]
-        least = conditions.flow_min[step % len(conditions.flow_min)]
-        most = conditions.flow_max[step % len(conditions.flow_max)]
+        ceiling = row_of(conditions.temperature_max, step)
+        floor = row_of(conditions.temperature_min, step)
+        least = row_of(conditions.flow_min, step)
+        most = row_of(conditions.flow_max, step)
         fill_response(conditions, step, now, drift, effect)
         for zone in range(len(now)):
             urgent[zone] = flow_for(drift[zone] - ceiling[zone], effect[zone], least[zone], most[zone])

@@ -9,9 +9,10 @@ from hvac.control.plans import Setpoints
 from hvac.control.vav.setpoints import tracked_under
 from hvac.model.scenario import vary
 from hvac.model.state import Controls
+from hvac.model.step_tables import row_of
 from hvac.model.variables import Floats, Indices
 from hvac.model.vav.objective import Charges, charges_of, raise_peaks
-from hvac.model.vav.physics import row_of, simulate
+from hvac.model.vav.physics import simulate
 from hvac.model.vav.plant import meters
 from hvac.model.vav.scenario import VavScenario
 from hvac.support.kernels import lean

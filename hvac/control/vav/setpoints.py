@@ -7,8 +7,9 @@ from hvac.control.vav.commands import commanded
 from hvac.control.vav.tracking import Tracked, track
 from hvac.model.result import Score
 from hvac.model.state import Controls
+from hvac.model.step_tables import row_of
 from hvac.model.variables import Floats, for_kernel, rows
-from hvac.model.vav.physics import VavConditions, conditions_of, row_of
+from hvac.model.vav.physics import VavConditions, conditions_of
 from hvac.model.vav.plant import meters
 from hvac.model.vav.scenario import VavScenario
 from hvac.model.vav.scoring import score_metered

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hvac.model.state import Controls
+from hvac.model.step_tables import row_of
 from hvac.model.variables import Floats, rows
 from hvac.model.vav.physics import (
     VavConditions,
@@ -12,7 +13,6 @@ from hvac.model.vav.physics import (
     conditions_of,
     fill_source,
     from_neighbours,
-    row_of,
     solve_air,
 )
 from hvac.model.vav.scenario import VavScenario

@@ -4,6 +4,7 @@ import numpy as np
 
 from hvac.model.paper.physics import Conditions, apply_flow, conditions_of, fill_response
 from hvac.model.paper.scenario import PaperScenario
+from hvac.model.step_tables import row_of
 from hvac.model.variables import Floats, for_kernel
 from hvac.support.kernels import kernel
 
@@ -19,8 +20,8 @@ def _recover(conditions: Conditions, cooling: Floats) -> Floats:
     now = conditions.initial_temperature.copy()
     drift, effect = np.empty(len(now)), np.empty(len(now))
     for step in range(len(flow)):
-        flow_min = conditions.flow_min[step % len(conditions.flow_min)]
-        flow_max = conditions.flow_max[step % len(conditions.flow_max)]
+        flow_min = row_of(conditions.flow_min, step)
+        flow_max = row_of(conditions.flow_max, step)
         for zone in range(len(now)):
             lift = now[zone] - conditions.supply_temperature[step]
             wanted = cooling[step, zone] / lift if lift != 0 else 0.0

@@ -7,8 +7,8 @@ import numpy as np
 from hvac.metering import ELECTRICITY
 from hvac.methods.guideline36.supply_reset import SupplyReset, air_gain, mixed_air
 from hvac.methods.thermostat.vav import RuleRun
+from hvac.model.step_tables import row_of
 from hvac.model.variables import Floats, rows
-from hvac.model.vav.physics import row_of
 from hvac.model.vav.scenario import VavScenario
 from hvac.support.kernels import inlined
 

@@ -23,8 +23,9 @@ from hvac.methods.guideline36.options import Guideline36Options
 from hvac.methods.guideline36.supply_reset import SupplyReset, hold_with_reset, supply_reset
 from hvac.methods.guideline36.timetable import STEEPEST, Timetable, steady_timetable
 from hvac.methods.thermostat.vav import RuleRun, applied_steps, fill_setpoints, plan_of, rule_run, solve
+from hvac.model.step_tables import row_of
 from hvac.model.variables import Floats, Indices
-from hvac.model.vav.physics import advance_mass, fill_source, row_of
+from hvac.model.vav.physics import advance_mass, fill_source
 from hvac.model.vav.scenario import VavScenario
 from hvac.support.kernels import inlined, lean
 

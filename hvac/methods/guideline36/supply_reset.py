@@ -17,8 +17,8 @@ from hvac.metering import ELECTRICITY
 from hvac.methods.guideline36.options import Season
 from hvac.methods.guideline36.timetable import Timetable
 from hvac.methods.thermostat.vav import RuleRun, hold
+from hvac.model.step_tables import row_of
 from hvac.model.variables import Floats
-from hvac.model.vav.physics import row_of
 from hvac.model.vav.plant import Plant, plant_of
 from hvac.model.vav.scenario import VavScenario
 from hvac.support.kernels import inlined, kernel

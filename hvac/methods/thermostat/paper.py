@@ -8,6 +8,7 @@ from hvac.control.ramp import ramp_steps
 from hvac.methods.thermostat.options import ThermostatOptions
 from hvac.model.paper.physics import Conditions, conditions_of
 from hvac.model.paper.scenario import PaperScenario
+from hvac.model.step_tables import row_of
 from hvac.model.variables import Floats, rows
 from hvac.support.kernels import kernel
 
@@ -63,8 +64,8 @@ def _start_earlier(
     urgent, granted = np.empty(zones), np.empty(zones)
     moved = False
     for step in range(len(flow) - 1, 0, -1):
-        least = conditions.flow_min[step % len(conditions.flow_min)]
-        most = conditions.flow_max[step % len(conditions.flow_max)]
+        least = row_of(conditions.flow_min, step)
+        most = row_of(conditions.flow_max, step)
         before, supply = temperature[step - 1], conditions.supply_temperature[step]
         for zone in range(zones):
             effect = network.cooling[zone] * (before[zone] - supply)

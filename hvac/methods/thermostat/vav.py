@@ -8,8 +8,9 @@ from hvac.control.plans import Context, Plan
 from hvac.control.ramp import COOLING, HEATING, ramp_setpoint, ramp_steps
 from hvac.control.vav.tracking import Workspace, hold_setpoints, local_controls, local_heat, solve_given, workspace
 from hvac.methods.thermostat.options import ThermostatOptions
+from hvac.model.step_tables import row_of
 from hvac.model.variables import Floats, rows
-from hvac.model.vav.physics import VavConditions, advance_mass, conditions_of, fill_source, row_of
+from hvac.model.vav.physics import VavConditions, advance_mass, conditions_of, fill_source
 from hvac.model.vav.scenario import VavScenario
 from hvac.support.kernels import inlined, lean
 

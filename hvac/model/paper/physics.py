@@ -8,6 +8,7 @@ from hvac.model.paper.network import Network
 from hvac.model.paper.scenario import PaperScenario
 from hvac.model.scenario import derived
 from hvac.model.state import State
+from hvac.model.step_tables import row_of
 from hvac.model.variables import Floats, for_kernel, rows
 from hvac.support.kernels import inlined, lean, python_or_kernel
 
@@ -41,12 +42,6 @@ def conditions_of(scenario: PaperScenario) -> Conditions:
         rows(scenario.flow_min),
         rows(scenario.flow_max),
     )
-
-
-@inlined
-def row_of(table: Floats, step: int) -> int:
-    """Where `step` is in a (step or 1, zone) table."""
-    return step if len(table) > 1 else 0
 
 
 class Plant(NamedTuple):
@@ -122,7 +117,7 @@ def fill_temperatures(conditions: Conditions, first: int, now: Floats, flow: Flo
     """`simulate` into `temperature`, from the zones at `now` before step `first`."""
     network = conditions.network
     for row in range(len(flow)):
-        gain = conditions.heat_gain[row_of(conditions.heat_gain, first + row)]
+        gain = row_of(conditions.heat_gain, first + row)
         outdoor, supply = conditions.outdoor_temperature[first + row], conditions.supply_temperature[first + row]
         for zone in range(len(now)):
             # effect·m, multiplied in the order that published costs rest on: IPOPT's path is sensitive to the last bit.
@@ -149,7 +144,7 @@ def drift_of(network: Network, now: Floats, zone: int, outdoor: float, gain: flo
 @inlined
 def fill_response(conditions: Conditions, step: int, now: Floats, drift: Floats, effect: Floats) -> None:
     """Each zone's `drift_of`, and effect = cooling·(T − T_supply): the kelvins that each kg/s removes."""
-    network, gain = conditions.network, conditions.heat_gain[row_of(conditions.heat_gain, step)]
+    network, gain = conditions.network, row_of(conditions.heat_gain, step)
     outdoor, supply = conditions.outdoor_temperature[step], conditions.supply_temperature[step]
     for zone in range(len(now)):
         drift[zone] = drift_of(network, now, zone, outdoor, gain[zone])
@@ -212,11 +207,11 @@ def fill_temperature_box(conditions: Conditions, low: Floats, high: Floats) -> N
     for zone in range(zones):
         low[0, zone] = high[0, zone] = conditions.initial_temperature[zone]
     for step in range(steps):
-        gain = conditions.heat_gain[row_of(conditions.heat_gain, step)]
-        floor = conditions.temperature_min[row_of(conditions.temperature_min, step)]
-        ceiling = conditions.temperature_max[row_of(conditions.temperature_max, step)]
-        flow_min = conditions.flow_min[row_of(conditions.flow_min, step)]
-        flow_max = conditions.flow_max[row_of(conditions.flow_max, step)]
+        gain = row_of(conditions.heat_gain, step)
+        floor = row_of(conditions.temperature_min, step)
+        ceiling = row_of(conditions.temperature_max, step)
+        flow_min = row_of(conditions.flow_min, step)
+        flow_max = row_of(conditions.flow_max, step)
         outdoor, supply = conditions.outdoor_temperature[step], conditions.supply_temperature[step]
         for zone in range(zones):
             coldest = warmest = (

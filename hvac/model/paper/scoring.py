@@ -10,12 +10,12 @@ from hvac.model.paper.physics import (
     fill_temperatures,
     plant_of,
     power_at,
-    row_of,
     simulate,
 )
 from hvac.model.paper.scenario import PaperScenario
 from hvac.model.result import FLOW_TOLERANCE, Score
 from hvac.model.state import Controls, State
+from hvac.model.step_tables import row_of
 from hvac.model.variables import Floats, for_kernel
 from hvac.support.copies import changed
 from hvac.support.kernels import lean
@@ -71,10 +71,10 @@ def _measure(
     outside[:], hours = 0.0, plant.step_seconds / 3600
     coil_cost = fan_cost = energy = peak = discomfort = comfort_excess = zone_excess = total_excess = 0.0
     for step in range(len(flow)):
-        floor = conditions.temperature_min[row_of(conditions.temperature_min, step)]
-        ceiling = conditions.temperature_max[row_of(conditions.temperature_max, step)]
-        least = conditions.flow_min[row_of(conditions.flow_min, step)]
-        most = conditions.flow_max[row_of(conditions.flow_max, step)]
+        floor = row_of(conditions.temperature_min, step)
+        ceiling = row_of(conditions.temperature_max, step)
+        least = row_of(conditions.flow_min, step)
+        most = row_of(conditions.flow_max, step)
         total = returned = 0.0
         for zone in range(len(outside)):
             own, excess = flow[step, zone], beyond(temperature[step, zone], floor[zone], ceiling[zone])

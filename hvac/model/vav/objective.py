@@ -7,8 +7,8 @@ import numpy as np
 from hvac.metering import CARRIERS, ELECTRICITY, Meters, Tariff
 from hvac.model.excess import excess_of
 from hvac.model.scenario import derived_from
+from hvac.model.step_tables import row_of
 from hvac.model.variables import Floats, rows
-from hvac.model.vav.physics import row_of
 from hvac.model.vav.scenario import VavScenario
 from hvac.support.kernels import kernel, lean
 

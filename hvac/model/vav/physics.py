@@ -1,23 +1,24 @@
 """The VAV model's dynamics: backward Euler on an air node and a mass node for each zone. See `VavNetwork`."""
 
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from hvac.model.scenario import derived_from
 from hvac.model.state import Controls, State
+from hvac.model.step_tables import row_of
 from hvac.model.variables import Floats, for_kernel, rows
 from hvac.model.vav.network import VavNetwork
 from hvac.model.vav.scenario import VavScenario
-from hvac.support.kernels import inlined, kernel, lean
+from hvac.support.kernels import inlined, lean
 
 #: K: the largest Jacobi correction at which a step's heat balance counts as solved.
 _SOLVED = 1e-11
 
 
 class VavConditions(NamedTuple):
-    """A scenario's arrays as a kernel takes them. Read step t of a table as `table[t % len(table)]`."""
+    """A scenario's arrays as a kernel takes them. A table may have one row for all steps: see `row_of`."""
 
     network: VavNetwork
     air_heat_capacity: float
@@ -40,12 +41,6 @@ _tables = attrgetter(*VavConditions._fields[3:])
 def conditions_of(scenario: VavScenario) -> VavConditions:
     tables = map(rows, _tables(scenario))
     return VavConditions(scenario.network, scenario.air_heat_capacity, scenario.outdoor_temperature, *tables)
-
-
-@kernel(inline="always")
-def row_of(table: Floats, step: int) -> Any:
-    """A step of a table from `rows`."""
-    return table[step if len(table) > 1 else 0]
 
 
 def direct_heat(controls: Controls) -> Floats:

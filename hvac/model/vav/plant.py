@@ -8,8 +8,9 @@ import numpy as np
 from hvac.metering import CARRIERS, END_USES, Meters
 from hvac.model.scenario import derived_from
 from hvac.model.state import LOCAL, Controls
+from hvac.model.step_tables import row_of
 from hvac.model.variables import Floats, Indices, for_kernel, rows
-from hvac.model.vav.physics import conditions_of, row_of
+from hvac.model.vav.physics import conditions_of
 from hvac.model.vav.scenario import AUXILIARY, CARRIER_VARIABLES, VavScenario, carrier_positions
 from hvac.support.kernels import lean
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hvac.model.paper.physics import Conditions, fill_temperature_box, row_of
+from hvac.model.paper.physics import Conditions, fill_temperature_box
+from hvac.model.step_tables import row_of
 from hvac.model.variables import Floats
 from hvac.numerics.paper.drivers import driver
 from hvac.numerics.paper.packing import Packed, PackedBuilding, pack_building, pack_table
@@ -37,8 +38,8 @@ def pack_boxed(conditions: Conditions, low: Floats, high: Floats, flow_max: Pack
 def _band_will_do(conditions: Conditions, low: Floats, high: Floats) -> bool:
     band = box = 0.0
     for step in range(len(low)):
-        floor = conditions.temperature_min[row_of(conditions.temperature_min, step)]
-        ceiling = conditions.temperature_max[row_of(conditions.temperature_max, step)]
+        floor = row_of(conditions.temperature_min, step)
+        ceiling = row_of(conditions.temperature_max, step)
         band += (ceiling[0] - floor[0]) * len(floor)
         for zone in range(len(floor)):
             if floor[zone] != floor[0] or ceiling[zone] != ceiling[0]:
@@ -62,9 +63,9 @@ def fill_implied_flow_limits(conditions: Conditions, low: Floats, high: Floats, 
     """
     network = conditions.network
     for step in range(len(flow_max)):
-        gain = conditions.heat_gain[row_of(conditions.heat_gain, step)]
-        least = conditions.flow_min[row_of(conditions.flow_min, step)]
-        most = conditions.flow_max[row_of(conditions.flow_max, step)]
+        gain = row_of(conditions.heat_gain, step)
+        least = row_of(conditions.flow_min, step)
+        most = row_of(conditions.flow_max, step)
         outdoor, supply = conditions.outdoor_temperature[step], conditions.supply_temperature[step]
         coldest, warmest, lowest_end, limit = low[step], high[step], low[step + 1], conditions.total_flow_max[step]
         for zone in range(len(gain)):

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hvac.model.paper.physics import Conditions, row_of
+from hvac.model.paper.physics import Conditions
+from hvac.model.step_tables import row_of
 from hvac.model.variables import Floats
 from hvac.numerics.paper.air_handler import Costs
 from hvac.numerics.paper.packing import Packed, PackedBuilding, blocks_of, place_of, zones_of
@@ -88,7 +89,7 @@ def _zones_minimum(
     for block in range(blocks_of(zones)):
         for step in range(steps):
             (slab, lane), (earlier_slab, earlier_lane) = place_of(step, slabs), place_of(max(step - 1, 0), slabs)
-            gain, supply = conditions.heat_gain[row_of(conditions.heat_gain, step)], conditions.supply_temperature[step]
+            gain, supply = row_of(conditions.heat_gain, step), conditions.supply_temperature[step]
             cooling_price, per_flow, part = share[step] * per_cooling[step], air_price[step], 0.0
             for zone in zones_of(block, block + 1, zones):
                 own = np.float64(multiplier[slab, zone, lane])

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hvac.model.paper.physics import Conditions, row_of
+from hvac.model.paper.physics import Conditions
+from hvac.model.step_tables import row_of
 from hvac.model.variables import Floats, Indices
 from hvac.numerics.lanes import WIDTH, from_next_lane, from_previous_lane, lesser, load, prefetch, store
 from hvac.numerics.paper.drivers import driver, lean_driver
@@ -91,7 +92,7 @@ def _fill_disturbance(conditions: Conditions, packed: Packed) -> None:
     (slabs, zones, _), network = packed.shape, conditions.network
     for block in range(blocks_of(zones)):
         for step in range(len(conditions.outdoor_temperature)):
-            gain = conditions.heat_gain[row_of(conditions.heat_gain, step)]
+            gain = row_of(conditions.heat_gain, step)
             outdoor = conditions.outdoor_temperature[step]
             slab, lane = place_of(step, slabs)
             for zone in zones_of(block, block + 1, zones):

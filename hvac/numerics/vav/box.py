@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from hvac.model.step_tables import row_of
 from hvac.model.variables import Floats, rows
-from hvac.model.vav.physics import VavConditions, advance_mass, conditions_of, fill_source, from_neighbours, row_of
+from hvac.model.vav.physics import VavConditions, advance_mass, conditions_of, fill_source, from_neighbours
 from hvac.model.vav.scenario import VavScenario
 from hvac.support.kernels import lean
 

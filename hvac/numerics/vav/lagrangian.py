@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hvac.model.step_tables import row_of
 from hvac.model.variables import Floats, rows
 from hvac.model.vav.network import VavNetwork
 from hvac.model.vav.physics import VavConditions, conditions_of
@@ -226,9 +227,9 @@ def _zone_minima(
     """Add each zone's minimum to `ends`, (end, step, handler)."""
     heat_capacity, (floor, low, high, ceiling) = conditions.air_heat_capacity, corners
     for step in range(len(balance)):
-        least = conditions.flow_min[step % len(conditions.flow_min)]
-        most = conditions.flow_max[step % len(conditions.flow_max)]
-        ventilation = conditions.ventilation[step % len(conditions.ventilation)]
+        least = row_of(conditions.flow_min, step)
+        most = row_of(conditions.flow_max, step)
+        ventilation = row_of(conditions.ventilation, step)
         for zone in range(balance.shape[1]):
             own, handler = balance[step, zone], max(conditions.network.handler[zone], 0)
             per_kelvin = slopes[step, zone] - coil[step, handler] * heat_capacity * ventilation[zone]

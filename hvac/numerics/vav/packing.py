@@ -8,10 +8,11 @@ import numpy as np
 
 from hvac.metering import ELECTRICITY
 from hvac.model.state import LOCAL
+from hvac.model.step_tables import row_of
 from hvac.model.variables import Floats, rows
 from hvac.model.vav.network import VavNetwork
 from hvac.model.vav.objective import Charges, charges_of
-from hvac.model.vav.physics import VavConditions, advance_mass, conditions_of, fill_source, row_of
+from hvac.model.vav.physics import VavConditions, advance_mass, conditions_of, fill_source
 from hvac.model.vav.plant import Plant, plant_of
 from hvac.model.vav.scenario import VavScenario
 from hvac.numerics.lanes import WIDTH, load, spread, store

@@ -5,8 +5,8 @@ from functools import lru_cache
 import numpy as np
 
 from hvac.model.state import LOCAL, Controls
+from hvac.model.step_tables import row_of
 from hvac.model.variables import Floats, Indices
-from hvac.model.vav.physics import row_of
 from hvac.model.vav.plant import plant_of
 from hvac.model.vav.scenario import VavScenario
 from hvac.numerics.lanes import WIDTH, clip, load, spread, store, where_less

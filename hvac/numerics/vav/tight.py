@@ -19,8 +19,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hvac.model.step_tables import row_of
 from hvac.model.variables import Floats
-from hvac.model.vav.physics import VavConditions, advance_mass, conditions_of, fill_source, from_neighbours, row_of
+from hvac.model.vav.physics import VavConditions, advance_mass, conditions_of, fill_source, from_neighbours
 from hvac.model.vav.scenario import VavScenario
 from hvac.numerics.vav.lagrangian import Lagrangian, Multipliers, temperature_slopes
 from hvac.numerics.vav.zone_minimum import Terms, Zone, excess_at, inflow_worth, zone_minimum
