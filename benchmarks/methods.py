@@ -100,18 +100,20 @@ def vav_against_peers(given: Request) -> list[str]:
     ]
     rows = []
     for name, source, options in runs:
-        trials = [Trial(source, "primal_dual", options, bound) for bound in (False, True)]
+        trials = [Trial(source, "primal_dual", options, False)]
         trials += [Trial(source, "centralized", options | stop, False) for stop in ({}, {"tolerance": peers.TOLERANCE})]
-        alone, bounded, *ipopt = timings = time_trials(trials, 1)
+        alone, *ipopt = timings = time_trials(trials, 1)
         reference = ipopt[0].scalars["objective"]
         cells = [f"{timing.brief}, {timing.scalars['objective'] / reference - 1:+.2%}" for timing in timings]
         rivals = [peers.PeerRun(timing.median, timing.scalars["objective"]) for timing in ipopt]
-        if not options:
+        bounded, piqp = None, ""
+        if not options:  # windows have no bound, and no QPs
+            [bounded] = time_trials([Trial(source, "primal_dual")], 1)
             rivals.append(vav_peers.sequential_piqp(_vav(source), reference, 2 * ipopt[0].median))
+            piqp = rivals[-1].against(reference)
         fastest = min(run.seconds for run in rivals if run.cost - reference <= peers.TOLERANCE * abs(reference))
-        piqp, ratio = rivals[-1].against(reference), f"{fastest / bounded.median:,.0f} ×"
-        with_bound, piqp, ratio = ("", "", "") if options else (bounded.brief, piqp, ratio)  # windows have no bound
-        rows.append([name, cells[0], with_bound, *cells[2:], piqp, f"**{fastest / alone.median:,.0f} ×**", ratio])
+        with_bound, ratio = (bounded.brief, f"{fastest / bounded.median:,.0f} ×") if bounded else ("", "")
+        rows.append([name, cells[0], with_bound, *cells[1:], piqp, f"**{fastest / alone.median:,.0f} ×**", ratio])
     solvers = ["`primal_dual`", "With its bound", "`centralized`", "At our tolerance", "QPs in PIQP"]
     return table(["Scenario", *solvers, "Ratio to the fastest", "With the bound"], rows)
 
