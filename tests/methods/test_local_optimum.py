@@ -103,15 +103,16 @@ def highs_optimum(s):
     return found.fun - unbilled - s.demand_rate @ np.max(s.demand_window * rest[:, None], axis=0, initial=0)
 
 
+@pytest.mark.parametrize(("changes", "slack"), [({"local_heating_fuel": 0}, 3e-4), ({}, 5e-4)], ids=["no fuel", "fuel"])
 @pytest.mark.parametrize("seed", range(24))
-def test_without_air_handlers_both_optimisers_find_the_linear_programs_optimum(seed):
-    scenario = without_handlers(seed)
+def test_without_air_handlers_both_optimisers_find_the_linear_programs_optimum(seed, changes, slack):
+    scenario = without_handlers(seed).replace(**changes)
     optimum = highs_optimum(scenario)
     ours, ipopt = hvac.solve(scenario, "primal_dual"), hvac.solve(scenario, "centralized", tolerance=1e-7, repair=False)
     assert (ours.status, ipopt.status) == ("solved", "solved")
     assert ours.control_excess < 1e-7
     # IPOPT relaxes its bounds by some 4e-7 K, which the scorer bills as discomfort.
-    assert ipopt.objective == pytest.approx(optimum, rel=1e-5, abs=5e-4)
+    assert ipopt.objective == pytest.approx(optimum, rel=1e-5, abs=slack)
     assert optimum - 1e-6 <= ours.objective <= optimum + 1e-3 * abs(optimum)
     assert optimum - 0.01 * abs(optimum) <= ours.lower_bound <= optimum
     assert optimum - 4e-3 * abs(optimum) <= hvac.lower_bound(scenario, tight=True) <= optimum
